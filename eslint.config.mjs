@@ -1,0 +1,47 @@
+import js from '@eslint/js';
+import tseslint from 'typescript-eslint';
+
+// A layer may import only those after it. The simulator comes after the devices, so it cannot share their tables.
+const layers = [
+  'node-red',
+  'sensors',
+  'calibration',
+  'devices',
+  'simulator',
+  'water',
+  'bus',
+  'modbus',
+  'transports',
+  'support',
+];
+const alsoForbidden = { devices: ['simulator'] };
+
+const layerRules = layers.slice(1).map((layer, index) => ({
+  files: [`src/${layer}/**`],
+  rules: {
+    'no-restricted-imports': [
+      'error',
+      {
+        patterns: [
+          {
+            regex: `^node-red$|/(nodes|${[...layers.slice(0, index + 1), ...(alsoForbidden[layer] ?? [])].join('|')})/`,
+            message: 'Imports point down the layers: see docs/architecture.md.',
+          },
+        ],
+      },
+    ],
+  },
+}));
+
+export default tseslint.config(
+  { ignores: ['dist', 'resources'] },
+  js.configs.recommended,
+  tseslint.configs.strict,
+  {
+    files: ['{src,nodes,scripts,bench}/**/*.ts'],
+    extends: [tseslint.configs.recommendedTypeChecked],
+    languageOptions: { parserOptions: { projectService: true } },
+    rules: { '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }] },
+  },
+  layerRules,
+);

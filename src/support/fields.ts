@@ -1,0 +1,115 @@
+import { quote, WqError } from './errors';
+
+export interface NumberRule {
+  min?: number;
+  max?: number;
+  /** Whole numbers may also be given in hex, as addresses and registers often are. */
+  whole?: boolean;
+  unit?: string;
+}
+
+export const ADDRESS: NumberRule = { min: 1, max: 247, whole: true };
+
+const DECIMAL = /^[+-]?(\d+([.,]\d*)?|[.,]\d+)(e[+-]?\d+)?$/i;
+const DECIMAL_OR_THOUSANDS = /^[+-]?[1-9]\d{0,2},\d{3}$/;
+const HEX = /^0x[0-9a-f]+$/i;
+
+export function isBlank(value: unknown): boolean {
+  return value === undefined || value === null || (typeof value === 'string' && value.trim() === '');
+}
+
+export function isRecord(value: unknown): value is Record<string, unknown> {
+  return typeof value === 'object' && value !== null && !Array.isArray(value) && !ArrayBuffer.isView(value);
+}
+
+/** One spelling for names and units: any letter case, u for either micro sign, ohm for either omega. */
+export function canonical(name: string): string {
+  return name
+    .normalize('NFKC')
+    .toLowerCase()
+    .replace(/μ/g, 'u')
+    .replace(/ω/g, 'ohm')
+    .replace(/[\s·⋅*.-]/g, '');
+}
+
+/** Reads a node's settings or a command's arguments. Blank reads as undefined, so callers add `?? default`. */
+export class Fields {
+  constructor(
+    private readonly values: Readonly<Record<string, unknown>>,
+    private readonly errorCode: 'BAD_CONFIG' | 'BAD_INPUT',
+  ) {}
+
+  raw(name: string): unknown {
+    const value = this.values[name];
+    return isBlank(value) ? undefined : value;
+  }
+
+  with(changes: Record<string, unknown>): Fields {
+    return new Fields({ ...this.values, ...changes }, this.errorCode);
+  }
+
+  refuse(detail: string): never {
+    throw new WqError(this.errorCode, detail);
+  }
+
+  missing(name: string, hint = ''): never {
+    return this.refuse(`${name} is missing.${hint && ` ${hint}`}`);
+  }
+
+  text(name: string): string | undefined {
+    const value = this.raw(name);
+    if (value === undefined) return undefined;
+    if (typeof value === 'string' || typeof value === 'number') return String(value).trim();
+    return this.refuse(`${name} must be text, not ${quote(value)}.`);
+  }
+
+  number(name: string, rule: NumberRule = {}): number | undefined {
+    const value = this.raw(name);
+    return value === undefined ? undefined : this.toNumber(name, value, rule);
+  }
+
+  toNumber(name: string, value: unknown, rule: NumberRule = {}): number {
+    const { min = -Infinity, max = Infinity, whole = false } = rule;
+    const number = typeof value === 'string' ? this.parseNumber(name, value, whole) : value;
+    if (typeof number !== 'number' || !Number.isFinite(number)) {
+      return this.refuse(`${name} must be a finite number, not ${quote(value)}.`);
+    }
+    if (number < min || number > max || (whole && !Number.isInteger(number))) {
+      return this.refuse(`${name} must be ${describeRule(rule)}, not ${number}.`);
+    }
+    return number;
+  }
+
+  boolean(name: string): boolean | undefined {
+    const value = this.raw(name);
+    if (value === undefined) return undefined;
+    const word = typeof value === 'string' ? value.trim().toLowerCase() : value;
+    if (word === true || word === 1 || word === 'true' || word === '1') return true;
+    if (word === false || word === 0 || word === 'false' || word === '0') return false;
+    return this.refuse(`${name} must be true or false, not ${quote(value)}.`);
+  }
+
+  choice<T extends string>(name: string, choices: readonly T[]): T | undefined {
+    const text = this.text(name);
+    if (text === undefined) return undefined;
+    return (
+      choices.find((choice) => canonical(choice) === canonical(text)) ??
+      this.refuse(`${name} must be one of ${choices.join(', ')}; not ${quote(text)}.`)
+    );
+  }
+
+  private parseNumber(name: string, given: string, mayBeHex: boolean): number {
+    const text = given.trim().replace(/[−–]/g, '-');
+    if (mayBeHex && HEX.test(text)) return Number(text);
+    if (DECIMAL_OR_THOUSANDS.test(text)) {
+      const [fraction, whole] = [text.replace(',', '.'), text.replace(',', '')];
+      this.refuse(`${name} ${quote(text)} is ambiguous: it could be two numbers. Write ${fraction} or ${whole}.`);
+    }
+    return DECIMAL.test(text) ? Number(text.replace(',', '.')) : NaN;
+  }
+}
+
+function describeRule({ min, max, whole, unit }: NumberRule): string {
+  const range = min === undefined ? '' : max === undefined ? ` of ${min} or more` : ` from ${min} to ${max}`;
+  return `a ${whole ? 'whole ' : ''}number${range}${unit ? ` ${unit}` : ''}`;
+}

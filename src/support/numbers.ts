@@ -1,0 +1,32 @@
+/** The shortest decimal that is the same float32: 7.6, not 7.599999904632568. */
+export function shortestFloat32(value: number): number {
+  const single = Math.fround(value);
+  if (!Number.isFinite(single)) return single;
+  // Any decimal of up to six digits survives float32, so shorter ones show up here with their zeros dropped.
+  for (let digits = 6; digits < 9; digits++) {
+    const candidate = significant(single, digits);
+    if (Math.fround(candidate) === single) return candidate;
+  }
+  return significant(single, 9);
+}
+
+export function significant(value: number, digits = 6): number {
+  return Number(value.toPrecision(digits));
+}
+
+/** Multiplies by a power of ten without the binary dust: 0.57 × 100 is 57. */
+export function rescale(value: number, factor: number): number {
+  return significant(value * factor, 12);
+}
+
+export function mean(values: readonly number[]): number {
+  return values.reduce((sum, value) => sum + value, 0) / values.length;
+}
+
+export function hex(bytes: Uint8Array): string {
+  return Array.from(bytes, (byte) => byte.toString(16).toUpperCase().padStart(2, '0')).join(' ');
+}
+
+export function plural(count: number, noun: string): string {
+  return `${count} ${noun}${count === 1 ? '' : 's'}`;
+}
