@@ -1,0 +1,100 @@
+import { describeException, isGatewayException } from '../modbus/exceptions';
+import type { Reply, ReplyFinder } from '../modbus/reply-finder';
+import { Alarm, now } from '../support/time';
+
+export type Outcome =
+  | { kind: 'answered'; reply: Reply; replyTime: number }
+  | { kind: 'damaged'; diagnosis: string }
+  | { kind: 'silent'; gatewaySaid?: string };
+
+export interface ExchangeTiming {
+  characterTime: number;
+  timeout: number;
+}
+
+// Adapters deliver a reply in bursts up to 100 ms apart.
+const LONGEST_BURST_GAP = 150;
+// After a stall of the event loop, timers run before the port is read: the reply may be waiting there.
+const STALL = 20;
+const MOST_BYTES_TRACED = 512;
+
+/** One request on the line, from its first byte until its reply or its deadline. */
+export class Exchange {
+  readonly sentAt = now();
+  /** Milliseconds that the request and its reply spend on the wire. */
+  readonly wireTime: number;
+  readonly heard: Buffer[] = [];
+  private received = 0;
+  private lastByteAt = -Infinity;
+  private deadline: number;
+  /** Bytes received when the deadline first came. Only a reply that began by then may finish. */
+  private receivedInTime?: number;
+  private forgaveStall = false;
+  private readonly alarm = new Alarm(() => this.expire());
+
+  constructor(
+    readonly finder: ReplyFinder,
+    private readonly timing: ExchangeTiming,
+    private readonly isLate: (address: number) => boolean,
+    private readonly ended: (outcome: Outcome) => void,
+  ) {
+    this.wireTime = (finder.frame.length + finder.replyLength) * timing.characterTime;
+    this.deadline = this.sentAt + this.wireTime + timing.timeout;
+    this.alarm.set(this.deadline);
+  }
+
+  get isReceiving(): boolean {
+    return this.finder.held > 0;
+  }
+
+  receive(chunk: Buffer): void {
+    if (this.received < MOST_BYTES_TRACED) this.heard.push(chunk.subarray(0, MOST_BYTES_TRACED));
+    this.received += chunk.length;
+    this.lastByteAt = now();
+    const { heardEcho } = this.finder;
+    const reply = this.finder.push(chunk);
+    if (reply) return this.end(reply);
+    if (this.finder.heardEcho && !heardEcho) {
+      // The device's time starts when the request has left, and the echo shows when that was.
+      this.receivedInTime = undefined;
+      this.waitUntil(Math.max(this.deadline, now() + this.timing.timeout));
+    }
+  }
+
+  giveUp(): void {
+    this.end(this.finder.finish());
+  }
+
+  abandon(): void {
+    this.alarm.clear();
+  }
+
+  private waitUntil(deadline: number): void {
+    this.deadline = deadline;
+    this.alarm.set(deadline);
+  }
+
+  private expire(): void {
+    if (!this.forgaveStall && now() - this.deadline > STALL) {
+      this.forgaveStall = true;
+      return this.waitUntil(now() + STALL);
+    }
+    this.receivedInTime ??= this.received;
+    const beganInTime = this.isReceiving && this.received - this.finder.held < this.receivedInTime;
+    const nextBurstDue = this.lastByteAt + LONGEST_BURST_GAP;
+    if (beganInTime && now() < nextBurstDue) this.waitUntil(nextBurstDue);
+    else this.giveUp();
+  }
+
+  private end(reply: Reply | undefined): void {
+    this.alarm.clear();
+    if (!reply) {
+      const diagnosis = this.finder.diagnose(this.isLate);
+      this.ended(diagnosis ? { kind: 'damaged', diagnosis } : { kind: 'silent' });
+    } else if ('exception' in reply && isGatewayException(reply.exception)) {
+      this.ended({ kind: 'silent', gatewaySaid: describeException(reply.exception) });
+    } else {
+      this.ended({ kind: 'answered', reply, replyTime: Math.max(0, now() - this.sentAt - this.wireTime) });
+    }
+  }
+}

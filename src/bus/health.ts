@@ -1,0 +1,57 @@
+import type { Request } from '../modbus/requests';
+import { now } from '../support/time';
+
+const BACKOFF = [1000, 2000, 4000, 8000, 15_000];
+// Nobody can swap a probe faster than this.
+const UNWATCHED_AFTER = 5000;
+
+/** What the bus knows of one address. */
+export class Health {
+  /** Attempts in a row that brought no usable reply. */
+  misses = 0;
+  /** Set while requests fail for good, with how they fail. One lost reply does not set it. */
+  trouble?: 'silent' | 'damaged';
+  nextAttemptAt = -Infinity;
+  lastAttemptAt = -Infinity;
+  slowestReply = 0;
+  /** Counts the outages, after which a probe may have restarted. */
+  outages = 0;
+  /** Counts the stretches without contact, in which a probe may have been swapped. */
+  lapses = 0;
+  /** A request that this address is known to answer. */
+  knownQuestion?: Request;
+  private lastAnswerAt = -Infinity;
+  private failures = 0;
+
+  get hasAnswered(): boolean {
+    return this.lastAnswerAt > -Infinity;
+  }
+
+  get isOutOfTouch(): boolean {
+    return now() - this.lastAnswerAt > UNWATCHED_AFTER;
+  }
+
+  answered(request: Request, replyTime: number): void {
+    if (this.isOutOfTouch) this.lapses++;
+    this.lastAnswerAt = now();
+    this.slowestReply = Math.max(this.slowestReply, replyTime);
+    if (request.harmless) this.knownQuestion = request;
+    this.misses = 0;
+    this.forgive();
+  }
+
+  /** A request has used up its attempts. */
+  failed(trouble: 'silent' | 'damaged', longestWait: number): void {
+    if (this.misses < 2) return;
+    this.trouble = trouble;
+    this.outages++;
+    this.nextAttemptAt = now() + Math.min(BACKOFF[Math.min(this.failures++, BACKOFF.length - 1)], longestWait);
+  }
+
+  /** Lets the next request try at once, and in full. */
+  forgive(): void {
+    this.trouble = undefined;
+    this.failures = 0;
+    this.nextAttemptAt = -Infinity;
+  }
+}

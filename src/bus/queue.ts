@@ -1,0 +1,82 @@
+import { now } from '../support/time';
+import type { Job } from './job';
+import type { LateReplies } from './late-replies';
+
+// A flood of commands must slow the timed readings, not stop them.
+const MOST_URGENT_IN_A_ROW = 8;
+
+/** Decides which request goes next. */
+export class Queue {
+  private readonly jobs = new Set<Job>();
+  private readonly quietUntil = new Map<number, number>();
+  private lastMissAt = -Infinity;
+  private urgentInARow = 0;
+
+  constructor(private readonly lateReplies: LateReplies) {}
+
+  get size(): number {
+    return this.jobs.size;
+  }
+
+  add(job: Job): void {
+    this.jobs.add(job);
+  }
+
+  remove(job: Job): void {
+    this.jobs.delete(job);
+  }
+
+  all(): Job[] {
+    return [...this.jobs];
+  }
+
+  keepQuiet(address: number, until: number): void {
+    this.quietUntil.set(address, until);
+  }
+
+  noteMiss(): void {
+    this.lastMissAt = now();
+  }
+
+  /** When the first of the waiting requests may be sent. */
+  nextReadyAt(): number {
+    let earliest = Infinity;
+    for (const job of this.jobs) earliest = Math.min(earliest, this.readyAt(job));
+    return earliest;
+  }
+
+  take(): Job | undefined {
+    const time = now();
+    let urgent: Job | undefined;
+    let ordinary: Job | undefined;
+    for (const job of this.jobs) {
+      if (this.readyAt(job) > time) continue;
+      if (job.health.misses === 0 && job.turn.isUrgent()) urgent = this.earlier(urgent, job);
+      else ordinary = this.earlier(ordinary, job);
+    }
+    const job = this.urgentInARow < MOST_URGENT_IN_A_ROW ? (urgent ?? ordinary) : (ordinary ?? urgent);
+    if (!job) return undefined;
+    this.urgentInARow = job === urgent ? this.urgentInARow + 1 : 0;
+    this.jobs.delete(job);
+    return job;
+  }
+
+  private earlier(best: Job | undefined, job: Job): Job {
+    return best && this.rank(best) <= this.rank(job) ? best : job;
+  }
+
+  /** A request that may time out waits behind all who sat through the last timeout, so nobody sits through two. */
+  private rank({ turn, health, options }: Job): number {
+    const isDoubtful = health.misses > 0 || !health.hasAnswered || options.mayBeIgnored;
+    return isDoubtful ? Math.max(turn.since, this.lastMissAt) : turn.since;
+  }
+
+  private readyAt({ request, health }: Job): number {
+    const quietUntil = this.quietUntil.get(request.address) ?? -Infinity;
+    const rival = this.lateReplies.rivalOf(request);
+    // A retry may take the reply to its earlier attempt. So may the same question put again to a silent probe.
+    const isRepeat =
+      rival?.request === request || (health.trouble === 'silent' && rival?.request.pdu.equals(request.pdu));
+    return rival && !isRepeat ? Math.max(quietUntil, rival.until) : quietUntil;
+  }
+}

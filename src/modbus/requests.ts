@@ -1,0 +1,56 @@
+/** What a reply looks like after its address: fixed bytes, then this many of data. */
+export interface ReplyShape {
+  head: Buffer;
+  dataLength: number;
+}
+
+export interface Request {
+  address: number;
+  pdu: Buffer;
+  /** Each form that a good reply may take. */
+  replies: ReplyShape[];
+  /** A plain read, which may be sent again at any time without effect. */
+  harmless: boolean;
+}
+
+export const READ_HOLDING = 3;
+export const READ_INPUT = 4;
+const WRITE_REGISTER = 6;
+const WRITE_REGISTERS = 16;
+
+function header(functionCode: number, register: number, word: number): Buffer {
+  return Buffer.from([functionCode, register >> 8, register & 0xff, word >> 8, word & 0xff]);
+}
+
+export function readReply(byteCount: number, dataLength: number, functionCode = READ_HOLDING): ReplyShape {
+  return { head: Buffer.from([functionCode, byteCount]), dataLength };
+}
+
+export function readRegisters(address: number, register: number, count: number, functionCode = READ_HOLDING): Request {
+  const replies = [readReply(2 * count, 2 * count, functionCode)];
+  return { address, pdu: header(functionCode, register, count), replies, harmless: true };
+}
+
+export function writeRegister(address: number, register: number, value: number): Request {
+  const pdu = header(WRITE_REGISTER, register, value);
+  return { address, pdu, replies: [{ head: pdu, dataLength: 0 }], harmless: false };
+}
+
+export function writeRegisters(address: number, register: number, data: Buffer): Request {
+  const head = header(WRITE_REGISTERS, register, data.length / 2);
+  const pdu = Buffer.concat([head, Buffer.from([data.length]), data]);
+  return { address, pdu, replies: [{ head, dataLength: 0 }], harmless: false };
+}
+
+/** Whether the reply is the request itself, and so looks just like an adapter's echo. */
+export function isMirrored(request: Request): boolean {
+  return request.pdu[0] === WRITE_REGISTER;
+}
+
+export function exceptionReply(request: Request): ReplyShape {
+  return { head: Buffer.from([request.pdu[0] | 0x80]), dataLength: 1 };
+}
+
+export function pduLength(shape: ReplyShape): number {
+  return shape.head.length + shape.dataLength;
+}

@@ -1,0 +1,66 @@
+import { connect } from 'node:net';
+import { asError, messageOf, systemCodeOf } from '../support/errors';
+import type { Connection, ConnectionListener, Transport } from './transport';
+
+const CONNECT_TIMEOUT = 4000;
+const KEEP_ALIVE_DELAY = 5000;
+
+const CAUSES: Record<string, string> = {
+  ECONNREFUSED: 'the connection was refused. Check the port number, and that no other client holds the gateway.',
+  ECONNRESET: 'the gateway reset the connection.',
+  ENOTFOUND: 'the host name is unknown. Check its spelling.',
+  EHOSTUNREACH: 'the host cannot be reached. Check its power, cable and IP address.',
+  ETIMEDOUT: 'the gateway does not answer. Check its power, cable and IP address.',
+};
+
+export class TcpTransport implements Transport {
+  readonly label: string;
+  readonly remote = true;
+
+  constructor(
+    private readonly host: string,
+    private readonly port: number,
+  ) {
+    this.label = `${host}:${port}`;
+  }
+
+  lineId(): string {
+    return this.label.toLowerCase();
+  }
+
+  open(listener: ConnectionListener, signal: AbortSignal): Promise<Connection> {
+    return new Promise((resolve, reject) => {
+      const socket = connect({
+        host: this.host,
+        port: this.port,
+        noDelay: true,
+        keepAlive: true,
+        keepAliveInitialDelay: KEEP_ALIVE_DELAY,
+      });
+      let report: ((cause: string) => void) | undefined = (cause) => reject(new Error(cause));
+      const end = (cause?: string): void => {
+        const tell = report;
+        report = undefined;
+        stopWaiting();
+        socket.destroy();
+        if (cause) tell?.(cause);
+      };
+      const abort = (): void => end(asError(signal.reason).message);
+      const timer = setTimeout(() => end(CAUSES.ETIMEDOUT), CONNECT_TIMEOUT);
+      const stopWaiting = (): void => {
+        clearTimeout(timer);
+        signal.removeEventListener('abort', abort);
+      };
+
+      signal.addEventListener('abort', abort);
+      socket.on('error', (error) => end(CAUSES[systemCodeOf(error) ?? ''] ?? `${messageOf(error)}.`));
+      socket.on('close', () => end('the gateway closed the connection.'));
+      socket.on('data', (chunk) => listener.data(chunk));
+      socket.once('connect', () => {
+        stopWaiting();
+        report = (cause) => listener.lost(cause);
+        resolve({ write: (frame) => void socket.write(frame), close: () => Promise.resolve(end()) });
+      });
+    });
+  }
+}

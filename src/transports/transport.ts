@@ -1,0 +1,34 @@
+export interface ConnectionListener {
+  data(chunk: Buffer): void;
+  /** Called at most once, and never after close(). The cause is a sentence for the user. */
+  lost(cause: string): void;
+}
+
+export interface Connection {
+  /** `replyLength` is a hint that lets a connection read in fewer steps. */
+  write(frame: Buffer, replyLength: number): void;
+  close(): Promise<void>;
+}
+
+/** A way to move bytes to and from one RS-485 line. */
+export interface Transport {
+  /** How messages name the line. */
+  readonly label: string;
+  /** A network connection can die without notice; a local port cannot. */
+  readonly remote: boolean;
+  /** The same text for all transports that reach one line, or undefined if nobody else can reach it. */
+  lineId(): string | undefined;
+  /** Rejects with an error whose message is a sentence for the user. */
+  open(listener: ConnectionListener, signal: AbortSignal): Promise<Connection>;
+}
+
+export interface LineFormat {
+  baudRate: number;
+  parity: 'none' | 'even' | 'odd';
+  stopBits: 1 | 2;
+}
+
+/** Milliseconds for one character: a start bit, eight data bits, parity and stop bits. */
+export function characterTime({ baudRate, parity, stopBits }: LineFormat): number {
+  return (1000 * (9 + (parity === 'none' ? 0 : 1) + stopBits)) / baudRate;
+}
