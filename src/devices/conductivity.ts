@@ -1,0 +1,85 @@
+import type { Link } from '../bus/link';
+import { decodeFloats } from '../modbus/floats';
+import { writeRegisters } from '../modbus/requests';
+import type { Fields } from '../support/fields';
+import { rescale } from '../support/numbers';
+import { practicalSalinity, resistivity, totalDissolvedSolids } from '../water/conductivity';
+import { unitFactor } from '../water/units';
+import type { Calibratable, Device, Profile } from './device';
+import { Findings, WATER_TEMPERATURE } from './findings';
+import { commandRequest, flashBlock, MEASUREMENT, sendStart, STOP, USER_CALIBRATION, yosemitech } from './yosemitech';
+
+const START = 0x1c00;
+
+async function sample(link: Link, name: string, scale: number): Promise<Findings> {
+  const data = await link.read(MEASUREMENT, 5);
+  const [temperature, value] = decodeFloats(data, 'little');
+  const findings = new Findings().add({ temperature });
+  if (data[8] !== 0) return findings.fail('range-switching');
+  if (value <= 0) findings.doubt('no-signal');
+  // After a power cut it gives exactly 0, and then values that are far off but look fine.
+  if (value === 0) findings.restarted('suspected');
+  return findings.add({ [name]: rescale(value, scale) });
+}
+
+const CALIBRATION = {
+  flash: flashBlock(USER_CALIBRATION, 2),
+  onePointSets: 'gain',
+  band: { absolute: 0.001, relative: 0.005 },
+  tolerance: { absolute: 0.005, relative: 0.02 },
+  offset: { max: 1, maxAtZero: 0.2 },
+  references: { min: 0 },
+} satisfies Partial<Calibratable>;
+
+function measuringConductivity(settings: Fields): Profile {
+  const unit = settings.choice('unit', ['mS/cm', 'µS/cm']) ?? 'mS/cm';
+  const tdsFactor = settings.number('tdsFactor', { min: 0.1, max: 2 }) ?? 0.64;
+  const scale = unitFactor('conductivity', 'mS/cm', unit);
+  return {
+    variant: { measures: 'conductivity', unit },
+    units: { temperature: '°C', conductivity: unit, tds: 'mg/L', salinity: 'PSU', resistivity: 'Ω·cm' },
+    headline: 'conductivity',
+    limits: {
+      temperature: WATER_TEMPERATURE,
+      conductivity: { usual: [-Infinity, 500 * scale], possible: [-100 * scale, 5000 * scale] },
+    },
+    calibration: { ...CALIBRATION, quantity: 'conductivity', unit, ownUnit: 'mS/cm', scale },
+    sample: (link) => sample(link, 'conductivity', scale),
+    derive({ conductivity }) {
+      if (conductivity === undefined || conductivity < 0) return {};
+      const milli = conductivity / scale;
+      return {
+        tds: totalDissolvedSolids(milli, tdsFactor),
+        salinity: practicalSalinity(milli),
+        resistivity: milli > 0 ? resistivity(milli) : undefined,
+      };
+    },
+  };
+}
+
+function measuringSalinity(): Profile {
+  return {
+    variant: { measures: 'salinity' },
+    units: { temperature: '°C', salinity: 'ppt' },
+    headline: 'salinity',
+    limits: { temperature: WATER_TEMPERATURE, salinity: { usual: [-Infinity, 400], possible: [-100, 1000] } },
+    calibration: { ...CALIBRATION, quantity: 'salinity', unit: 'ppt', ownUnit: 'ppt', scale: 1 },
+    sample: (link) => sample(link, 'salinity', 1),
+  };
+}
+
+export const conductivity: Device = {
+  ...yosemitech('conductivity'),
+  // The manual says 10 s, but real probes have been seen to settle only after that.
+  warmup: 12,
+  refresh: 2.7,
+  compensations: [],
+  configure: (settings) =>
+    settings.choice('measures', ['conductivity', 'salinity']) === 'salinity'
+      ? measuringSalinity()
+      : measuringConductivity(settings),
+  start: (link, mustSucceed) => sendStart(link, writeRegisters(link.address, START, Buffer.alloc(0)), mustSucceed),
+  async stop(link) {
+    await link.send(commandRequest(link.address, STOP, 1));
+  },
+};

@@ -1,0 +1,118 @@
+import type { Link } from '../bus/link';
+import type { Fields } from '../support/fields';
+import type { Quantity } from '../water/units';
+import type { Findings, Values } from './findings';
+
+export type CompensationName = 'pressure' | 'salinity' | 'temperature';
+
+/** hPa, PSU and °C. A temperature is there only if the user gives one. */
+export interface Compensation {
+  pressure: number;
+  salinity: number;
+  temperature?: number;
+}
+
+/** reading = k · raw + b, in the probe's own unit. */
+export interface GainAndOffset {
+  k: number;
+  b: number;
+}
+
+export interface Identity {
+  serial?: string;
+  /** Set if the serial number shows a kind of probe that this device is not. */
+  otherKind?: string;
+}
+
+/** What has been learnt about one probe. A lasting quirk outlives deploys and restarts. */
+export interface Quirks {
+  has(name: string): boolean;
+  learn(name: string, lasting?: boolean): void;
+  forget(name: string): void;
+}
+
+/** Floats in a probe's flash. A write is sent once, never repeated. */
+export interface FlashBlock {
+  read(link: Link): Promise<number[]>;
+  write(link: Link, values: readonly number[]): Promise<void>;
+}
+
+/** A calibration that the probe works out itself, from fixed buffers. */
+export interface BufferProcedure {
+  buffers: readonly number[];
+  coefficients: FlashBlock;
+  factoryCoefficients: readonly number[];
+  writePoint(link: Link, buffer: number): Promise<void>;
+  readStatus(link: Link): Promise<{ state: 'done' | 'incomplete' | 'failed'; text: string }>;
+}
+
+/** How a quantity is calibrated. Amounts are in the probe's own unit. */
+export interface Calibratable {
+  quantity: Quantity;
+  /** The unit that the node reports. */
+  unit: string;
+  ownUnit: string;
+  /** Reported units in one of the probe's own. */
+  scale: number;
+  /** K and B in the probe; without it the correction is kept on the host. */
+  flash?: FlashBlock;
+  onePointSets: 'gain' | 'offset';
+  /** A reading is stable within the larger of the two. */
+  band: { absolute: number; relative: number };
+  /** A check passes within the larger of the two. */
+  tolerance: { absolute: number; relative: number };
+  /** The most that a healthy probe is off at `pivot` (0 unless given), and at a zero point. */
+  offset: { max: number; pivot?: number; maxAtZero?: number };
+  /** The most that a healthy probe is off in any standard. */
+  maxDeviation?: number;
+  references: { min?: number; max?: number };
+  buffers?: BufferProcedure;
+}
+
+/** Outside `usual` a value is in doubt; outside `possible` it is no measurement at all. */
+export interface Limits {
+  usual: readonly [number, number];
+  possible: readonly [number, number];
+}
+
+/** A device as one node has set it up. */
+export interface Profile {
+  /** The settings that say what the probe is and how it is asked. Nodes with equal ones can share a sample. */
+  variant: Readonly<Record<string, string>>;
+  units: Readonly<Record<string, string>>;
+  /** The value that the node's status shows. */
+  headline: string;
+  limits: Readonly<Record<string, Limits>>;
+  calibration: Calibratable;
+  /** The same probe set up for the other quantities that it keeps a calibration for. */
+  siblings?(): Profile[];
+  /** Called once before the node's first sample. */
+  begin?(quirks: Quirks): void;
+  /** One measurement, in the units that the node reports. */
+  sample(link: Link, compensation: Compensation, quirks: Quirks): Promise<Findings>;
+  /** The values that a host correction changes, if more than the calibrated quantity. */
+  correct?(values: Values, correction: GainAndOffset, compensation: Compensation): Values;
+  derive?(values: Values, compensation: Compensation): Values;
+}
+
+export interface Device {
+  /** The node type without `wq-`. */
+  type: string;
+  /** Seconds: the default between readings, from start to a usable value, and between new values. */
+  interval: number;
+  warmup: number;
+  refresh: number;
+  /** Milliseconds in which the probe measures and the line is free. Its reading is begun that much sooner. */
+  lead?: number;
+  compensations: readonly CompensationName[];
+  configure(settings: Fields): Profile;
+  /** Only for a probe that can tell who it is. */
+  identify?(link: Link): Promise<Identity>;
+  /** Always asks the probe something, so that a missing one shows. */
+  info(link: Link): Promise<Record<string, string>>;
+  /** `mustSucceed` is set if the probe is known to be stopped. */
+  start?(link: Link, mustSucceed: boolean): Promise<void>;
+  stop?(link: Link): Promise<void>;
+  writeAddress?(link: Link, address: number): Promise<void>;
+  cap?: { count: number; write: FlashBlock['write'] };
+}

@@ -1,0 +1,70 @@
+import { decodeFloats } from '../modbus/floats';
+import { READ_INPUT, readRegisters, type Request } from '../modbus/requests';
+import { unitFactor, unitsOf } from '../water/units';
+import type { Device } from './device';
+import { Findings } from './findings';
+
+/** For each quantity: the most that a healthy cell is off, and the finest step worth waiting for. */
+const SCALES = {
+  conductivity: { unit: 'µS/cm', maxOffset: 1000, step: 0.5 },
+  tds: { unit: 'mg/L', maxOffset: 640, step: 0.5 },
+  salinity: { unit: 'ppt', maxOffset: 1, step: 0.01 },
+  resistivity: { unit: 'Ω·cm', maxOffset: 1e6, step: 0.5 },
+};
+
+export function measurementRequest(address: number): Request {
+  return readRegisters(address, 0, 8, READ_INPUT);
+}
+
+export const ecController: Device = {
+  type: 'ec-controller',
+  interval: 10,
+  warmup: 0,
+  refresh: 1,
+  compensations: [],
+
+  configure(settings) {
+    const measures = settings.choice('measures', ['conductivity', 'tds', 'salinity', 'resistivity']) ?? 'conductivity';
+    const units = unitsOf(measures);
+    const unit =
+      settings.choice('unit', units) ??
+      settings.missing('unit', `The controller does not say it: choose what its display shows (${units.join(', ')}).`);
+    const scale = SCALES[measures];
+    const factor = unitFactor(measures, scale.unit, unit);
+    // A display in a larger unit has coarser steps.
+    const step = Math.max(scale.step * factor, 0.005);
+    const maxOffset = Math.min(scale.maxOffset * factor, 1000);
+    return {
+      variant: { measures, unit },
+      // The manual does not give the two signals' units.
+      units: { temperature: '°C', [measures]: unit, temperatureSignal: '', signal: '' },
+      headline: measures,
+      limits: {
+        temperature: { usual: [-20, 150], possible: [-50, 300] },
+        [measures]: { usual: [-Infinity, Infinity], possible: [-1000, 1e9] },
+      },
+      calibration: {
+        quantity: measures,
+        unit,
+        ownUnit: unit,
+        scale: 1,
+        onePointSets: 'gain',
+        band: { absolute: step, relative: 0.005 },
+        tolerance: { absolute: 4 * step, relative: 0.02 },
+        offset: { max: maxOffset, maxAtZero: maxOffset / 5 },
+        references: { min: 0 },
+      },
+      async sample(link) {
+        const data = await link.send(measurementRequest(link.address));
+        const [temperature, value, temperatureSignal, signal] = decodeFloats(data, 'wordsSwapped');
+        const findings = new Findings().add({ temperature, [measures]: value, temperatureSignal, signal });
+        return value <= 0 ? findings.doubt('no-signal') : findings;
+      },
+    };
+  },
+
+  async info(link) {
+    await link.send(measurementRequest(link.address));
+    return {};
+  },
+};

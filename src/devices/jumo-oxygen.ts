@@ -1,0 +1,69 @@
+import type { Link } from '../bus/link';
+import { encodeFloats } from '../modbus/floats';
+import { writeRegisters } from '../modbus/requests';
+import { oxygenSolubility } from '../water/oxygen';
+import type { Compensation, Device } from './device';
+import { SATURATION, WATER_TEMPERATURE } from './findings';
+import { jumo, measure } from './jumo';
+import { saturationCalibration } from './oxygen';
+
+const COMPENSATION_TEMPERATURE = 0x005d;
+const COMPENSATION_PRESSURE = 0x005f;
+const NEEDS_QUIET_LINE = 'needs-quiet-line';
+
+/** The probe forgets these on a power cut, and says nothing, so they go before every measurement. */
+async function writeCompensation(link: Link, { temperature, pressure, salinity }: Compensation): Promise<void> {
+  const register = temperature === undefined ? COMPENSATION_PRESSURE : COMPENSATION_TEMPERATURE;
+  const values = temperature === undefined ? [pressure, salinity] : [temperature, pressure, salinity];
+  await link.send(writeRegisters(link.address, register, encodeFloats(values, 'big')));
+}
+
+export const jumoOxygen: Device = {
+  ...jumo,
+  type: 'jumo-oxygen',
+  // The membrane lasts about a million measurements.
+  interval: 60,
+  compensations: ['pressure', 'salinity', 'temperature'],
+
+  configure(settings) {
+    const unit = settings.choice('unit', ['mg/L', 'ppm']) ?? 'mg/L';
+    const quietBus = settings.boolean('quietBus') ?? false;
+    const fields = { temperature: 0, saturation: 1, oxygen: unit === 'ppm' ? 3 : 2 };
+    return {
+      variant: { unit, quietBus: String(quietBus) },
+      units: { temperature: '°C', saturation: '%', oxygen: unit },
+      headline: 'oxygen',
+      limits: {
+        temperature: WATER_TEMPERATURE,
+        saturation: SATURATION,
+        oxygen: { usual: [0, 100], possible: [-20, 1000] },
+      },
+      calibration: saturationCalibration(1),
+
+      async sample(link, compensation, quirks) {
+        for (let round = 1; ; round++) {
+          const quietLine = quietBus || quirks.has(NEEDS_QUIET_LINE);
+          let mayHaveLostPower = false;
+          await writeCompensation(link, compensation);
+          const measurement = { fields, reduced: 'disturbed', blocked: 'cap-missing', quietLine } as const;
+          const findings = await measure(link, measurement, quirks, () => (mayHaveLostPower = true));
+          const wasDisturbed = !quietLine && findings.flags.has('disturbed');
+          if (wasDisturbed) quirks.learn(NEEDS_QUIET_LINE);
+          if (round < 3 && (wasDisturbed || mayHaveLostPower)) continue;
+          if (!('saturation' in findings.values)) delete findings.values.oxygen;
+          return mayHaveLostPower ? findings.doubt('compensation-missing') : findings;
+        }
+      },
+
+      correct({ temperature, saturation, oxygen }, { k, b }, { pressure, salinity }) {
+        if (saturation === undefined) return {};
+        const corrected = { saturation: k * saturation + b };
+        if (oxygen === undefined) return corrected;
+        // The probe's own mg/L for each percent, except near zero, where that ratio is only noise.
+        const perPercent =
+          saturation > 1 ? oxygen / saturation : oxygenSolubility(temperature ?? NaN, pressure, salinity) / 100;
+        return { ...corrected, oxygen: k * oxygen + b * perPercent };
+      },
+    };
+  },
+};

@@ -1,0 +1,36 @@
+import type { Device } from './device';
+import { WATER_TEMPERATURE } from './findings';
+import { jumo, measure } from './jumo';
+
+export const jumoTurbidity: Device = {
+  ...jumo,
+  type: 'jumo-turbidity',
+  interval: 10,
+  compensations: [],
+
+  configure(settings) {
+    const unit = settings.choice('unit', ['NTU', 'FNU']) ?? 'NTU';
+    const quietLine = settings.boolean('quietBus') ?? false;
+    const fields = { temperature: 0, turbidity: unit === 'FNU' ? 2 : 1 };
+    return {
+      variant: { unit, quietBus: String(quietLine) },
+      units: { temperature: '°C', turbidity: unit },
+      headline: 'turbidity',
+      limits: { temperature: WATER_TEMPERATURE, turbidity: { usual: [0, 10_000], possible: [-100, 100_000] } },
+      calibration: {
+        quantity: 'turbidity',
+        unit,
+        // Formazin defines both units, so one correction serves both.
+        ownUnit: 'NTU',
+        scale: 1,
+        onePointSets: 'gain',
+        band: { absolute: 0.1, relative: 0.01 },
+        tolerance: { absolute: 0.5, relative: 0.05 },
+        offset: { max: 10 },
+        references: { min: 0 },
+      },
+      sample: (link, _, quirks) =>
+        measure(link, { fields, reduced: 'ambient-light', blocked: 'ambient-light', quietLine }, quirks),
+    };
+  },
+};

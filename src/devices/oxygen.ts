@@ -1,0 +1,95 @@
+import { hasCode } from '../support/errors';
+import { rescale } from '../support/numbers';
+import { oxygenSolubility } from '../water/oxygen';
+import type { Calibratable, Device } from './device';
+import { Findings, SATURATION } from './findings';
+import {
+  commandRequest,
+  flashBlock,
+  MEASUREMENT,
+  readFloats,
+  sendStart,
+  STOP,
+  USER_CALIBRATION,
+  writeFloats,
+  yosemitech,
+} from './yosemitech';
+
+const START = 0x2500;
+const CAP_COEFFICIENTS = 0x2700;
+const REPORTS_PERCENT = 'reports-percent';
+const LARGEST_FRACTION = 5;
+
+/** For any oxygen probe; `scale` is the percent in one of its own units. */
+export function saturationCalibration(scale: number): Calibratable {
+  return {
+    quantity: 'saturation',
+    unit: '%',
+    ownUnit: scale === 1 ? '%' : 'fraction',
+    scale,
+    onePointSets: 'gain',
+    band: { absolute: 0.4 / scale, relative: 0.005 },
+    tolerance: { absolute: 2 / scale, relative: 0.02 },
+    offset: { max: 20 / scale },
+    references: { min: 0 },
+  };
+}
+
+export const oxygen: Device = {
+  ...yosemitech('oxygen'),
+  // The manual says 1 s, but real probes give no value for about 8.
+  warmup: 10,
+  refresh: 1.6,
+  compensations: ['pressure', 'salinity'],
+
+  configure(settings) {
+    const scale = settings.choice('scale', ['fraction', 'percent']) ?? 'fraction';
+    const isFraction = scale === 'fraction';
+    return {
+      variant: { scale },
+      units: { temperature: '°C', saturation: '%', oxygen: 'mg/L' },
+      headline: 'oxygen',
+      // The solubility formula goes astray beyond these temperatures.
+      limits: { temperature: { usual: [-5, 50], possible: [-50, 95] }, saturation: SATURATION },
+      calibration: { ...saturationCalibration(isFraction ? 100 : 1), flash: flashBlock(USER_CALIBRATION, 2) },
+
+      begin(quirks) {
+        if (!isFraction) quirks.forget(REPORTS_PERCENT);
+      },
+
+      async sample(link, _, quirks) {
+        const [temperature, raw] = await readFloats(link, MEASUREMENT, 2);
+        const findings = new Findings();
+        if (temperature === 0 && raw === 0) return findings.fail('not-ready').restarted('needed');
+        if (!isFraction) return findings.add({ temperature, saturation: raw });
+
+        // Judging each value alone would turn a fall to 1 % into a healthy 100 %.
+        if (raw > LARGEST_FRACTION && raw <= SATURATION.possible[1] && !quirks.has(REPORTS_PERCENT)) {
+          quirks.learn(REPORTS_PERCENT, true);
+          findings.breaksSeries = true;
+        }
+        if (quirks.has(REPORTS_PERCENT)) return findings.add({ temperature, saturation: raw }).doubt('scale-mismatch');
+        return findings.add({ temperature, saturation: rescale(raw, 100) });
+      },
+
+      derive: ({ temperature, saturation }, { pressure, salinity }) =>
+        temperature === undefined || saturation === undefined
+          ? {}
+          : { oxygen: (saturation / 100) * oxygenSolubility(temperature, pressure, salinity) },
+    };
+  },
+
+  start: (link, mustSucceed) => sendStart(link, commandRequest(link.address, START, 0), mustSucceed),
+
+  async stop(link) {
+    try {
+      await link.send(commandRequest(link.address, STOP, 0), { mayBeIgnored: true });
+    } catch (error) {
+      if (!hasCode(error, 'EXCEPTION', 'TIMEOUT', 'BAD_REPLY')) throw error;
+      // Some probes, and any strict gateway, take it only with quantity 1.
+      await link.send(commandRequest(link.address, STOP, 1));
+    }
+  },
+
+  cap: { count: 8, write: (link, values) => writeFloats(link, CAP_COEFFICIENTS, values) },
+};

@@ -1,0 +1,83 @@
+import { now } from '../support/time';
+import { Immersion, type Water } from './water';
+
+/** The settings of the node that asks for a probe, so that it gets one that fits. */
+export type Variant = Readonly<Partial<Record<string, string>>>;
+
+export const ILLEGAL_FUNCTION = 1;
+export const ILLEGAL_ADDRESS = 2;
+export const ILLEGAL_VALUE = 3;
+
+/** A reply's PDU, an exception code, or silence. */
+export type Answer = Buffer | number | undefined;
+
+export function readAnswer(functionCode: number, data: Buffer): Buffer {
+  return Buffer.concat([Buffer.from([functionCode, data.length]), data]);
+}
+
+/** A probe as its manual describes it. These are written apart from devices/, so that a wrong register shows. */
+export abstract class SimulatedProbe {
+  abstract readonly type: string;
+  offline = false;
+  /** The sensing part's own error, which a calibration has to undo: it feels gain · truth + offset. */
+  gain = 1;
+  offset = 0;
+  /** The most seconds that it takes to settle after a start. A node with a short warm-up gets a quick probe. */
+  longestWarmup = Infinity;
+  /** Off for tests that need exact values. */
+  isNoisy = true;
+  readonly immersion: Immersion;
+  /** It has been on for a long time when the simulation begins. */
+  protected startedAt = -Infinity;
+  private seed: number;
+
+  constructor(
+    public address: number,
+    protected readonly variant: Variant,
+    timeConstant: number,
+  ) {
+    this.immersion = new Immersion(timeConstant);
+    this.seed = 7919 * address;
+  }
+
+  /** The true values that it measures, by payload name. */
+  abstract water(): Water;
+
+  abstract answer(functionCode: number, register: number, quantity: number, pdu: Buffer): Answer;
+
+  /** Puts it in a solution, given by the names of water(). */
+  dip(water: Water): void {
+    this.immersion.move(water);
+  }
+
+  hears(address: number): boolean {
+    return address === this.address;
+  }
+
+  powerUp(): void {
+    this.startedAt = now();
+  }
+
+  /** Seconds since its start; infinite once it has settled. */
+  protected get age(): number {
+    const age = (now() - this.startedAt) / 1000;
+    return age < this.longestWarmup ? age : Infinity;
+  }
+
+  protected truths(...names: string[]): Water {
+    return Object.fromEntries(names.map((name) => [name, this.immersion.truth(name)]));
+  }
+
+  protected temperature(): number {
+    return this.immersion.felt('temperature') + this.noise(0.005);
+  }
+
+  protected sense(value: number, relativeNoise: number, absoluteNoise = 0): number {
+    return this.gain * value + this.offset + this.noise(Math.abs(value) * relativeNoise + absoluteNoise);
+  }
+
+  private noise(amplitude: number): number {
+    this.seed = (this.seed * 48271) % 0x7fffffff;
+    return this.isNoisy ? amplitude * (this.seed / 0x40000000 - 1) : 0;
+  }
+}

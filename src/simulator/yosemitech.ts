@@ -1,0 +1,79 @@
+import { now } from '../support/time';
+import { type Answer, ILLEGAL_ADDRESS, ILLEGAL_FUNCTION, ILLEGAL_VALUE, readAnswer, SimulatedProbe } from './probe';
+
+export function littleFloats(...values: number[]): Buffer {
+  const data = Buffer.alloc(4 * values.length);
+  values.forEach((value, index) => data.writeFloatLE(value, 4 * index));
+  return data;
+}
+
+export function calibrated(kAndB: Buffer, raw: number): number {
+  return kAndB.readFloatLE(0) * raw + kAndB.readFloatLE(4);
+}
+
+export abstract class YosemitechProbe extends SimulatedProbe {
+  protected abstract readonly kindCode: string;
+  protected abstract readonly versions: number[];
+  /** Seconds between new values; between them it repeats the old one. */
+  protected abstract readonly refresh: number;
+  /** Blocks that are written and read back as they are, by register. */
+  readonly flash = new Map<number, Buffer>([[0x1100, littleFloats(1, 0)]]);
+  serialTail = `14010${String(this.address).padStart(3, '0')}`;
+  private latest?: { at: number; values: number[] };
+
+  get serial(): string {
+    return `YL${this.kindCode}${this.serialTail}`;
+  }
+
+  override hears(address: number): boolean {
+    return address === 0xff || super.hears(address);
+  }
+
+  answer(functionCode: number, register: number, quantity: number, pdu: Buffer): Answer {
+    if (functionCode === 3) return this.read(register, quantity);
+    if (functionCode !== 16) return ILLEGAL_FUNCTION;
+    const data = pdu.subarray(6);
+    if (data.length !== 2 * quantity) return ILLEGAL_VALUE;
+    return this.write(register, data) ? pdu.subarray(0, 5) : ILLEGAL_ADDRESS;
+  }
+
+  protected read(register: number, quantity: number): Answer {
+    const block = this.block(register);
+    return block && quantity > 0 && 2 * quantity <= block.length
+      ? readAnswer(3, block.subarray(0, 2 * quantity))
+      : ILLEGAL_ADDRESS;
+  }
+
+  protected block(register: number): Buffer | undefined {
+    if (register === 0x0700) return Buffer.from(this.versions);
+    if (register === 0x0900) return Buffer.from(`\0${this.serial}\0`, 'latin1');
+    if (register === 0x3000) return Buffer.from([this.address, 0]);
+    return this.flash.get(register);
+  }
+
+  protected write(register: number, data: Buffer): boolean {
+    if (register === 0x3000 && data.length === 2 && data[0] >= 1 && data[0] <= 247) this.address = data[0];
+    else if (this.flash.get(register)?.length === data.length) this.flash.set(register, Buffer.from(data));
+    else return false;
+    return true;
+  }
+
+  protected stored(register: number): Buffer {
+    return this.flash.get(register) ?? Buffer.alloc(0);
+  }
+
+  protected refreshed(measure: () => number[]): number[] {
+    if (!this.latest || now() - this.latest.at >= 1000 * this.refresh) this.latest = { at: now(), values: measure() };
+    return this.latest.values;
+  }
+}
+
+/** A probe with a start and a stop. A stopped one gives zeros. */
+export abstract class StartableProbe extends YosemitechProbe {
+  isMeasuring = true;
+
+  protected start(): void {
+    if (!this.isMeasuring) this.startedAt = now();
+    this.isMeasuring = true;
+  }
+}
