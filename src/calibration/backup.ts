@@ -1,0 +1,90 @@
+import type { Calibratable } from '../devices/device';
+import { quote } from '../support/errors';
+import { Fields, isRecord } from '../support/fields';
+import { decodeText, isText, parseJson } from '../support/text';
+import { type Coefficients, readCoefficients, reject, requirePlausible, requireUsable } from './coefficients';
+import { describeNewerFormat, type Document, FORMAT } from './store/files';
+import type { Order, ProbeDescription } from './subject';
+import { type Adjustment, type BeforeAndAfter, changesAnything, type Workbench } from './workbench';
+
+export interface Backup {
+  /** The serial number or the label of the probe that it was taken from. */
+  source?: string;
+  calibrations: { calibration: Calibratable; after: Coefficients }[];
+}
+
+function calibrationsOf({ profile }: Order): Calibratable[] {
+  return [profile, ...(profile.siblings?.() ?? [])].map(({ calibration }) => calibration);
+}
+
+export async function takeBackup(bench: Workbench, order: Order, probe: ProbeDescription): Promise<Document> {
+  const calibrations: Document = {};
+  for (const calibration of calibrationsOf(order)) {
+    calibrations[calibration.quantity] = { ...(await bench.read(calibration)), unit: calibration.ownUnit };
+  }
+  const { type, address, serial, probeId } = probe;
+  const identity = { ...(serial && { serial }), ...(probeId && { probeId }) };
+  return { format: FORMAT, type, ...identity, address, time: new Date().toISOString(), calibrations };
+}
+
+export function readBackup(args: Fields, order: Order, type: string): Backup {
+  // A file node puts the document straight in the payload.
+  const given = args.raw('backup') ?? (args.raw('format') === undefined ? args.missing('backup') : undefined);
+  const document = isText(given) ? parseJson('backup', decodeText(given)) : given;
+  const backup = given === undefined ? args : fieldsOf(args, 'backup', document);
+
+  const format = backup.number('format') ?? args.refuse('backup has no format, so it is not from the backup command.');
+  if (format !== FORMAT) args.refuse(`backup ${describeNewerFormat(format)}`);
+  if (backup.text('type') !== type) {
+    args.refuse(`the backup is of another kind of probe (${quote(backup.text('type'))}), and this one is ${type}.`);
+  }
+  const stored = fieldsOf(args, "the backup's calibrations", backup.raw('calibrations'));
+  const calibrations = calibrationsOf(order).map((calibration) => {
+    const entry = fieldsOf(
+      args,
+      `the backup's calibration of ${calibration.quantity}`,
+      stored.raw(calibration.quantity),
+    );
+    if (entry.text('unit') !== calibration.ownUnit) {
+      args.refuse(`the backup's unit is ${quote(entry.text('unit'))}, and this probe's is ${calibration.ownUnit}.`);
+    }
+    const { k = entry.missing('k'), b = entry.missing('b'), coefficients } = readCoefficients(entry, calibration);
+    if (calibration.buffers && !coefficients) entry.missing('coefficients');
+    return { calibration, after: { k, b, ...(coefficients && { coefficients }) } };
+  });
+  return { source: backup.text('serial') ?? backup.text('probeId'), calibrations };
+}
+
+function fieldsOf(args: Fields, name: string, value: unknown): Fields {
+  return isRecord(value) ? new Fields(value, 'BAD_INPUT') : args.refuse(`${name} is missing, or is not a JSON object.`);
+}
+
+export async function restore(
+  bench: Workbench,
+  order: Order,
+  probe: ProbeDescription,
+  backup: Backup,
+): Promise<BeforeAndAfter> {
+  const target = probe.serial ?? probe.probeId;
+  if (backup.source !== undefined && backup.source !== target && !order.force) {
+    const here = target === undefined ? 'has no probeId' : `is ${quote(target)}`;
+    reject(
+      `the backup is of probe ${quote(backup.source)}, and this one ${here}. force: true restores it all the same.`,
+    );
+  }
+  const adjustments: Adjustment[] = [];
+  for (const { calibration, after } of backup.calibrations) {
+    const adjustment = { calibration, before: await bench.read(calibration), after };
+    requireUsable(after);
+    if (!order.force && changesAnything(adjustment) && !onceHeld(bench, after)) requirePlausible(after, calibration);
+    adjustments.push(adjustment);
+  }
+  return bench.adjust(order, adjustments);
+}
+
+/** Going back to what this very probe had needs no force, however odd it was. */
+function onceHeld({ dossier }: Workbench, { k, b }: Coefficients): boolean {
+  return dossier.records
+    .newest(Infinity, true)
+    .some(({ before }) => isRecord(before) && before.k === k && before.b === b);
+}

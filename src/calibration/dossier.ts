@@ -1,0 +1,80 @@
+import { randomUUID } from 'node:crypto';
+import { hasCode, messageOf } from '../support/errors';
+import { Corrections } from './store/corrections';
+import type { Document } from './store/files';
+import { FlashLedger } from './store/flash-ledger';
+import { Records } from './store/records';
+import type { Order, Subject } from './subject';
+
+/** A record that has been begun. */
+export interface Entry {
+  close(outcome: string, details?: Document): void;
+  fail(error: unknown, details?: Document): void;
+}
+
+type Author = Pick<Order, 'command'> & Partial<Pick<Order, 'nodeName' | 'operator' | 'note' | 'force'>>;
+
+export function outcomeOf(error: unknown): string {
+  if (hasCode(error, 'CANCELLED')) return 'cancelled';
+  return hasCode(error, 'CALIBRATION_REJECTED') ? 'rejected' : 'failed';
+}
+
+/** All that is stored about one probe. */
+export class Dossier {
+  readonly corrections: Corrections;
+  readonly records: Records;
+  readonly ledger: FlashLedger;
+
+  constructor(
+    private readonly subject: Subject,
+    readonly key: readonly string[],
+  ) {
+    this.corrections = new Corrections(subject.store, key);
+    this.records = new Records(subject.store, key);
+    this.ledger = new FlashLedger(subject.store, key);
+  }
+
+  record(author: Author, outcome: string, details: Document): void {
+    this.records.append({ ...this.heading(author), outcome, ...details });
+  }
+
+  /** Puts the record on disk before a change. If that fails, the change must not be made. */
+  open(author: Author, details: Document): Entry {
+    const heading = this.heading(author);
+    this.records.append({ ...heading, outcome: 'started', ...details });
+    this.records.runningId = heading.id;
+    const close = (outcome: string, more?: Document): void => {
+      this.records.runningId = undefined;
+      // The change has happened by now, and its first line is on disk: a warning serves better than an error.
+      this.subject.store.attempt(() => this.records.append({ ...heading, outcome, ...details, ...more }));
+    };
+    return { close, fail: (error, more) => close(outcomeOf(error), { error: messageOf(error), ...more }) };
+  }
+
+  /** Records a change around the work of making it. */
+  async change(author: Author, details: Document, make: () => Promise<void>): Promise<void> {
+    const entry = this.open(author, details);
+    try {
+      await make();
+    } catch (error) {
+      // A deploy may cut in after the write and before its check, so "cancelled" would claim too much.
+      entry.fail(error, hasCode(error, 'CANCELLED') ? { outcome: 'interrupted' } : {});
+      throw error;
+    }
+    entry.close('done');
+  }
+
+  private heading({ command, nodeName, operator, note, force }: Author): Document & { id: string } {
+    const { serial, ...probe } = this.subject.describe();
+    return {
+      id: randomUUID(),
+      time: new Date().toISOString(),
+      command,
+      probe: { ...probe, name: nodeName || undefined },
+      serial,
+      operator,
+      note,
+      force: force || undefined,
+    };
+  }
+}
