@@ -1,0 +1,58 @@
+import type { Node, NodeAPI, NodeDef } from 'node-red';
+import { readBusSettings } from '../bus/settings';
+import { Station } from '../sensors/station';
+import { messageOf, quote, WqError } from '../support/errors';
+import { Fields } from '../support/fields';
+
+const CLOSE_DEADLINE = 3000;
+
+/** By the id of each deployed bus node: its station, or what is wrong with its settings. */
+const deployed = new Map<string, Station | WqError>();
+
+export function settingsOf(config: NodeDef): Fields {
+  return new Fields({ ...config }, 'BAD_CONFIG');
+}
+
+export function deployedStations(): Station[] {
+  return [...deployed.values()].filter((entry) => entry instanceof Station);
+}
+
+export function stationFor(RED: NodeAPI, settings: Fields): Station {
+  const id = settings.text('bus') ?? settings.refuse('no bus is chosen. Open the node and choose or add one.');
+  const entry = deployed.get(RED.nodes.getNode(id)?.id);
+  if (entry instanceof WqError) throw entry;
+  return entry ?? settings.refuse('its bus is missing or disabled. Open the node and choose one.');
+}
+
+/** A port with unsent bytes can take long to close, and a deploy must not hang on it. */
+export function closeWith(node: Node, close: () => Promise<void>): void {
+  node.on('close', (done: () => void) => {
+    let timer: NodeJS.Timeout | undefined;
+    const deadline = new Promise((resolve) => (timer = setTimeout(resolve, CLOSE_DEADLINE)));
+    void Promise.race([close(), deadline])
+      .catch((error: unknown) => node.warn(messageOf(error)))
+      .then(() => {
+        clearTimeout(timer);
+        done();
+      });
+  });
+}
+
+export function registerBusNode(RED: NodeAPI): void {
+  RED.nodes.registerType('wq-bus', function (this: Node, config: NodeDef) {
+    RED.nodes.createNode(this, config);
+    let entry: Station | WqError;
+    try {
+      entry = new Station(this.id, readBusSettings(settingsOf(config)), RED.settings.userDir, this);
+    } catch (error) {
+      if (!(error instanceof WqError)) throw error;
+      // The nodes on this bus report it, since a config node has no status and no Catch node.
+      entry = error.at(`the bus ${quote(config.name || this.id)}`);
+    }
+    deployed.set(this.id, entry);
+    closeWith(this, async () => {
+      if (deployed.get(this.id) === entry) deployed.delete(this.id);
+      if (entry instanceof Station) await entry.close();
+    });
+  });
+}

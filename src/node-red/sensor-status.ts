@@ -1,0 +1,80 @@
+import type { Reading } from '../sensors/reading';
+import type { Sensor } from '../sensors/sensor';
+import { hasCode } from '../support/errors';
+import { Alarm, now } from '../support/time';
+import { readingStatus, type Status, type StatusLine, troubleStatus } from './status';
+
+const READY: Status = { fill: 'grey', shape: 'dot', text: 'ready' };
+
+/** Decides what a sensor node's status says: the latest value or trouble, unless something is under way. */
+export class SensorStatus {
+  private latest: Status = { fill: 'grey', shape: 'ring', text: 'connecting' };
+  private progress?: string;
+  private isBusDown = false;
+  private readonly warmupEnd = new Alarm(() => this.set(READY));
+
+  constructor(
+    private readonly line: StatusLine,
+    private readonly sensor: Sensor,
+  ) {}
+
+  showReading(reading: Reading): void {
+    this.set(readingStatus(reading, this.sensor.settings.profile.headline));
+  }
+
+  showTrouble(error: Error): void {
+    // OFFLINE only repeats the timeout that is on show, with a countdown that would soon be wrong.
+    if (hasCode(error, 'OFFLINE') && this.latest.text.startsWith('TIMEOUT')) return;
+    this.set(troubleStatus(error));
+    this.isBusDown = hasCode(error, 'BUS_DOWN');
+  }
+
+  showConnected(): void {
+    if (this.isBusDown) this.set(READY);
+  }
+
+  showWarmup(until: number): void {
+    if (until > now()) {
+      this.set({ fill: 'blue', shape: 'ring', text: 'warming up' });
+      this.warmupEnd.set(until);
+    } else if (this.latest.fill === 'grey') {
+      this.set(READY);
+    }
+  }
+
+  showProgress(text: string | undefined): void {
+    this.progress = text;
+    this.refresh();
+  }
+
+  refresh(): void {
+    const { probe, settings, signal } = this.sensor;
+    if (signal.aborted) return;
+    const status = this.activity() ?? this.latest;
+    if (probe.address === settings.address) return this.line.show(status);
+    const fill = status.fill === 'red' ? 'red' : 'yellow';
+    this.line.show({ ...status, fill, text: `${status.text}; change the address setting to ${probe.address}` });
+  }
+
+  close(): void {
+    this.warmupEnd.clear();
+  }
+
+  private activity(): Status | undefined {
+    const { guide, sampler, marks } = this.sensor.probe;
+    const point = guide.awaitedPoint;
+    if (this.progress) return { fill: 'blue', shape: 'dot', text: this.progress };
+    if (this.latest.fill === 'red') return undefined;
+    if (point) return { fill: 'blue', shape: 'ring', text: `calibrating: waiting for point ${point}` };
+    if (sampler.isPaused) return { fill: 'grey', shape: 'ring', text: 'stopped' };
+    const isNewlyHeld = !this.latest.text.includes('held') && marks.flagsSince(now()).includes('held');
+    return isNewlyHeld ? { fill: 'yellow', shape: 'ring', text: 'held' } : undefined;
+  }
+
+  private set(status: Status): void {
+    this.warmupEnd.clear();
+    this.isBusDown = false;
+    this.latest = status;
+    this.refresh();
+  }
+}

@@ -1,0 +1,52 @@
+import type { CompensationName } from '../../devices/device';
+import type { Sensor } from '../sensor';
+import type { Commands } from './command';
+
+const COMPENSATIONS: CompensationName[] = ['pressure', 'salinity', 'temperature'];
+
+function setHeld({ probe }: Sensor, held: boolean): { held: boolean } {
+  probe.marks.setHeld(held);
+  probe.tellUsers();
+  return { held };
+}
+
+export const OPERATION: Commands<Sensor> = {
+  read: { run: (sensor) => sensor.read() },
+
+  info: {
+    async run({ probe, device, settings, signal }) {
+      const link = probe.commandLink(signal);
+      await probe.identify(link, settings.probeId);
+      return { ...(probe.serial && { serial: probe.serial }), ...(await device.info(link)) };
+    },
+  },
+
+  start: {
+    changes: true,
+    run: ({ probe, settings, signal }) =>
+      probe.sampler.start(signal, settings.probeId).then(() => ({ measuring: true })),
+  },
+
+  stop: {
+    changes: true,
+    run: ({ probe, settings, signal }) =>
+      probe.sampler.stop(signal, settings.probeId).then(() => ({ measuring: false })),
+  },
+
+  hold: { changes: true, run: (sensor) => setHeld(sensor, true) },
+
+  release: { changes: true, run: (sensor) => setHeld(sensor, false) },
+
+  setCompensation: {
+    changes: true,
+    isSupported: ({ device }) => device.compensations.length > 0,
+    async run({ device: { compensations }, compensator }, args) {
+      const given = COMPENSATIONS.filter((name) => args.raw(name) !== undefined);
+      if (given.length === 0 || given.some((name) => !compensations.includes(name))) {
+        args.refuse(`setCompensation takes one or more of ${compensations.join(', ')} for this probe.`);
+      }
+      compensator.keep(args, Object.fromEntries(given.map((name) => [name, args.raw(name)])));
+      return (await compensator.current()).values;
+    },
+  },
+};

@@ -1,0 +1,200 @@
+import { Link } from '../bus/link';
+import type { Profile } from '../devices/device';
+import type { Findings } from '../devices/findings';
+import { hasCode, WqError } from '../support/errors';
+import { Lock } from '../support/lock';
+import { now, sleepUntil } from '../support/time';
+import type { Conditions } from './compensation';
+import type { Probe } from './probe';
+
+export interface Ask {
+  profile: Profile;
+  probeId?: string;
+  warmup: number;
+  /** A timed sample gives way to commands, and may be shared between nodes. */
+  isTimed: boolean;
+  /** Whether to spare a probe that is known to be silent. */
+  isRoutine: boolean;
+  signal: AbortSignal;
+  conditions(): Promise<Conditions>;
+  warmingUp(until: number): void;
+}
+
+export interface Sample {
+  findings: Findings;
+  conditions: Conditions;
+  askedAt: number;
+}
+
+type Attempt = Sample | { readyAt: number };
+
+/** Starts a probe, waits out its warm-up and takes its samples, one at a time. */
+export class Sampler {
+  /** Set by `stop`: no timed readings, and the probe runs only while someone reads it. */
+  isPaused = false;
+  private startedAt?: number;
+  private outagesAtStart = 0;
+  private isKnownStopped = false;
+  /** When it last looked as if it had just been powered. */
+  private suspectedRestartAt?: number;
+  private readonly lock = new Lock();
+  private urgentWaiters = 0;
+  private wakers = 0;
+  /** What the last turn brought, for those who were waiting through it. */
+  private last: { key?: string; sample?: Sample; failure?: WqError } = {};
+
+  constructor(private readonly probe: Probe) {}
+
+  forgetStart(): void {
+    this.startedAt = undefined;
+  }
+
+  followMove(): void {
+    this.outagesAtStart = this.outages;
+  }
+
+  /** Gets the probe going without reading it. Resolves with the end of its warm-up. */
+  warmUp(ask: Ask): Promise<number> {
+    return this.takeTurn(ask, async (link) => (await this.prepare(link, ask)) + ask.warmup);
+  }
+
+  async sample(ask: Ask): Promise<Sample> {
+    for (;;) {
+      const seen = this.last;
+      const attempt = await this.takeTurn(ask, (link) => this.attempt(link, ask, seen));
+      if ('findings' in attempt) return attempt;
+      ask.warmingUp(attempt.readyAt);
+      await sleepUntil(attempt.readyAt, ask.signal);
+    }
+  }
+
+  /** Runs `work`, and then stops a paused probe again. */
+  async whileAwake<T>(signal: AbortSignal, work: () => Promise<T>): Promise<T> {
+    this.wakers++;
+    try {
+      return await work();
+    } finally {
+      if (--this.wakers === 0 && this.isPaused && this.startedAt !== undefined && !signal.aborted) {
+        // The reading is good even if the stop fails.
+        await this.exclusively(signal, (link) => this.halt(link)).catch((error: unknown) => {
+          if (!hasCode(error, 'CANCELLED')) this.probe.store.warn(error);
+        });
+      }
+    }
+  }
+
+  start(signal: AbortSignal, probeId?: string): Promise<void> {
+    return this.exclusively(signal, async (link) => {
+      // Even if the probe is away, the timed readings must be there to find it again.
+      this.setPaused(false);
+      await this.probe.confirmIdentity(link, probeId);
+      if (this.probe.device.start) await this.launch(link);
+    });
+  }
+
+  stop(signal: AbortSignal, probeId?: string): Promise<void> {
+    return this.exclusively(signal, async (link) => {
+      if (this.probe.device.stop) await this.probe.confirmIdentity(link, probeId);
+      await this.halt(link);
+      this.setPaused(true);
+    });
+  }
+
+  setPaused(isPaused: boolean): void {
+    if (isPaused === this.isPaused) return;
+    this.isPaused = isPaused;
+    this.probe.tellUsers();
+  }
+
+  /** Runs a command between samples. A sample that is in its way goes first on the line. */
+  exclusively<T>(signal: AbortSignal, work: (link: Link) => Promise<T>): Promise<T> {
+    return this.locked(signal, true, () => work(this.probe.commandLink(signal)));
+  }
+
+  private get outages(): number {
+    return this.probe.site.bus.health(this.probe.address).outages;
+  }
+
+  private async locked<T>(signal: AbortSignal, isUrgent: boolean, work: () => Promise<T>): Promise<T> {
+    if (isUrgent) this.urgentWaiters++;
+    try {
+      return await this.lock.run(() => {
+        signal.throwIfAborted();
+        return work();
+      });
+    } finally {
+      if (isUrgent) this.urgentWaiters--;
+    }
+  }
+
+  private takeTurn<T>({ signal, isTimed, isRoutine }: Ask, work: (link: Link) => Promise<T>): Promise<T> {
+    const { probe } = this;
+    const seen = this.last;
+    const since = now() - (probe.device.lead ?? 0);
+    const turn = { since, signal, routine: isRoutine, isUrgent: () => this.urgentWaiters > 0 };
+    return this.locked(signal, !isTimed, async () => {
+      if (isTimed && this.isPaused) throw new WqError('CANCELLED', 'the probe was stopped.');
+      if (isRoutine && this.last !== seen && this.last.failure) throw this.last.failure;
+      try {
+        return await work(new Link(probe.site.bus, probe.address, turn));
+      } catch (error) {
+        if (hasCode(error, 'TIMEOUT')) this.last = { failure: error };
+        if (hasCode(error, 'EXCEPTION')) probe.doubtIdentity();
+        throw error;
+      }
+    });
+  }
+
+  private async attempt(link: Link, ask: Ask, seen: Sampler['last']): Promise<Attempt> {
+    const { probe } = this;
+    const startedAt = await this.prepare(link, ask);
+    if (now() < startedAt + ask.warmup) return { readyAt: startedAt + ask.warmup };
+    if (probe.workshop.needsRepair) await probe.workshop.repair(ask);
+
+    const conditions = await ask.conditions();
+    const key = JSON.stringify([ask.profile.variant, conditions]);
+    if (ask.isTimed && this.last !== seen && this.last.key === key && this.last.sample) return this.last.sample;
+
+    const askedAt = now();
+    const findings = await ask.profile.sample(link, conditions.values, probe.marks);
+    // A long wait in the queue leaves time for a swap, so the sample counts only if it is still the same probe.
+    await probe.confirmIdentity(link, ask.probeId);
+    if (this.startedAt !== startedAt || this.outages !== this.outagesAtStart) return { readyAt: now() };
+
+    if (findings.restart) {
+      probe.doubtIdentity();
+      if (findings.restart === 'needed') this.forgetStart();
+      else this.suspectedRestartAt = now();
+    } else if (this.suspectedRestartAt !== undefined) {
+      // The restart was no later than its last sign, so the warm-up can count from there.
+      this.startedAt = Math.max(startedAt, this.suspectedRestartAt);
+      this.suspectedRestartAt = undefined;
+      if (askedAt < this.startedAt + ask.warmup) return { readyAt: this.startedAt + ask.warmup };
+    }
+    const sample = { findings, conditions, askedAt };
+    this.last = { key, sample };
+    return sample;
+  }
+
+  /** Resolves with the time of the probe's start. */
+  private async prepare(link: Link, { probeId }: Ask): Promise<number> {
+    if (this.outages !== this.outagesAtStart) this.forgetStart();
+    await this.probe.confirmIdentity(link, probeId);
+    return this.startedAt ?? this.launch(link);
+  }
+
+  private async launch(link: Link): Promise<number> {
+    await this.probe.device.start?.(link, this.isKnownStopped);
+    this.isKnownStopped = false;
+    this.outagesAtStart = this.outages;
+    return (this.startedAt = now());
+  }
+
+  private async halt(link: Link): Promise<void> {
+    if (!this.probe.device.stop) return;
+    // If the reply is lost, the probe may have stopped all the same.
+    this.forgetStart();
+    await this.probe.device.stop(link);
+    this.isKnownStopped = true;
+  }
+}

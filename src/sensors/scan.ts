@@ -1,0 +1,97 @@
+import type { Bus } from '../bus/bus';
+import { Link } from '../bus/link';
+import { type Dialect, DIALECTS, type Recognised } from '../devices/catalogue';
+import { hasCode } from '../support/errors';
+import { ADDRESS, type Fields } from '../support/fields';
+import { now } from '../support/time';
+
+export interface FoundDevice extends Recognised {
+  address: number;
+}
+
+export interface ScanRange {
+  from: number;
+  to: number;
+  thorough: boolean;
+}
+
+export interface ScanResult {
+  devices: FoundDevice[];
+  /** Addresses that gave only damaged replies: often two devices on one address. */
+  garbled: number[];
+}
+
+export interface ScanListener {
+  progress(address: number, done: number, total: number): void;
+  found(device: FoundDevice): void;
+}
+
+// Enough for a probe that takes 300 ms. A bus whose timeout was raised above the default has slower ones.
+const SCAN_TIMEOUT = 400;
+const DEFAULT_TIMEOUT = 500;
+
+type Answer = Recognised | 'refused' | 'garbled' | 'silent';
+
+export function readScanRange(args: Fields): ScanRange {
+  const [from, to] = [args.number('from', ADDRESS) ?? 1, args.number('to', ADDRESS) ?? 247];
+  if (from > to) args.refuse(`from (${from}) must not be above to (${to}).`);
+  return { from, to, thorough: args.boolean('thorough') ?? false };
+}
+
+async function ask(bus: Bus, address: number, dialect: Dialect, signal: AbortSignal, attempts = 1): Promise<Answer> {
+  // It queues like a timed reading, so that the sensors keep their share of the line.
+  const link = new Link(bus, address, { since: now(), signal, routine: false, isUrgent: () => false });
+  const timeout = bus.settings.timeout > DEFAULT_TIMEOUT ? bus.settings.timeout : SCAN_TIMEOUT;
+  try {
+    return dialect.recognise(await link.send(dialect.question(address), { attempts, timeout, mayBeIgnored: true }));
+  } catch (error) {
+    if (hasCode(error, 'EXCEPTION')) return 'refused';
+    if (hasCode(error, 'TIMEOUT')) return 'silent';
+    if (!hasCode(error, 'BAD_REPLY')) throw error;
+    if (attempts > 1) return 'garbled';
+    const again = await ask(bus, address, dialect, signal, 2);
+    return again === 'silent' ? 'garbled' : again;
+  }
+}
+
+/** Whether anything at all answers at an address. */
+export async function isOccupied(bus: Bus, address: number, signal: AbortSignal): Promise<boolean> {
+  const answers = await Promise.all(DIALECTS.map((dialect) => ask(bus, address, dialect, signal, 2)));
+  return answers.some((answer) => answer !== 'silent');
+}
+
+/** A device that refuses a question has been found; the other dialects may tell what it is. */
+async function recognise(bus: Bus, address: number, refused: Dialect, signal: AbortSignal): Promise<Recognised> {
+  for (const dialect of DIALECTS.filter((other) => other !== refused)) {
+    const answer = await ask(bus, address, dialect, signal);
+    if (typeof answer === 'object') return answer;
+  }
+  return { type: 'unknown' };
+}
+
+export async function scan(
+  bus: Bus,
+  range: ScanRange,
+  signal: AbortSignal,
+  listener: ScanListener,
+): Promise<ScanResult> {
+  const dialects = range.thorough ? DIALECTS : DIALECTS.slice(0, 1);
+  const total = dialects.length * (range.to - range.from + 1);
+  const devices = new Map<number, FoundDevice>();
+  const garbled = new Set<number>();
+  let done = 0;
+  // One dialect after the other: an address that was just silent cannot be asked again while its reply may yet come.
+  for (const dialect of dialects) {
+    for (let address = range.from; address <= range.to; address++) {
+      listener.progress(address, done++, total);
+      const answer = devices.has(address) ? 'silent' : await ask(bus, address, dialect, signal);
+      if (answer === 'garbled') garbled.add(address);
+      if (answer === 'silent' || answer === 'garbled') continue;
+      const device = { address, ...(answer === 'refused' ? await recognise(bus, address, dialect, signal) : answer) };
+      devices.set(address, device);
+      garbled.delete(address);
+      listener.found(device);
+    }
+  }
+  return { devices: [...devices.values()].sort((a, b) => a.address - b.address), garbled: [...garbled] };
+}
