@@ -1,0 +1,133 @@
+import assert from 'node:assert/strict';
+import { bytes, exceptionTo, floats, hex } from '../support/bytes';
+import { onRequest, probeIn } from '../support/fake-line';
+import { near } from '../support/near';
+import { sensor, useRig } from '../support/rig';
+
+describe('the JUMO sequence', () => {
+  const rig = useRig();
+  const oxygenProbe = () => probeIn('jumo-oxygen', 1, { saturation: 100 });
+
+  it('writes the compensation, starts, leaves the probe alone for 300 ms, and reads once', async () => {
+    await rig.start([sensor('jumo-oxygen', { pressure: 900, salinity: 35 })], [oxygenProbe()]);
+    await rig.read();
+    await rig.read();
+    const steps = [`01 10 00 5F 00 04 08 ${hex(floats('BE', 900, 35))}`, '01 06 00 01 00 07', '01 03 00 52 00 07'];
+    assert.deepEqual(
+      rig.line.requests.map(({ frame }) => hex(frame.subarray(0, -2))),
+      [...steps, ...steps],
+    );
+    assert.ok(rig.line.requests[2].silence >= 300);
+  });
+
+  for (const [type, unit, code] of [
+    ['oxygen', 'ppm', '0B'],
+    ['turbidity', 'NTU', '03'],
+    ['turbidity', 'FNU', '05'],
+  ]) {
+    it(`starts ${unit} with code ${code}, and ignores the fields that it did not ask for`, async () => {
+      await rig.start(
+        [sensor(`jumo-${type}`, { unit })],
+        [probeIn(`jumo-${type}`, 1, { turbidity: 9.1, saturation: 100 })],
+      );
+      const { payload, units, quality } = await rig.read();
+      assert.deepEqual([units[type], quality, rig.line.sent(`01 06 00 01 00 ${code}`).length], [unit, 'good', 1]);
+      near(payload[type], 9.1, 0.04);
+    });
+  }
+
+  const statuses = [
+    [1, 'uncertain', 'out-of-range', 'out-of-range'],
+    [2, 'uncertain', 'disturbed', 'ambient-light'],
+    [3, 'good'],
+    [4, 'bad', 'out-of-range', 'out-of-range'],
+    [5, 'bad', 'cap-missing', 'ambient-light'],
+    [6, 'bad', 'measurement-failed', 'measurement-failed'],
+  ];
+  for (const [status, quality, ...flags] of statuses) {
+    ['oxygen', 'turbidity'].forEach((type, index) => {
+      it(`${type}: status ${status} is ${quality}`, async () => {
+        await rig.start([sensor(`jumo-${type}`)], [Object.assign(probeIn(`jumo-${type}`, 1), { status })]);
+        const reading = await rig.read();
+        assert.deepEqual([reading.quality, reading.flags], [quality, flags.slice(index, index + 1)]);
+        assert.deepEqual([type in reading.payload, reading.payload.temperature], [quality !== 'bad', 20]);
+      });
+    });
+  }
+
+  it('waits for a slow measurement, but not for ever', async () => {
+    const probe = Object.assign(oxygenProbe(), { measuringTime: 1200 });
+    await rig.start([sensor('jumo-oxygen')], [probe]);
+    assert.equal((await rig.read()).quality, 'good');
+    probe.measuringTime = Infinity;
+    const { payload, quality, flags, at } = await rig.read();
+    assert.deepEqual([payload, quality, flags], [{}, 'bad', ['not-ready']]);
+    assert.ok(at < 6000);
+  });
+
+  const othersDuringMeasurement = () => {
+    const [start, end] = [rig.line.sent('01 06').at(-1), rig.line.sent('01 03').at(-1)];
+    return rig.line.sent('02').filter(({ at }) => at > start.at && at < Math.min(end.at, start.at + 320)).length;
+  };
+  const withBusyNeighbour = (settings, probe = oxygenProbe()) =>
+    rig.start(
+      [sensor('jumo-oxygen', settings), sensor('conductivity', { id: 'busy', address: 2, interval: 0.01 })],
+      [probe, probeIn('conductivity', 2)],
+    );
+
+  it('leaves the line to others meanwhile, unless quietBus is set', async () => {
+    await withBusyNeighbour({});
+    await rig.read();
+    assert.ok(othersDuringMeasurement() >= 8);
+    await withBusyNeighbour({ quietBus: 'true' });
+    await rig.read();
+    assert.equal(othersDuringMeasurement(), 0);
+  });
+
+  it('measures again on a silent line after a disturbance, and keeps doing so', async () => {
+    const probe = oxygenProbe();
+    await withBusyNeighbour({}, probe);
+    rig.line.swallow = (frame) => void (frame[0] === 2 && probe.running && (probe.running.isDisturbed = true));
+    assert.deepEqual([(await rig.read()).quality, probe.measurements], ['good', 2]);
+    assert.deepEqual([(await rig.read()).quality, probe.measurements], ['good', 3]);
+  });
+
+  it('keeps other commands away from a measuring probe', async () => {
+    await rig.start([sensor('jumo-oxygen')], [oxygenProbe()]);
+    const reading = rig.post('n');
+    await rig.pass(100);
+    await rig.command('info');
+    assert.equal((await rig.until(reading)).quality, 'good');
+    assert.equal(rig.line.sent('01 06').length, 1);
+  });
+
+  it('remembers that a probe refuses the combined read', async () => {
+    await rig.start([sensor('jumo-oxygen')], [oxygenProbe()]);
+    rig.line.tamper = onRequest('01 03 00 52 00 07', (_, request) => exceptionTo(request, 2));
+    await rig.read();
+    near((await rig.read()).payload.oxygen, 9.09, 0.04);
+    assert.equal(rig.line.sent('01 03 00 52 00 07').length, 1);
+  });
+
+  it('does not use the default compensation of a probe that lost power before the start', async () => {
+    const probe = oxygenProbe();
+    await rig.start([sensor('jumo-oxygen', { salinity: 35 })], [probe]);
+    let cuts = 1;
+    rig.line.swallow = (frame) => frame[1] === 6 && cuts-- > 0 && (probe.powerUp(), true);
+    near((await rig.read()).payload.oxygen, 7.38, 0.04);
+  });
+
+  it('does not report the zeros of a probe that lost power after the start', async () => {
+    const probe = oxygenProbe();
+    await rig.start([sensor('jumo-oxygen')], [probe]);
+    rig.line.tamper = onRequest('01 06', () => void probe.powerUp());
+    const { payload, quality } = await rig.read();
+    assert.deepEqual([payload, quality], [{}, 'bad']);
+  });
+
+  it('puts exception 255 in words', async () => {
+    await rig.start([sensor('jumo-oxygen')], [oxygenProbe()]);
+    rig.line.tamper = onRequest('01 06', () => exceptionTo(bytes('01 06'), 255));
+    await rig.refuses(/^EXCEPTION: address 1 .*255 \(communication problem\)/, 'read');
+  });
+});
