@@ -68,7 +68,7 @@ export class Bus {
   /** Set while the bus is down. */
   get error(): WqError | undefined {
     const cause = this.downCause;
-    return cause === undefined ? undefined : busDown(this.transport.label, cause);
+    return cause === undefined ? undefined : busDown(cause);
   }
 
   get knowsEcho(): boolean {
@@ -93,7 +93,7 @@ export class Bus {
       const isSparing = turn.routine && health.trouble === 'silent';
       turn.signal.throwIfAborted();
       this.lifetime.signal.throwIfAborted();
-      if (this.line.downCause !== undefined) throw busDown(this.transport.label, this.line.downCause);
+      if (this.line.downCause !== undefined) throw busDown(this.line.downCause);
       if (isSparing && now() < health.nextAttemptAt) {
         throw this.error ?? offline(placeOf(request.address, this.transport), health.nextAttemptAt);
       }
@@ -264,7 +264,7 @@ export class Bus {
     this.wire.framing.forgetEcho();
     // Whatever cut the line may have cut the probes' power too.
     for (const health of this.healths.values()) health.outages++;
-    this.failAll(busDown(this.transport.label, cause));
+    this.failAll(busDown(cause));
     this.report();
   }
 

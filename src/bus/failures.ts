@@ -11,8 +11,8 @@ export function placeOf(address: number, { label }: Transport): string {
   return `address ${address} on ${label}`;
 }
 
-export function busDown(label: string, cause: string): WqError {
-  return new WqError('BUS_DOWN', `${label} is down: ${cause} The bus keeps trying to reconnect.`);
+export function busDown(cause: string): WqError {
+  return new WqError('BUS_DOWN', `${cause} The bus keeps trying to reconnect.`);
 }
 
 export function offline(place: string, nextAttemptAt: number): WqError {

@@ -85,7 +85,9 @@ export class Line {
     if (owners.get(id)?.isClosed) await owners.get(id)?.settled;
     const owner = owners.get(id);
     if (owner) {
-      throw new Error(`it is in use by the bus ${quote(owner.ownerName)}. Put all nodes of one line on one bus node.`);
+      throw new Error(
+        `the line is in use by the bus ${quote(owner.ownerName)}. Put all nodes of one line on one bus node.`,
+      );
     }
     owners.set(id, this);
     this.claimed = id;

@@ -1,6 +1,6 @@
 import type { Calibratable } from '../devices/device';
 import { quote } from '../support/errors';
-import { Fields, isRecord } from '../support/fields';
+import { canonical, Fields, isRecord } from '../support/fields';
 import { decodeText, isText, parseJson } from '../support/text';
 import { type Coefficients, readCoefficients, reject, requirePlausible, requireUsable } from './coefficients';
 import { describeNewerFormat, type Document, FORMAT } from './store/files';
@@ -17,10 +17,15 @@ function calibrationsOf({ profile }: Order): Calibratable[] {
   return [profile, ...(profile.siblings?.() ?? [])].map(({ calibration }) => calibration);
 }
 
+/** ASCII comes through any encoding that a backup is saved in. */
+function inAscii(unit: string): string {
+  return unit.replace('µ', 'u').replace('Ω·', 'ohm.');
+}
+
 export async function takeBackup(bench: Workbench, order: Order, probe: ProbeDescription): Promise<Document> {
   const calibrations: Document = {};
   for (const calibration of calibrationsOf(order)) {
-    calibrations[calibration.quantity] = { ...(await bench.read(calibration)), unit: calibration.ownUnit };
+    calibrations[calibration.quantity] = { ...(await bench.read(calibration)), unit: inAscii(calibration.ownUnit) };
   }
   const { type, address, serial, probeId } = probe;
   const identity = { ...(serial && { serial }), ...(probeId && { probeId }) };
@@ -45,7 +50,7 @@ export function readBackup(args: Fields, order: Order, type: string): Backup {
       `the backup's calibration of ${calibration.quantity}`,
       stored.raw(calibration.quantity),
     );
-    if (entry.text('unit') !== calibration.ownUnit) {
+    if (canonical(entry.text('unit') ?? '') !== canonical(calibration.ownUnit)) {
       args.refuse(`the backup's unit is ${quote(entry.text('unit'))}, and this probe's is ${calibration.ownUnit}.`);
     }
     const { k = entry.missing('k'), b = entry.missing('b'), coefficients } = readCoefficients(entry, calibration);

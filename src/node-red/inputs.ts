@@ -8,11 +8,11 @@ const MOST_WAITING = 100;
 export type Outputs = (Message | null)[];
 
 export interface InputHandler {
-  readonly signal?: AbortSignal;
+  readonly signal: AbortSignal;
   /** How errors name the probe or the bus. */
   place(): string;
   handle(msg: Message): Promise<Outputs | undefined>;
-  failed?(error: Error): void;
+  failed(error: Error): void;
 }
 
 export function located(error: unknown, place: string): Error {
@@ -30,7 +30,7 @@ export function handleInputs(node: Node, handler: InputHandler): void {
     waiting++;
     try {
       const outputs = await handler.handle(msg);
-      handler.signal?.throwIfAborted();
+      handler.signal.throwIfAborted();
       return outputs;
     } finally {
       waiting--;
@@ -43,9 +43,8 @@ export function handleInputs(node: Node, handler: InputHandler): void {
       .then(
         () => done(),
         (failure: unknown) => {
-          const error = located(failure, handler.place());
-          if (!handler.signal?.aborted) handler.failed?.(error);
-          done(error);
+          if (!handler.signal.aborted) handler.failed(asError(failure));
+          done(located(failure, handler.place()));
         },
       )
       .catch((error: unknown) => node.error(error));

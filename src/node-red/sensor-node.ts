@@ -93,8 +93,7 @@ class SensorNode implements SensorListener, InputHandler {
     this.node.send([{ ...reading }, null]);
   }
 
-  trouble(failure: Error): void {
-    const error = located(failure, this.place());
+  trouble(error: Error): void {
     const { settings } = this.sensor;
     this.status.showTrouble(error);
     // Without timed readings nothing is missed yet, and each read will raise its own error.
@@ -102,7 +101,8 @@ class SensorNode implements SensorListener, InputHandler {
     const kind = hasCode(error, 'OFFLINE') ? 'TIMEOUT' : error instanceof WqError ? error.code : error.name;
     if (this.raised.has(kind)) return;
     this.raised.add(kind);
-    this.node.error(error, answer({}, { topic: settings.topic, sensor: this.sensor.describe() }));
+    const msg: Message = { topic: settings.topic, sensor: this.sensor.describe() };
+    this.node.error(located(error, this.place()), msg);
   }
 
   warmingUp(until: number): void {

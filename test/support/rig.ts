@@ -134,7 +134,7 @@ class Rig {
   logged(level) {
     return helper
       .log()
-      .args.filter(([entry]) => entry.level === helper.log()[level])
+      .args.filter(([entry]) => entry.id && entry.level === helper.log()[level])
       .map(([entry]) => String(entry.msg));
   }
 

@@ -1,0 +1,257 @@
+import assert from 'node:assert/strict';
+import { mkdtempSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { onRequest, probeIn } from '../support/fake-line';
+import { near } from '../support/near';
+import { sensor, tool, useRig } from '../support/rig';
+
+const range = (count) => Array.from({ length: count }, (_, index) => index + 1);
+const YEAR = 365 * 86_400_000;
+
+describe('outages and load', () => {
+  const rig = useRig();
+  const startLine = (count, settings, bus = {}, more = []) =>
+    rig.start(
+      [...range(count).map((address) => sensor('conductivity', { id: `n${address}`, address, ...settings })), ...more],
+      range(count).map((address) => probeIn('conductivity', address, { conductivity: address })),
+      bus,
+    );
+  const countDuring = async (ms, ids) => {
+    const before = ids.map((id) => rig.readings(id).length);
+    await rig.pass(ms);
+    return ids.map((id, index) => rig.readings(id).length - before[index]);
+  };
+  const sum = (counts) => counts.reduce((total, count) => total + count);
+
+  for (const [dead, interval] of [
+    [1, 0.01],
+    [4, 0.01],
+    [4, 0.3],
+    [4, 1],
+  ]) {
+    it(`with ${dead} of 8 probes dead the others keep their rate (interval ${interval})`, async () => {
+      await startLine(8, { interval });
+      const others = range(8)
+        .slice(dead)
+        .map((address) => `n${address}`);
+      await rig.pass(1000);
+      const healthy = await countDuring(
+        15_000,
+        range(8).map((address) => `n${address}`),
+      );
+      for (const probe of rig.line.probes.slice(0, dead)) probe.offline = true;
+      await rig.pass(30_000);
+      const knownAt = performance.now();
+      const rate = sum(await countDuring(60_000, others)) / 4;
+      // On a full line they must keep the whole line's rate, not just their old share of it.
+      assert.ok(rate >= 0.9 * sum(interval < 0.1 ? healthy : healthy.slice(dead)), `${rate} of ${healthy}`);
+      for (const id of others) {
+        const times = rig
+          .readings(id)
+          .map(({ at }) => at)
+          .filter((at) => at > knownAt);
+        assert.ok(times.slice(1).every((time, index) => time - times[index] < Math.max(1000 * interval, 270) + 530));
+      }
+      assert.deepEqual([rig.line.opens, rig.errors.length], [1, dead]);
+      rig.line.probes[0].offline = false;
+      assert.ok(sum(await countDuring(20_000, ['n1'])) > 0);
+    });
+  }
+
+  it('a silent probe is tried after 1, 2, 4, 8 and then every 15 s, whatever the interval', async () => {
+    await startLine(1, { interval: 600 });
+    await rig.pass(1000);
+    rig.line.probes[0].offline = true;
+    await rig.pass(655_000);
+    const times = rig.line.requests
+      .map(({ at }) => at)
+      .filter((at) => at > 599_000)
+      .slice(2);
+    assert.deepEqual(
+      times.slice(1).map((time, index) => Math.round((time - times[index] - 530) / 1000)),
+      [1, 2, 4, 8, 15, 15],
+    );
+    const sent = rig.line.requests.length;
+    await rig.refuses(/^OFFLINE: address 1/, 'read', {}, 'n1');
+    assert.deepEqual([rig.line.requests.length, rig.status('n1').fill], [sent, 'red']);
+    rig.line.probes[0].offline = false;
+    await rig.command('info', {}, 'n1');
+    assert.equal((await rig.read('n1')).quality, 'good');
+  });
+
+  it('a slow probe is heard again on a full line', async () => {
+    await startLine(3, { interval: 0.01 });
+    rig.line.probes[0].offline = true;
+    await rig.pass(60_000);
+    rig.line.probes[0].offline = false;
+    rig.line.tamper = onRequest('01', (reply) => [[450, reply]]);
+    assert.ok(sum(await countDuring(35_000, ['n1'])) > 0);
+  });
+
+  it('a probe that returns is identified, started and warmed up; one lost reply causes none of that', async () => {
+    await startLine(1, { interval: 1, warmup: '' });
+    const [probe] = rig.line.probes;
+    await rig.pass(20_000);
+    const preparations = () => [rig.line.sent('01 03 09').length, rig.line.sent('01 10 1C').length];
+    const before = preparations();
+    rig.line.tamper = onRequest('01', () => null, 1);
+    await rig.pass(10_000);
+    assert.deepEqual([preparations(), rig.errors], [before, []]);
+
+    probe.offline = true;
+    await rig.pass(6000);
+    probe.offline = false;
+    probe.powerUp();
+    assert.deepEqual(await countDuring(12_000, ['n1']), [0]);
+    assert.ok(sum(await countDuring(10_000, ['n1'])) > 0);
+    assert.equal(preparations()[1], 2);
+    assert.ok(rig.readings('n1').every(({ payload }) => payload.conductivity === 1));
+  });
+
+  it('a probe swapped between two readings is noticed without a lost reply', async () => {
+    await startLine(1, { interval: 60, warmup: '' });
+    await rig.pass(116_000);
+    rig.line.probes[0] = Object.assign(probeIn('conductivity', 1, { conductivity: 5 }), { serialTail: '99999999' });
+    rig.line.probes[0].powerUp();
+    await rig.pass(20_000);
+    const { payload, sensor: described } = rig.readings('n1').at(-1);
+    assert.deepEqual([payload.conductivity, described.serial, rig.readings('n1').length], [5, 'YL0999999999', 3]);
+  });
+
+  it('the bus is down with its cause, raises that once, and is back within 10 s, however long it took', async () => {
+    await rig.start([], [probeIn('conductivity', 1)]);
+    rig.line.refusal = 'the port does not exist.';
+    await rig.deploy([sensor('conductivity', { interval: 600 })]);
+    for (const outage of [1, 2]) {
+      await rig.pass(3_000_100);
+      assert.equal(
+        rig.errorTexts().filter((text) => text.startsWith(`BUS_DOWN: `) && text.includes(rig.path)).length,
+        outage,
+      );
+      assert.match(rig.status().text, /^BUS_DOWN.*does not exist/);
+      rig.line.refusal = undefined;
+      assert.deepEqual(await countDuring(10_000, ['n']), [1]);
+      rig.line.tamper = onRequest('01', (reply) => (setTimeout(() => rig.line.unplug(), 30), reply.subarray(0, 5)), 1);
+    }
+  });
+
+  for (const count of [1, 3]) {
+    it(`a gateway that goes silent is BUS_DOWN, and gets a new connection (${count} probes)`, async () => {
+      await startLine(count, { interval: 600 }, { transport: 'rtu-tcp', host: 'gateway.test' });
+      await rig.pass(1000);
+      let deadConnection = Infinity;
+      rig.line.swallow = () => rig.line.opens <= deadConnection;
+      await rig.send('n1');
+      await rig.pass(10_000);
+      await rig.refuses(/^BUS_DOWN.*silent/, 'read', {}, 'n1');
+      await rig.pass(650_000);
+      deadConnection = rig.line.opens;
+      assert.deepEqual(await countDuring(10_000, ['n1']), [1]);
+    });
+  }
+
+  it('a dead probe behind a gateway causes no reconnect, even if the others are seldom read', async () => {
+    await startLine(2, { interval: 3600 }, { transport: 'rtu-tcp', host: 'gateway.test' });
+    await rig.pass(1000);
+    rig.line.probes[0].offline = true;
+    await rig.pass(3_900_000);
+    assert.deepEqual(
+      [rig.line.opens, rig.errorTexts('n1').map((text) => text.slice(0, 7)), rig.errorTexts('n2')],
+      [1, ['TIMEOUT'], []],
+    );
+  });
+
+  it('a second bus on one port, also through a symlink, says who has it, and takes over later', async () => {
+    const directory = mkdtempSync(join(tmpdir(), 'water-quality-port-'));
+    const [port, alias] = [join(directory, 'tty'), join(directory, 'by-id')];
+    writeFileSync(port, '');
+    symlinkSync(port, alias);
+    const second = [
+      { id: 'second', type: 'wq-bus', path: alias },
+      sensor('ph', { id: 'late', bus: 'second', interval: 1 }),
+    ];
+    await rig.start([sensor('ph'), ...second], [probeIn('ph', 1)], { path: port });
+    assert.match(rig.errorTexts('late')[0], /^BUS_DOWN.*in use by the bus "Line A"/);
+    await rig.read();
+    await rig.deploy(second, 'nodes');
+    assert.ok(sum(await countDuring(5000, ['late'])) > 0);
+    rmSync(directory, { recursive: true });
+  });
+
+  it('on an overloaded line each probe gets its turn, commands go first, and the user is told once', async () => {
+    const twin = sensor('conductivity', { id: 'twin', interval: 0.02 });
+    await startLine(12, { interval: 0.05 }, {}, [
+      sensor('ph', { id: 'ph', address: 20, interval: 0.05 }),
+      twin,
+      tool(),
+    ]);
+    rig.line.probes.push(probeIn('ph', 20));
+    await rig.pass(10_000);
+    const counts = await countDuring(30_000, [...range(12).map((address) => `n${address}`), 'ph', 'twin']);
+    assert.ok(Math.max(...counts) - Math.min(...counts) <= 1, `${counts}`);
+    for (const [command, prefix] of [
+      ['info', '07 03 09'],
+      ['read', '07 03 26'],
+    ]) {
+      const sent = rig.line.requests.length;
+      await rig.command(command, {}, 'n7');
+      assert.ok(rig.line.requests.slice(sent, sent + 2).some(({ hex }) => hex.startsWith(prefix)));
+    }
+    const { waiting, load } = (await rig.command('stats', {}, 'tool')).bus;
+    assert.ok(waiting <= 13 && load > 0.9);
+    assert.equal(rig.logged('WARN').filter((text) => /than the line can carry/.test(text)).length, 1);
+  });
+
+  it('a line that keeps up gives no such warning', async () => {
+    await startLine(8, { interval: 0.5, warmup: '', samples: 2 });
+    await rig.pass(60_000);
+    assert.deepEqual(rig.logged('WARN'), []);
+  });
+
+  it('of 10,000 messages at once each ends in a reading or BUSY, and timed readings go on', async () => {
+    await startLine(2, { interval: 0.5 });
+    const node = rig.node('n1');
+    const ends = [];
+    node._complete = (_, error) => ends.push(error?.code ?? 'done');
+    for (let count = 0; count < 10_000; count++) node.receive({ flood: true });
+    assert.ok(sum(await countDuring(3000, ['n2'])) >= 5);
+    await rig.pass(5000);
+    assert.deepEqual(
+      ['done', 'BUSY'].map((end) => ends.filter((each) => each === end).length),
+      [100, 9900],
+    );
+    assert.equal(rig.readings('n1').filter(({ flood }) => flood).length, 100);
+  });
+
+  it('200 deploys, some mid-exchange, leave nothing behind and no closed node speaks', async () => {
+    const flow = (round) => [
+      sensor('ph', { interval: 0.01, topic: `${round}` }),
+      sensor('jumo-oxygen', { id: 'jumo', address: 2, interval: 0.01 }),
+    ];
+    await rig.start(flow(0), [probeIn('ph', 1, { ph: 7.6 }), probeIn('jumo-oxygen', 2)]);
+    for (let round = 1; round <= 200; round++) {
+      await rig.deploy(flow(round), ['full', 'nodes', 'flows'][round % 3]);
+      const seen = rig.readings().length;
+      await rig.pass(round % 10 === 0 ? 2500 : (round * 13) % 120);
+      assert.ok(
+        rig
+          .readings()
+          .slice(seen)
+          .every(({ topic, payload }) => topic === `${round}` && payload.ph === 7.6),
+      );
+    }
+    assert.deepEqual([rig.errors, rig.logged('WARN'), rig.readings().at(-1).topic], [[], [], '200']);
+  });
+
+  it('the schedule and the timeouts do not notice the date jump by a year', async () => {
+    await startLine(1, { interval: 1 });
+    for (const jump of [YEAR, -2 * YEAR]) {
+      await rig.pass(1010 - (performance.now() % 1000));
+      rig.clock.setSystemTime(Date.now() + jump);
+      assert.deepEqual(await countDuring(10_000, ['n1']), [10]);
+      near(rig.readings('n1').at(-1).timestamp, Date.now(), 1000);
+    }
+    assert.deepEqual(rig.errors, []);
+  });
+});
