@@ -24,8 +24,8 @@ export class EcController extends SimulatedProbe {
     return { ...this.truths('temperature'), [this.measures]: this.shown(this.immersion.truth('conductivity')) };
   }
 
-  override dip({ [this.measures]: shown, ...rest }: Water): void {
-    super.dip(shown === undefined ? rest : { ...rest, conductivity: this.conductivityShowing(shown) });
+  override dip({ [this.measures]: shown, ...rest }: Water, atOnce = false): void {
+    super.dip(shown === undefined ? rest : { ...rest, conductivity: this.conductivityShowing(shown) }, atOnce);
   }
 
   answer(functionCode: number, register: number, quantity: number): Answer {

@@ -46,8 +46,8 @@ export abstract class SimulatedProbe {
   abstract answer(functionCode: number, register: number, quantity: number, pdu: Buffer): Answer;
 
   /** Puts it in a solution, given by the names of water(). */
-  dip(water: Water): void {
-    this.immersion.move(water);
+  dip(water: Water, atOnce = false): void {
+    this.immersion.move(water, atOnce);
   }
 
   hears(address: number): boolean {

@@ -24,8 +24,8 @@ export class Immersion {
   constructor(private readonly timeConstant: number) {}
 
   /** Values that `solution` does not name stay as they are; without it, the probe is back in the tank. */
-  move(solution?: Water): void {
-    const felt = Object.keys(TANK).map((name) => [name, this.felt(name)] as const);
+  move(solution?: Water, atOnce = false): void {
+    const felt = (atOnce ? [] : Object.keys(TANK)).map((name) => [name, this.felt(name)] as const);
     this.solution = solution ? { ...this.solution, ...solution } : {};
     this.lag = Object.fromEntries(felt.map(([name, value]) => [name, value - this.truth(name)]));
     this.movedAt = now();

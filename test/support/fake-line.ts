@@ -8,8 +8,7 @@ const TURNAROUND = 5;
 export function probeIn(type, address, water = {}, variant = {}) {
   const probe = createProbe(type, address, variant);
   probe.isNoisy = false;
-  probe.dip({ temperature: 20, ...water });
-  Object.assign(probe.immersion, { lag: {} });
+  probe.dip({ temperature: 20, ...water }, true);
   return probe;
 }
 

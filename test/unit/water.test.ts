@@ -17,7 +17,9 @@ describe('the chemistry', () => {
     it(`gives the published oxygen at saturation for salinity ${salinity}`, () => {
       // The manual's formula is older than these figures, and lies furthest from them in icy sea water.
       const tolerance = salinity === '35' ? 0.045 : 0.04;
-      row.forEach((published, index) => near(oxygenSolubility(10 * index, 1013.25, Number(salinity)), published, tolerance));
+      row.forEach((published, index) =>
+        near(oxygenSolubility(10 * index, 1013.25, Number(salinity)), published, tolerance),
+      );
     });
   }
 
