@@ -53,7 +53,7 @@ export class Bus {
     this.lateReplies = LateReplies.of(transport.lineId());
     this.queue = new Queue(this.lateReplies);
     this.wire = new Wire(settings, this.lateReplies, {
-      write: (frame, replyLength) => this.line.write(frame, replyLength),
+      write: (frame, replyLength, notBefore) => this.line.write(frame, replyLength, notBefore),
       trace: (text) => listener.trace(text),
       ended: (job, outcome, exchange) => this.conclude(job, outcome, exchange),
     });
@@ -171,11 +171,12 @@ export class Bus {
       return this.alarm.set(readyAt);
     }
     const freeAt = this.wire.freeAt();
-    const job = now() >= freeAt ? this.queue.take() : undefined;
-    if (!job) return this.alarm.set(freeAt);
+    const sendAt = freeAt - this.line.lead;
+    const job = now() >= sendAt ? this.queue.take() : undefined;
+    if (!job) return this.alarm.set(sendAt);
     this.busySince ??= now();
     job.attempts++;
-    this.wire.send(job);
+    this.wire.send(job, freeAt);
     this.alarm.set(this.wire.yieldsAt());
   }
 

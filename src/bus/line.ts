@@ -41,8 +41,12 @@ export class Line {
     return this.connection !== undefined;
   }
 
-  write(frame: Buffer, replyLength: number): void {
-    this.connection?.write(frame, replyLength);
+  get lead(): number {
+    return this.connection?.lead ?? 0;
+  }
+
+  write(frame: Buffer, replyLength: number, notBefore: number): void {
+    this.connection?.write(frame, replyLength, notBefore);
   }
 
   /** Swaps the connection for a new one without declaring the line down. */

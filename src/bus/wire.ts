@@ -16,7 +16,7 @@ const LATE_REPLY_SLACK = 100;
 const SHORTEST_PATIENCE = 320;
 
 export interface WireListener {
-  write(frame: Buffer, replyLength: number): void;
+  write(frame: Buffer, replyLength: number, notBefore: number): void;
   trace(text: string): void;
   ended(job: Job, outcome: Outcome, exchange: Exchange): void;
 }
@@ -80,11 +80,11 @@ export class Wire {
     this.current?.exchange.giveUp();
   }
 
-  send(job: Job): void {
+  send(job: Job, notBefore: number): void {
     const { request, options } = job;
     const finder = this.framing.finderFor(request);
     const hadRival = this.lateReplies.rivalOf(request) !== undefined;
-    this.listener.write(finder.frame, finder.replyLength);
+    this.listener.write(finder.frame, finder.replyLength, notBefore);
     const exchange: Exchange = new Exchange(
       finder,
       { characterTime: this.characterTime, timeout: options.timeout ?? this.settings.timeout },

@@ -1,5 +1,6 @@
 import { readSync, writeSync } from 'node:fs';
 import { messageOf, systemCodeOf } from '../support/errors';
+import { now } from '../support/time';
 import type { Connection, ConnectionListener } from './transport';
 
 /** What we use of an open serialport binding. */
@@ -16,6 +17,7 @@ interface Poller {
 }
 
 const LONGEST_READ_PAUSE = 30;
+const NEVER_SET = new Int32Array(new SharedArrayBuffer(4));
 
 export function connectPort(port: Port, listener: ConnectionListener, characterTime: number): Connection {
   return port.poller && typeof port.fd === 'number'
@@ -32,7 +34,7 @@ abstract class PortConnection implements Connection {
     private readonly listener: ConnectionListener,
   ) {}
 
-  abstract write(frame: Buffer, replyLength: number): void;
+  abstract write(frame: Buffer, replyLength: number, notBefore: number): void;
 
   close(): Promise<void> {
     this.ended = true;
@@ -71,6 +73,7 @@ class AwaitedConnection extends PortConnection {
  * through the thread pool for each byte, and spins for ever on a port that has hung up.
  */
 class PolledConnection extends PortConnection {
+  readonly lead = 1;
   private bytesDue = 0;
   private pause?: NodeJS.Timeout;
 
@@ -85,8 +88,10 @@ class PolledConnection extends PortConnection {
     this.watch();
   }
 
-  write(frame: Buffer, replyLength: number): void {
+  write(frame: Buffer, replyLength: number, notBefore: number): void {
     if (this.ended) return;
+    // Timers count whole milliseconds, which costs a full line 4 % of its rate. This is a sleep, not a spin.
+    if (notBefore > now()) Atomics.wait(NEVER_SET, 0, 0, notBefore - now());
     this.bytesDue = replyLength;
     try {
       writeSync(this.fd, frame);

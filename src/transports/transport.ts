@@ -5,8 +5,10 @@ export interface ConnectionListener {
 }
 
 export interface Connection {
+  /** Milliseconds by which write() may be called before `notBefore`. The connection then waits out the rest itself. */
+  readonly lead?: number;
   /** `replyLength` is a hint that lets a connection read in fewer steps. */
-  write(frame: Buffer, replyLength: number): void;
+  write(frame: Buffer, replyLength: number, notBefore: number): void;
   close(): Promise<void>;
 }
 

@@ -42,6 +42,15 @@ describe('through serialport on a pseudo-terminal', () => {
     });
   }
 
+  it('each request on a full line waits for 3.5 characters of silence', async () => {
+    const line = await createLine().plugIn();
+    const times = [];
+    line.tamper = (_, reply) => (times.push(performance.now()), reply);
+    await run([bus(line), phNode({ interval: 0.001 })]);
+    await eventually('300 requests', () => times.length > 300);
+    assert.ok(times.slice(1).every((time, index) => time - times[index] >= 3.646));
+  });
+
   it('mbpoll reads the same values from the simulated probes', async () => {
     const { path } = await createLine().plugIn();
     const mbpoll = async (options, ...written) => {
