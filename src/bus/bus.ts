@@ -92,7 +92,7 @@ export class Bus {
       const health = this.health(request.address);
       const isSparing = turn.routine && health.trouble === 'silent';
       turn.signal.throwIfAborted();
-      this.lifetime.signal.throwIfAborted();
+      if (this.lifetime.signal.aborted) throw new WqError('BUS_DOWN', 'its bus node was closed. Make a full deploy.');
       if (this.line.downCause !== undefined) throw busDown(this.line.downCause);
       if (isSparing && now() < health.nextAttemptAt) {
         throw this.error ?? offline(placeOf(request.address, this.transport), health.nextAttemptAt);

@@ -3,7 +3,7 @@ import type { CompensationName, Device } from '../devices/device';
 import { Compensator, readCompensationValue, type Source } from '../sensors/compensation';
 import { readSeconds } from '../sensors/settings';
 import { messageOf, quote } from '../support/errors';
-import { Fields, isBlank, isRecord } from '../support/fields';
+import { canonical, Fields, isBlank, isRecord } from '../support/fields';
 import type { Instruction, Message } from './messages';
 
 const INPUT = new Fields({}, 'BAD_INPUT');
@@ -27,7 +27,8 @@ export class CompensationInputs {
 
   /** Keeps the values that a message brings. Returns whether that was its purpose. */
   absorb(msg: Message, { command, payload }: Instruction): boolean {
-    if (this.properties.size === 0) return false;
+    // Any other command may yet be refused, and must then have changed nothing.
+    if (this.properties.size === 0 || canonical(command ?? 'read') !== 'read') return false;
     // Another node's bad reading lacks the value, but it is no request for a measurement either.
     if (msg.quality !== undefined && msg.quality !== 'good') return true;
     const brought: Partial<Record<CompensationName, unknown>> = {};

@@ -1,4 +1,5 @@
 import type { Bus } from '../bus/bus';
+import type { RequestOptions } from '../bus/job';
 import { Link } from '../bus/link';
 import { type Dialect, DIALECTS, type Recognised } from '../devices/catalogue';
 import { hasCode } from '../support/errors';
@@ -38,26 +39,43 @@ export function readScanRange(args: Fields): ScanRange {
   return { from, to, thorough: args.boolean('thorough') ?? false };
 }
 
-async function ask(bus: Bus, address: number, dialect: Dialect, signal: AbortSignal, attempts = 1): Promise<Answer> {
+async function askOnce(
+  bus: Bus,
+  address: number,
+  dialect: Dialect,
+  signal: AbortSignal,
+  options: RequestOptions,
+): Promise<Answer> {
   // It queues like a timed reading, so that the sensors keep their share of the line.
   const link = new Link(bus, address, { since: now(), signal, routine: false, isUrgent: () => false });
-  const timeout = bus.settings.timeout > DEFAULT_TIMEOUT ? bus.settings.timeout : SCAN_TIMEOUT;
   try {
-    return dialect.recognise(await link.send(dialect.question(address), { attempts, timeout, mayBeIgnored: true }));
+    return dialect.recognise(await link.send(dialect.question(address), { ...options, mayBeIgnored: true }));
   } catch (error) {
     if (hasCode(error, 'EXCEPTION')) return 'refused';
     if (hasCode(error, 'TIMEOUT')) return 'silent';
-    if (!hasCode(error, 'BAD_REPLY')) throw error;
-    if (attempts > 1) return 'garbled';
-    const again = await ask(bus, address, dialect, signal, 2);
-    return again === 'silent' ? 'garbled' : again;
+    if (hasCode(error, 'BAD_REPLY')) return 'garbled';
+    throw error;
   }
+}
+
+/** Silence is not retried, for most addresses are empty. A damaged reply is. */
+async function ask(bus: Bus, address: number, dialect: Dialect, signal: AbortSignal): Promise<Answer> {
+  const timeout = bus.settings.timeout > DEFAULT_TIMEOUT ? bus.settings.timeout : SCAN_TIMEOUT;
+  const answer = await askOnce(bus, address, dialect, signal, { timeout, attempts: 1 });
+  return answer === 'garbled' ? askOnce(bus, address, dialect, signal, { timeout, attempts: 2 }) : answer;
 }
 
 /** Whether anything at all answers at an address. */
 export async function isOccupied(bus: Bus, address: number, signal: AbortSignal): Promise<boolean> {
-  const answers = await Promise.all(DIALECTS.map((dialect) => ask(bus, address, dialect, signal, 2)));
-  return answers.some((answer) => answer !== 'silent');
+  // A refusal is an answer too, so one question for each function code is enough.
+  const asked = new Set<number>();
+  for (const dialect of DIALECTS) {
+    const [functionCode] = dialect.question(address).pdu;
+    if (asked.has(functionCode)) continue;
+    asked.add(functionCode);
+    if ((await askOnce(bus, address, dialect, signal, { attempts: 2 })) !== 'silent') return true;
+  }
+  return false;
 }
 
 /** A device that refuses a question has been found; the other dialects may tell what it is. */

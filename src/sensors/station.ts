@@ -31,6 +31,7 @@ export class Station implements Site {
   readonly store: Store;
   readonly simulator?: Simulator;
   private openBus?: Bus;
+  private closedBus?: Bus;
   private closing: Promise<void> = Promise.resolve();
   private readonly users = new Set<StationUser>();
   private readonly probes = new Set<Probe>();
@@ -57,9 +58,11 @@ export class Station implements Site {
     return this.openBus !== undefined;
   }
 
+  /** A user that outlives the bus node gets the closed bus, which refuses its requests. */
   get bus(): Bus {
-    if (!this.openBus) throw new WqError('CANCELLED', 'the bus was closed.');
-    return this.openBus;
+    const bus = this.openBus ?? this.closedBus;
+    if (!bus) throw new Error('A station has a bus only once it has been joined.');
+    return bus;
   }
 
   join(user: StationUser): void {
@@ -76,8 +79,9 @@ export class Station implements Site {
   }
 
   close(): Promise<void> {
-    if (this.openBus) this.closing = this.openBus.close();
-    this.openBus = undefined;
+    if (!this.openBus) return this.closing;
+    [this.closedBus, this.openBus] = [this.openBus, undefined];
+    this.closing = this.closedBus.close();
     return this.closing;
   }
 

@@ -58,6 +58,13 @@ describe('compensation', () => {
     await rig.refuses(/^BAD_INPUT.*kPa/, 'read');
   });
 
+  it('takes no value from a command that is refused', async () => {
+    await start(fromMessage);
+    const { error } = await rig.send('n', { command: 'setCompensation', payload: { salinity: 35 }, retain: true });
+    assert.match(error.message, /^BAD_INPUT.*retain/);
+    await expect(FRESH, ['compensation-missing']);
+  });
+
   it('is set by command, wholly or not at all', async () => {
     await start({});
     assert.deepEqual(await rig.command('setCompensation', { salinity: 35 }), { pressure: 1013.25, salinity: 35 });

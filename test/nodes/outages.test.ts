@@ -244,6 +244,14 @@ describe('outages and load', () => {
     assert.deepEqual([rig.errors, rig.logged('WARN'), rig.readings().at(-1).topic], [[], [], '200']);
   });
 
+  it('a node that outlives its bus node says so', async () => {
+    await startLine(1, { interval: 1 });
+    await rig.pass(500);
+    await rig.node('bus').close();
+    await rig.pass(3000);
+    assert.match(rig.errorTexts('n1').join(), /^BUS_DOWN.*bus node was closed[^,]*$/);
+  });
+
   it('the schedule and the timeouts do not notice the date jump by a year', async () => {
     await startLine(1, { interval: 1 });
     for (const jump of [YEAR, -2 * YEAR]) {
