@@ -13,6 +13,8 @@ export interface Backup {
   calibrations: { calibration: Calibratable; after: Coefficients }[];
 }
 
+const HINT = 'Give the JSON document from the backup command, with nothing before or after it.';
+
 function calibrationsOf({ profile }: Order): Calibratable[] {
   return [profile, ...(profile.siblings?.() ?? [])].map(({ calibration }) => calibration);
 }
@@ -34,14 +36,15 @@ export async function takeBackup(bench: Workbench, order: Order, probe: ProbeDes
 
 export function readBackup(args: Fields, order: Order, type: string): Backup {
   // A file node puts the document straight in the payload.
-  const given = args.raw('backup') ?? (args.raw('format') === undefined ? args.missing('backup') : undefined);
+  const given = args.raw('backup') ?? (args.raw('format') === undefined ? args.missing('backup', HINT) : undefined);
   const document = isText(given) ? parseJson('backup', decodeText(given)) : given;
   const backup = given === undefined ? args : fieldsOf(args, 'backup', document);
 
   const format = backup.number('format') ?? args.refuse('backup has no format, so it is not from the backup command.');
   if (format !== FORMAT) args.refuse(`backup ${describeNewerFormat(format)}`);
-  if (backup.text('type') !== type) {
-    args.refuse(`the backup is of another kind of probe (${quote(backup.text('type'))}), and this one is ${type}.`);
+  const kind = backup.text('type') ?? args.missing("the backup's type");
+  if (canonical(kind) !== canonical(type)) {
+    args.refuse(`the backup is of another kind of probe (${quote(kind)}), and this one is ${type}.`);
   }
   const stored = fieldsOf(args, "the backup's calibrations", backup.raw('calibrations'));
   const calibrations = calibrationsOf(order).map((calibration) => {

@@ -26,7 +26,9 @@ function splitPasted(fields: Fields, name: string, given: string | Uint8Array): 
   // Sheets set the labels in columns (K0 K4 / K1 K5), so the labels give the order.
   const order = labels.toSorted((a, b) => a - b);
   if (labels.length !== values.length || order.some((label, index) => label !== order[0] + index)) {
-    fields.refuse(`${name} must have one value for each label, and no label twice or left out.`);
+    fields.refuse(
+      `${name} has ${labels.length} labels and ${values.length} values. Give each label once, with one value, and no other text.`,
+    );
   }
   return order.map((label) => values[labels.indexOf(label)]);
 }
