@@ -48,13 +48,13 @@ export class Workshop {
 
   private unfinished(): Coefficients | undefined {
     const { dossier } = this;
-    if (this.isMidSequence || this.reportedLedger === dossier) return undefined;
+    if (this.isMidSequence) return undefined;
     try {
       return dossier.ledger.unfinished;
     } catch (error) {
       // A damaged ledger stops every write, but the probe can still be read.
+      if (this.reportedLedger !== dossier) this.subject.store.warn(error);
       this.reportedLedger = dossier;
-      this.subject.store.warn(error);
       return undefined;
     }
   }

@@ -10,6 +10,7 @@ import { Findings, WATER_TEMPERATURE } from './findings';
 import { commandRequest, flashBlock, MEASUREMENT, sendStart, STOP, USER_CALIBRATION, yosemitech } from './yosemitech';
 
 const START = 0x1c00;
+const ZEROS_AFTER_POWER_UP = 2300;
 
 async function sample(link: Link, name: string, scale: number): Promise<Findings> {
   const data = await link.read(MEASUREMENT, 5);
@@ -20,6 +21,12 @@ async function sample(link: Link, name: string, scale: number): Promise<Findings
   // After a power cut it gives exactly 0, and then values that are far off but look fine.
   if (value === 0) findings.restarted('suspected');
   return findings.add({ [name]: rescale(value, scale) });
+}
+
+/** Once its zeros are over, a restarted probe reads at least 27 % high. Samples far apart can miss those zeros. */
+function looksRestarted(name: string, scale: number): Profile['looksRestarted'] {
+  return ({ [name]: earlier = NaN }, { [name]: later = NaN }, elapsed) =>
+    elapsed > ZEROS_AFTER_POWER_UP && later > 1.2 * earlier + 0.005 * scale;
 }
 
 const CALIBRATION = {
@@ -45,6 +52,7 @@ function measuringConductivity(settings: Fields): Profile {
     },
     calibration: { ...CALIBRATION, quantity: 'conductivity', unit, ownUnit: 'mS/cm', scale },
     sample: (link) => sample(link, 'conductivity', scale),
+    looksRestarted: looksRestarted('conductivity', scale),
     derive({ conductivity }) {
       if (conductivity === undefined || conductivity < 0) return {};
       const milli = conductivity / scale;
@@ -65,6 +73,7 @@ function measuringSalinity(): Profile {
     limits: { temperature: WATER_TEMPERATURE, salinity: { usual: [-Infinity, 400], possible: [-100, 1000] } },
     calibration: { ...CALIBRATION, quantity: 'salinity', unit: 'ppt', ownUnit: 'ppt', scale: 1 },
     sample: (link) => sample(link, 'salinity', 1),
+    looksRestarted: looksRestarted('salinity', 1),
   };
 }
 

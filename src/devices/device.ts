@@ -90,6 +90,8 @@ export interface Profile {
   begin?(quirks: Quirks): void;
   /** One measurement, in the units that the node reports. */
   sample(link: Link, compensation: Compensation, quirks: Quirks): Promise<Findings>;
+  /** Whether the change between two samples, `elapsed` ms apart, could be a restart that fell between them. */
+  looksRestarted?(earlier: Values, later: Values, elapsed: number): boolean;
   /** The values that a host correction changes, if more than the calibrated quantity. */
   correct?(values: Values, correction: GainAndOffset, compensation: Compensation): Values;
   derive?(values: Values, compensation: Compensation): Values;

@@ -6,6 +6,7 @@ import { Lock } from '../support/lock';
 import { now, sleepUntil } from '../support/time';
 import type { Conditions } from './compensation';
 import type { Probe } from './probe';
+import { RestartWatch } from './restart-watch';
 
 export interface Ask {
   profile: Profile;
@@ -35,8 +36,7 @@ export class Sampler {
   private startedAt?: number;
   private outagesAtStart = 0;
   private isKnownStopped = false;
-  /** When it last looked as if it had just been powered. */
-  private suspectedRestartAt?: number;
+  private readonly restarts = new RestartWatch();
   private readonly lock = new Lock();
   private urgentWaiters = 0;
   private wakers = 0;
@@ -161,17 +161,14 @@ export class Sampler {
     await probe.confirmIdentity(link, ask.probeId);
     if (this.startedAt !== startedAt || this.outages !== this.outagesAtStart) return { readyAt: now() };
 
-    if (findings.restart) {
-      probe.doubtIdentity();
-      if (findings.restart === 'needed') this.forgetStart();
-      else this.suspectedRestartAt = now();
-    } else if (this.suspectedRestartAt !== undefined) {
-      // The restart was no later than its last sign, so the warm-up can count from there.
-      this.startedAt = Math.max(startedAt, this.suspectedRestartAt);
-      this.suspectedRestartAt = undefined;
-      if (askedAt < this.startedAt + ask.warmup) return { readyAt: this.startedAt + ask.warmup };
-    }
     const sample = { findings, conditions, askedAt };
+    if (findings.restart) probe.doubtIdentity();
+    if (findings.restart === 'needed') this.forgetStart();
+    const restartedAt = this.restarts.restartBefore(sample, ask, startedAt);
+    if (restartedAt !== undefined) {
+      this.startedAt = restartedAt;
+      if (askedAt < restartedAt + ask.warmup) return { readyAt: restartedAt + ask.warmup };
+    }
     this.last = { key, sample };
     return sample;
   }

@@ -165,6 +165,24 @@ describe('readings', () => {
     assert.ok(rig.readings().some(({ flags }) => flags.includes('no-signal')));
   });
 
+  it('are not fooled by a restart whose zeros fall between two readings, and report a real rise after the warm-up', async () => {
+    const probe = probeIn('conductivity', 1, { conductivity: 0.702 });
+    await rig.start([sensor('conductivity', { warmup: '', interval: 10 })], [probe]);
+    for (let cut = 0; cut < 20; cut++) {
+      await rig.pass(40_500);
+      probe.powerUp();
+    }
+    await rig.pass(40_000);
+    const good = rig.readings().filter(({ quality }) => quality === 'good');
+    assert.deepEqual(
+      [[...new Set(good.map(({ payload }) => payload.conductivity))], good.length > 50],
+      [[0.702], true],
+    );
+    probe.dip({ conductivity: 5 }, true);
+    await rig.pass(22_200);
+    assert.equal(rig.readings().at(-1).payload.conductivity, 5);
+  });
+
   it('take two zeros from an oxygen probe for "not measuring", and start it again', async () => {
     const probe = probeIn('oxygen', 1, { saturation: 100 });
     await rig.start([sensor('oxygen', { warmup: '' })], [probe]);
