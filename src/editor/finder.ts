@@ -1,0 +1,171 @@
+import type { FoundDevice, LineEvent } from '../node-red/editor/protocol';
+import { addressesInUse, addressOf, addSensorNodes } from './flow';
+import type { Form } from './form';
+import { FoundRow } from './found-row';
+import { stream } from './requests';
+import { button, element, say } from './text';
+import { busOf } from './typed-node';
+
+/** Find probes: a scan, its progress and its results. */
+export class Finder {
+  private readonly panel: JQuery;
+  private readonly from = element('input', 'wq-from')
+    .attr({ type: 'text', 'aria-label': say('find.from') })
+    .val(1);
+  private readonly to = element('input', 'wq-to')
+    .attr({ type: 'text', 'aria-label': say('find.to') })
+    .val(247);
+  private readonly thorough = element('input', 'wq-thorough').attr('type', 'checkbox');
+  private readonly stopButton = button('wq-stop', say('find.stop'), () => this.finish('stopped'));
+  private readonly againButton = button('wq-again', say('find.again'), () => this.start());
+  private readonly addButton = button('wq-add', '', () => this.addToFlow());
+  private readonly progress = element('progress');
+  private readonly status = element('div', 'wq-status').attr('role', 'status');
+  private readonly table = element('table');
+  private readonly notes = element('div');
+  private readonly choiceHint = element('div', 'wq-hint', say('find.chooseFirst'));
+  private rows: FoundRow[] = [];
+  private abort?: () => void;
+
+  constructor(private readonly form: Form) {
+    this.panel = form.root.find('.wq-finder');
+    this.build();
+    form.root.find('.wq-find').on('click', () => this.start());
+    form.onClose(() => this.abort?.());
+    // What was found on one line must not be added to another.
+    form.watch(
+      () => this.line(),
+      () => this.reset(),
+    );
+    form.watch(
+      () => form.values().address,
+      () => this.showRows(),
+    );
+  }
+
+  private line(): object {
+    const bus = busOf(this.form);
+    return { ...bus?.settings, id: bus?.id, name: undefined };
+  }
+
+  private build(): void {
+    // The controller ignores the question of a quick scan.
+    this.thorough.prop('checked', this.form.type === 'wq-ec-controller');
+    const range = element('div', 'wq-bar')
+      .append(element('span', '', say('find.addresses')), this.from, element('span', '', '–'), this.to)
+      .append(element('label', 'wq-check').append(this.thorough, element('span', '', say('find.thorough'))))
+      .append(this.stopButton, this.againButton);
+    const headings = ['address', 'kind', 'serial'].map((key) => element('th', '', say(`find.${key}`)));
+    this.table.append(element('thead').append(element('tr').append(headings, element('th'))), element('tbody'));
+    this.panel.append(range, this.progress, this.status, this.table, this.choiceHint, this.notes, this.addButton);
+  }
+
+  private reset(): void {
+    this.abort?.();
+    this.abort = undefined;
+    this.rows = [];
+    this.panel.prop('hidden', true);
+    this.table.find('tbody').empty();
+    this.notes.empty();
+    this.progress.removeAttr('value');
+    this.showRows();
+  }
+
+  private start(): void {
+    this.reset();
+    this.panel.prop('hidden', false);
+    const bus = busOf(this.form);
+    if (!bus) return this.show(say('request.noBus'), true);
+    const thorough = this.thorough.is(':checked');
+    const body = { bus, from: this.from.val(), to: this.to.val(), thorough };
+    this.abort = stream('scan', body, (event) => this.hear(event));
+    if (!thorough) this.note(say('find.notThorough'));
+    this.show(say('request.connecting'));
+  }
+
+  private hear(event: LineEvent): void {
+    switch (event.event) {
+      case 'progress':
+        this.progress.attr({ max: event.total, value: event.done });
+        return this.show(say('find.asking', event));
+      case 'found':
+        return this.addRow(event.device);
+      case 'garbled':
+        return this.note(say('find.garbled', event), 'wq-error');
+      case 'note':
+        return this.note(say(`note.${event.note}`));
+      case 'done':
+        return this.finish('finished');
+      case 'failed':
+        this.abort = undefined;
+        return this.show(event.error, true);
+    }
+  }
+
+  private finish(how: 'stopped' | 'finished'): void {
+    this.abort?.();
+    this.abort = undefined;
+    const count = this.rows.length;
+    this.show(count === 0 && how === 'finished' ? say('find.nothing') : say(`find.${how}`, { count }));
+  }
+
+  private show(text: string, isError = false): void {
+    const isRunning = this.abort !== undefined;
+    this.status.text(text).toggleClass('wq-error', isError);
+    this.progress.add(this.stopButton).prop('hidden', !isRunning);
+    this.againButton.prop('hidden', isRunning);
+  }
+
+  private note(text: string, className = ''): void {
+    this.notes.append(element('div', `wq-hint ${className}`, text));
+  }
+
+  private addRow(device: FoundDevice): void {
+    const row = new FoundRow(device, this.form.type, {
+      chosen: () => this.showRows(),
+      picked: (settings) => {
+        if (this.abort) this.finish('stopped');
+        this.form.set(settings);
+      },
+    });
+    // Only the new row is moved, so that a list which the user has open stays so.
+    const next = this.rows.findIndex((other) => other.device.address > device.address);
+    if (next < 0) this.table.find('tbody').append(row.element);
+    else this.rows[next].element.before(row.element);
+    this.rows.splice(next < 0 ? this.rows.length : next, 0, row);
+    this.showRows();
+  }
+
+  private ownerOf({ device, candidate }: FoundRow): 'thisNode' | 'inFlow' | undefined {
+    const { form } = this;
+    const isMine = candidate?.type === form.type && addressOf(form.values().address) === device.address;
+    if (isMine) return 'thisNode';
+    return addressesInUse(busOf(form)?.id ?? '', form.node.id).has(device.address) ? 'inFlow' : undefined;
+  }
+
+  private newRows(): FoundRow[] {
+    return this.rows.filter((row) => this.ownerOf(row) === undefined);
+  }
+
+  private showRows(): void {
+    for (const row of this.rows) row.show(this.ownerOf(row));
+    const count = this.newRows().filter(({ candidate }) => candidate).length;
+    this.table.prop('hidden', this.rows.length === 0);
+    this.choiceHint.prop('hidden', !this.rows.some(({ needsChoice }) => needsChoice));
+    const key = this.form.type === 'wq-bus' ? 'find.saveAndAdd' : 'find.add';
+    this.addButton.text(say(key, { count })).prop('hidden', count === 0);
+  }
+
+  private addToFlow(): void {
+    const bus = busOf(this.form);
+    if (!bus) return;
+    const probes = this.newRows().flatMap(({ candidate, device: { address } }) =>
+      candidate ? [{ ...candidate, address }] : [],
+    );
+    this.addButton.prop('hidden', true);
+    // The new nodes need the bus to exist, with the settings that found them.
+    if (this.form.type === 'wq-bus') $('#node-config-dialog-ok').trigger('click');
+    addSensorNodes(bus.id, probes);
+    if (this.form.type !== 'wq-bus') this.showRows();
+  }
+}

@@ -1,0 +1,46 @@
+// The part of Node-RED's editor API that is used here.
+
+export interface Variable {
+  name: string;
+  type: string;
+  value: unknown;
+}
+
+export interface EditorNode extends Record<string, unknown> {
+  id: string;
+  type: string;
+  /** Its flow and its group. */
+  z?: string;
+  g?: string;
+  y?: number;
+  env?: Variable[];
+}
+
+type Lookup = (id: string) => EditorNode | null | undefined;
+
+interface Editor {
+  _(key: string, values?: object): string;
+  notify(text: string, type: 'success' | 'error'): void;
+  nodes: {
+    node: Lookup;
+    group: Lookup;
+    workspace: Lookup;
+    subflow: Lookup;
+    eachNode(visit: (node: EditorNode) => void): void;
+    eachConfig(visit: (node: EditorNode) => void): void;
+    import(nodes: object[], options: { generateIds: boolean; markChanged: boolean }): { nodes: EditorNode[] };
+    dirty(isDirty?: boolean): boolean;
+  };
+  editor: { validateNode(node: EditorNode): void };
+  history: { push(event: { t: 'add'; nodes: string[]; dirty: boolean }): void };
+  workspaces: { active(): string | 0; show(id: string): void; isLocked(id: string): boolean };
+  view: { redraw(updateActive: boolean): void; reveal(id: string, highlight: boolean): void };
+  utils: { validatePropertyExpression(text: string): boolean };
+}
+
+export interface TypedInput {
+  typedInput(options: { default: string; types: (string | object)[]; typeField: JQuery }): void;
+  typedInput(property: 'type' | 'value', value?: string): string;
+}
+
+export const RED = (window as unknown as { RED: Editor }).RED;

@@ -1,0 +1,25 @@
+import { sharedKey } from './names';
+import { RED } from './red';
+
+/** Text from the shared locale file. It may hold outside values, so it must only ever be shown as text. */
+export function say(key: string, values?: object): string {
+  return RED._(sharedKey(key), values);
+}
+
+/** Like `say`, for a key made from a value that the locale file may not know. */
+export function sayOr(key: string, fallback: string): string {
+  return say(key, { defaultValue: fallback });
+}
+
+export function asText(value: unknown): string {
+  if (typeof value === 'string') return value;
+  return value === undefined || value === null ? '' : JSON.stringify(value);
+}
+
+export function element(tag: string, className = '', text = ''): JQuery {
+  return $(document.createElement(tag)).addClass(className).text(text);
+}
+
+export function button(className: string, text: string, onClick: () => void): JQuery {
+  return element('button', `red-ui-button ${className}`, text).attr('type', 'button').on('click', onClick);
+}

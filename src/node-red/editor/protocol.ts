@@ -1,0 +1,36 @@
+// What the editor and its routes say to each other. Types only, so that the browser can share them.
+import type { Reading } from '../../sensors/reading';
+import type { FoundDevice } from '../../sensors/scan';
+
+export type { FoundDevice, Reading };
+
+export interface SerialPortEntry {
+  path: string;
+  /** The device that a stable name points to, and its maker, as far as they are known. */
+  detail: string;
+}
+
+/** A node as it stands in its form. */
+export interface TypedNode {
+  id: string;
+  type: string;
+  settings: Record<string, unknown>;
+  /** The variables of the node's groups and flow. One that only the runtime can work out is null. */
+  env: Record<string, string | null>;
+}
+
+/** Where a request had to depart from the typed settings, or shares a line. */
+export type Note = 'sharedBus' | 'deployedProbeId' | 'temperatureNotSent';
+
+/** One line of a streamed answer. The last is `done` or `failed`. */
+export type LineEvent =
+  | { event: 'note'; note: Note }
+  | { event: 'progress'; address: number; done: number; total: number }
+  | { event: 'found'; device: FoundDevice }
+  | { event: 'garbled'; address: number }
+  | { event: 'warmup'; milliseconds: number }
+  | { event: 'reading'; reading: Reading }
+  | { event: 'done' }
+  | { event: 'failed'; error: string };
+
+export type Tell = (event: LineEvent) => void;

@@ -1,0 +1,61 @@
+import type { NodeAPI } from 'node-red';
+import { readBusSettings } from '../../bus/settings';
+import { readScanRange } from '../../sensors/scan';
+import type { Station } from '../../sensors/station';
+import { WqError } from '../../support/errors';
+import { Fields, isRecord } from '../../support/fields';
+import { findProbes } from './find-probes';
+import { Lines, type Loan } from './lines';
+import type { Tell } from './protocol';
+import { listSerialPorts } from './serial-ports';
+import { type Job, refuse, Streams } from './streams';
+import { TestRead } from './test-read';
+import { TypedSettings } from './typed-settings';
+
+export function registerEditorRoutes(RED: NodeAPI): void {
+  const streams = new Streams(RED.events);
+  const lines = new Lines(RED.settings.userDir, {
+    warn: (text) => RED.log.warn(`[wq-bus] ${text}`),
+    trace: (text) => RED.log.trace(`[wq-bus] ${text}`),
+  });
+
+  function borrow(body: Fields, signal: AbortSignal, suitsSimulator?: (station: Station) => boolean): Loan {
+    const { id, fields } = new TypedSettings(RED, body, 'bus');
+    return lines.borrow(id, readBusSettings(fields), signal, suitsSimulator);
+  }
+
+  function onLine(path: string, prepare: (body: Fields, signal: AbortSignal) => ReturnType<Job>): void {
+    RED.httpAdmin.post(path, RED.auth.needsPermission('wq-bus.write'), (request, response) => {
+      const body: unknown = request.body;
+      // A page of another site can post a form here without asking, but not JSON.
+      if (!request.is('application/json') || !isRecord(body)) {
+        return refuse(response, new WqError('BAD_INPUT', 'the request must be a JSON object.'));
+      }
+      void streams.serve(response, (signal) => prepare(new Fields(body, 'BAD_INPUT'), signal));
+    });
+  }
+
+  RED.httpAdmin.get('/water-quality/ports', RED.auth.needsPermission('wq-bus.read'), (_request, response) => {
+    listSerialPorts()
+      .then((ports) => response.json({ ports }))
+      .catch((error: unknown) => refuse(response, error));
+  });
+
+  onLine('/water-quality/scan', (body, signal) => {
+    const range = readScanRange(body);
+    return using(borrow(body, signal), (station, tell) => findProbes(station.bus, range, signal, tell));
+  });
+
+  onLine('/water-quality/test-read', (body, signal) => {
+    const test = new TestRead(RED, new TypedSettings(RED, body, 'sensor'));
+    const loan = borrow(body, signal, (station) => test.suitsSimulator(station));
+    return using(loan, (station, tell) => test.run(station, signal, tell));
+  });
+}
+
+function using({ station, isDeployed }: Loan, work: (station: Station, tell: Tell) => Promise<void>): ReturnType<Job> {
+  return (tell) => {
+    if (isDeployed) tell({ event: 'note', note: 'sharedBus' });
+    return work(station, tell);
+  };
+}

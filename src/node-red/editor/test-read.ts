@@ -1,0 +1,123 @@
+import type { NodeAPI } from 'node-red';
+import { DEVICES } from '../../devices/catalogue';
+import type { Device } from '../../devices/device';
+import type { Compensator } from '../../sensors/compensation';
+import type { Probe } from '../../sensors/probe';
+import { Sensor, type SensorListener } from '../../sensors/sensor';
+import { readSensorSettings, type SensorSettings } from '../../sensors/settings';
+import type { Station } from '../../sensors/station';
+import { quote, WqError } from '../../support/errors';
+import { type Fields, isBlank } from '../../support/fields';
+import { now } from '../../support/time';
+import { CompensationInputs } from '../compensation-inputs';
+import type { Tell } from './protocol';
+import type { TypedSettings } from './typed-settings';
+
+const ignore = (): void => undefined;
+
+/** One reading with the settings of a form. It shares a deployed probe's warm-up, and changes nothing for its nodes. */
+export class TestRead {
+  private readonly device: Device;
+  private readonly fields: Fields;
+  private readonly settings: SensorSettings;
+  private readonly compensator: Compensator;
+
+  /** Throws if the node would refuse these settings. */
+  constructor(
+    private readonly RED: NodeAPI,
+    private readonly typed: TypedSettings,
+  ) {
+    const device = DEVICES.find(({ type }) => `wq-${type}` === typed.type);
+    if (!device) throw new WqError('BAD_INPUT', `sensor.type must be a sensor node's type, not ${quote(typed.type)}.`);
+    this.device = device;
+    this.fields = withVariablesAsNumbers(typed, device);
+    this.settings = { ...readSensorSettings(this.fields, device), interval: 0, holdOff: 0 };
+    this.compensator = this.compensatorFor(this.fields);
+  }
+
+  /** A simulator makes a new probe for a sensor that finds none to its liking, which must not befall a deployed one. */
+  suitsSimulator(station: Station): boolean {
+    const { address, profile } = this.settings;
+    const variant = JSON.stringify(profile.variant);
+    const users = [...(this.deployedProbe(station)?.users ?? [])];
+    return users.length > 0
+      ? users.some(({ settings }) => JSON.stringify(settings.profile.variant) === variant)
+      : station.probesAt(address).length > 0;
+  }
+
+  async run(station: Station, signal: AbortSignal, tell: Tell): Promise<void> {
+    const deployed = this.deployedProbe(station);
+    const compensator = await this.compensatorBeside(deployed, tell);
+    signal.throwIfAborted();
+    const sensor = this.attach(station, this.settingsBeside(deployed, tell), compensator, tell);
+    const close = (): void => void sensor.close().catch((error: unknown) => station.store.warn(error));
+    signal.addEventListener('abort', close, { once: true });
+
+    const { probe } = sensor;
+    try {
+      // A read spares a silent probe for up to 15 s, but whoever tests again has just mended something.
+      if (station.bus.health(probe.address).nextAttemptAt > now()) await this.device.info(probe.commandLink(signal));
+      tell({ event: 'reading', reading: await sensor.read() });
+    } finally {
+      // A read that is cut short leaves a stopped probe running.
+      if (signal.aborted) await probe.sampler.whileAwake(probe.signal, () => Promise.resolve());
+    }
+  }
+
+  private deployedProbe(station: Station): Probe | undefined {
+    return station.probesAt(this.settings.address).find(({ device }) => device === this.device);
+  }
+
+  private compensatorFor(fields: Fields): Compensator {
+    return new CompensationInputs(this.RED, this.typed.deployed, fields, this.device).compensator;
+  }
+
+  /** A label chooses the stored correction for all users of a probe. */
+  private settingsBeside(deployed: Probe | undefined, tell: Tell): SensorSettings {
+    if (!deployed || this.device.identify || deployed.label === this.settings.probeId) return this.settings;
+    tell({ event: 'note', note: 'deployedProbeId' });
+    return { ...this.settings, probeId: deployed.label };
+  }
+
+  /** The probe keeps a temperature that it is sent, and a node that sends none would go on measuring with it. */
+  private async compensatorBeside(deployed: Probe | undefined, tell: Tell): Promise<Compensator> {
+    const sendsTemperature = async (compensator: Compensator): Promise<boolean> =>
+      (await compensator.current()).values.temperature !== undefined;
+    if (!deployed || !(await sendsTemperature(this.compensator))) return this.compensator;
+    const others = [...deployed.users].filter((user) => user instanceof Sensor);
+    const sending = await Promise.all(others.map(({ compensator }) => sendsTemperature(compensator)));
+    if (!sending.includes(false)) return this.compensator;
+    tell({ event: 'note', note: 'temperatureNotSent' });
+    return this.compensatorFor(this.fields.with({ temperature: undefined }));
+  }
+
+  private attach(station: Station, settings: SensorSettings, compensator: Compensator, tell: Tell): Sensor {
+    const listener: SensorListener = {
+      warmingUp(until) {
+        if (until > now()) tell({ event: 'warmup', milliseconds: until - now() });
+      },
+      reading: ignore,
+      trouble: ignore,
+      progress: ignore,
+      connected: ignore,
+      changed: ignore,
+    };
+    const simulated = station.simulator?.probeAt(settings.address);
+    const longestWarmup = simulated?.longestWarmup ?? Infinity;
+    const sensor = new Sensor(station, this.device, settings, compensator, listener);
+    // The simulator has just fitted its probe to this sensor's warm-up.
+    if (simulated) simulated.longestWarmup = longestWarmup;
+    return sensor;
+  }
+}
+
+/** A node that is not deployed has no environment to look in, but the request brings one. */
+function withVariablesAsNumbers(typed: TypedSettings, device: Device): Fields {
+  let { fields } = typed;
+  for (const name of device.compensations) {
+    const variable = fields.text(`${name}Type`)?.toLowerCase() === 'env' ? fields.text(name) : undefined;
+    const value = variable && typed.variable(variable);
+    if (!isBlank(value)) fields = fields.with({ [name]: value, [`${name}Type`]: 'num' });
+  }
+  return fields;
+}
