@@ -151,7 +151,7 @@ export class Finder {
     for (const row of this.rows) row.show(this.ownerOf(row));
     const count = this.newRows().filter(({ candidate }) => candidate).length;
     this.table.prop('hidden', this.rows.length === 0);
-    this.choiceHint.prop('hidden', !this.rows.some(({ needsChoice }) => needsChoice));
+    this.choiceHint.prop('hidden', !this.newRows().some(({ needsChoice }) => needsChoice));
     const key = this.form.type === 'wq-bus' ? 'find.saveAndAdd' : 'find.add';
     this.addButton.text(say(key, { count })).prop('hidden', count === 0);
   }

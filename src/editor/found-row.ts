@@ -41,6 +41,7 @@ export class FoundRow {
 
   /** `owner` says which node has this address already. */
   show(owner: 'thisNode' | 'inFlow' | undefined): void {
+    this.select.toggleClass('wq-undecided', this.needsChoice && !owner);
     this.action.empty();
     if (owner) this.action.append(element('span', 'wq-faint', say(`find.${owner}`)));
     const { candidates } = this.identification;
@@ -68,10 +69,8 @@ export class FoundRow {
       .append(candidates.map((each, index) => element('option', '', each.label).val(index)))
       .prop('selectedIndex', 0)
       .attr('aria-label', say('find.kind'))
-      .toggleClass('wq-undecided', !isFirstLikely)
       .on('change', () => {
         this.isChosenByUser = true;
-        this.select.removeClass('wq-undecided');
         this.listener.chosen();
       });
     return element('td').append(this.select);

@@ -1,0 +1,50 @@
+// Makes docs/images/editor.png. Run it after a build: npx tsx scripts/screenshot-editor.ts
+import { join } from 'node:path';
+import { launchChromium, openForm, waitForEditor } from './editor-browser';
+import { PACKAGE_ROOT, startNodeRed } from './node-red-process';
+
+const sensor = { z: 'tab', bus: 'bus', warmup: 0, wires: [['debug'], []] };
+const flows = [
+  { id: 'tab', type: 'tab', label: 'Tank 1' },
+  { id: 'bus', type: 'wq-bus', transport: 'simulator' },
+  { ...sensor, id: 'conductivity', type: 'wq-conductivity', address: 1, x: 140, y: 60 },
+  { ...sensor, id: 'oxygen', type: 'wq-oxygen', address: 2, x: 120, y: 140 },
+  { ...sensor, id: 'ph', type: 'wq-ph', address: 3, interval: 10, x: 110, y: 220 },
+  { id: 'debug', type: 'debug', z: 'tab', name: 'readings', active: true, x: 340, y: 140, wires: [] },
+];
+
+async function takeScreenshot(url: string): Promise<void> {
+  const browser = await launchChromium();
+  try {
+    const page = await browser.newPage({ viewport: { width: 1180, height: 980 } });
+    await page.goto(url);
+    await waitForEditor(page);
+    await page.evaluate(`
+      RED.actions.invoke('core:toggle-sidebar', false);
+      $('.red-ui-palette-category').has('[data-palette-type="wq-ph"]').prependTo('#red-ui-palette-container');
+    `);
+    await openForm(page, 'ph');
+    await page.click('.wq-find');
+    await page.click('.wq-stop');
+    await page.fill('.wq-to', '6');
+    await page.check('.wq-thorough');
+    await page.click('.wq-again');
+    await page.getByText('Found 6 devices.').waitFor();
+    await page.selectOption('.wq-found[data-address="4"] select', { label: 'JUMO O-DO oxygen' });
+    await page.addStyleTag({ content: '.red-ui-shade { opacity: 0.25 }' });
+    await page.screenshot({ path: join(PACKAGE_ROOT, 'docs', 'images', 'editor.png') });
+  } finally {
+    await browser.close();
+  }
+}
+
+async function main(): Promise<void> {
+  const red = await startNodeRed({ flows });
+  try {
+    await takeScreenshot(red.url);
+  } finally {
+    await red.stop();
+  }
+}
+
+void main();

@@ -1,0 +1,74 @@
+import { readdirSync, readlinkSync, realpathSync } from 'node:fs';
+import { join } from 'node:path';
+import { launchChromium, waitForEditor } from '../../scripts/editor-browser';
+import { startNodeRed } from '../../scripts/node-red-process';
+
+export const TAB = { id: 'tab', type: 'tab', label: 'Flow' };
+
+/** Puts nodes on the tab, one beneath the other. */
+export const onTab = (nodes) =>
+  nodes.map((node, index) => ({ z: 'tab', x: 200, y: 60 + 60 * index, wires: [], ...node }));
+
+/** WQ_RUNTIME may name a node_modules directory with another Node-RED, and the Node.js package that it needs. */
+function otherRuntime() {
+  const modules = process.env.WQ_RUNTIME;
+  if (!modules) return undefined;
+  const node = join(modules, `node-${process.platform}-${process.arch}`, 'bin', 'node');
+  return { node, redJs: join(modules, 'node-red', 'red.js') };
+}
+
+export const startRuntime = (options) => startNodeRed({ runtime: otherRuntime(), ...options });
+
+/** How often Node-RED has a port open, as the system sees it. */
+export function timesOpen(red, path) {
+  const [directory, device] = [`/proc/${red.child.pid}/fd`, realpathSync(path)];
+  return readdirSync(directory).filter((name) => {
+    try {
+      return readlinkSync(join(directory, name)) === device;
+    } catch {
+      // It was closed after the listing.
+      return false;
+    }
+  }).length;
+}
+
+/** Call inside describe(). Returns a function that opens the editor; `page.errors` collects what the console gets. */
+export function useBrowser() {
+  let browser;
+  before(async () => (browser = await launchChromium()));
+  after(() => browser?.close());
+  return async (url, logIn?) => {
+    const page = await browser.newPage({ viewport: { width: 1400, height: 1100 } });
+    page.setDefaultTimeout(30_000);
+    page.errors = [];
+    page.on('pageerror', (error) => page.errors.push(error.stack));
+    // Node-RED catches what a form's own code throws, and only logs it.
+    const isTrouble = (message) => message.type() === 'error' || /oneditp|onedits|error/i.test(message.text());
+    page.on('console', (message) => isTrouble(message) && page.errors.push(message.text()));
+    await page.goto(url);
+    await logIn?.(page);
+    await waitForEditor(page);
+    return page;
+  };
+}
+
+export const flowOf = (page) => page.evaluate('RED.nodes.createCompleteNodeSet()');
+
+export const found = (page, address) => page.locator(`.wq-found[data-address="${address}"]`);
+
+/** Runs a scan of the first few addresses to its end. */
+export async function scanUpTo(page, to, thorough = false) {
+  await page.click('.wq-find');
+  await page.click('.wq-stop');
+  await page.fill('.wq-to', String(to));
+  await page.setChecked('.wq-thorough', thorough);
+  await page.click('.wq-again');
+  await page.locator('.wq-again').waitFor();
+}
+
+/** Resolves with the text of the result, its cells joined by spaces. */
+export async function testRead(page) {
+  await page.click('.wq-test');
+  await page.locator('.wq-result :is(.wq-quality, .wq-error)').waitFor();
+  return (await page.locator('.wq-result').innerText()).replace(/\s+/g, ' ');
+}
