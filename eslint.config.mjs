@@ -3,7 +3,6 @@ import tseslint from 'typescript-eslint';
 
 // A layer may import only those after it. The simulator comes after the devices, so it cannot share their tables.
 const layers = [
-  'editor',
   'node-red',
   'sensors',
   'calibration',

@@ -3,7 +3,7 @@ import { addressesInUse, addressOf, addSensorNodes } from './flow';
 import type { Form } from './form';
 import { FoundRow } from './found-row';
 import { stream } from './requests';
-import { button, element, say } from './text';
+import { button, element, say, sayCount } from './text';
 import { busOf } from './typed-node';
 
 /** Find probes: a scan, its progress and its results. */
@@ -106,7 +106,7 @@ export class Finder {
     this.abort?.();
     this.abort = undefined;
     const count = this.rows.length;
-    this.show(count === 0 && how === 'finished' ? say('find.nothing') : say(`find.${how}`, { count }));
+    this.show(count === 0 && how === 'finished' ? say('find.nothing') : sayCount(`find.${how}`, count));
   }
 
   private show(text: string, isError = false): void {
@@ -153,7 +153,7 @@ export class Finder {
     this.table.prop('hidden', this.rows.length === 0);
     this.choiceHint.prop('hidden', !this.newRows().some(({ needsChoice }) => needsChoice));
     const key = this.form.type === 'wq-bus' ? 'find.saveAndAdd' : 'find.add';
-    this.addButton.text(say(key, { count })).prop('hidden', count === 0);
+    this.addButton.text(sayCount(key, count)).prop('hidden', count === 0);
   }
 
   private addToFlow(): void {

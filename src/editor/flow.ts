@@ -4,7 +4,7 @@ import type { Candidate } from './candidates';
 import { startingValues } from './defaults';
 import { RED } from './red';
 import { isSensor } from './settings';
-import { say } from './text';
+import { say, sayCount } from './text';
 import { parseNumber } from './validation';
 
 const LEFT = 200;
@@ -54,5 +54,5 @@ export function addSensorNodes(busId: string, probes: (Candidate & { address: nu
   RED.nodes.dirty(true);
   RED.view.redraw(true);
   RED.view.reveal(nodes[0].id, false);
-  RED.notify(say('find.added', { count: nodes.length }), 'success');
+  RED.notify(sayCount('find.added', nodes.length), 'success');
 }

@@ -4,7 +4,7 @@ import type { Form } from './form';
 import { ownKey } from './names';
 import { RED } from './red';
 import { settingsOf, type Values } from './settings';
-import { asText, sayOr } from './text';
+import { asText, pluralKey, sayOr } from './text';
 import { parseNumber } from './validation';
 
 const MEMBRANE_MEASUREMENTS = 1e6;
@@ -21,6 +21,7 @@ export function addTransportHint(form: Form): void {
 
 function membraneLife(values: Values): string {
   const text = (key: string, count?: number): string => RED._(ownKey('wq-jumo-oxygen', `membrane.${key}`), { count });
+  const lasts = (unit: string, count: number): string => text(pluralKey(unit, count), count);
   const [interval, samples, sampleGap] = ['interval', 'samples', 'sampleGap'].map((name) => {
     const setting = settingsOf('wq-jumo-oxygen').find((each) => each.name === name);
     if (setting?.kind !== 'number') return undefined;
@@ -31,8 +32,10 @@ function membraneLife(values: Values): string {
   // Each sample is a measurement, and readings cannot come faster than their samples.
   const period = Math.max(interval, (samples - 1) * Math.max(sampleGap, MEASURING_SECONDS) + MEASURING_SECONDS);
   const days = (MEMBRANE_MEASUREMENTS * period) / samples / DAY;
-  if (days < 60) return text('days', Math.round(days));
-  return days < 550 ? text('months', Math.round(days / 30.44)) : text('years', Number((days / 365.25).toPrecision(2)));
+  if (days < 60) return lasts('days', Math.round(days));
+  return days < 550
+    ? lasts('months', Math.round(days / 30.44))
+    : lasts('years', Number((days / 365.25).toPrecision(2)));
 }
 
 export function addMembraneHint(form: Form): void {

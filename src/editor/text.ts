@@ -11,6 +11,15 @@ export function sayOr(key: string, fallback: string): string {
   return say(key, { defaultValue: fallback });
 }
 
+/** Node-RED's releases disagree on how a locale file spells a plural, so ours have `one` and `other` of their own. */
+export function pluralKey(key: string, count: number): string {
+  return `${key}.${count === 1 ? 'one' : 'other'}`;
+}
+
+export function sayCount(key: string, count: number): string {
+  return say(pluralKey(key, count), { count });
+}
+
 export function asText(value: unknown): string {
   if (typeof value === 'string') return value;
   return value === undefined || value === null ? '' : JSON.stringify(value);

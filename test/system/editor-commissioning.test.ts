@@ -106,8 +106,32 @@ describe('commissioning in the editor', () => {
     assert.deepEqual(page.errors, []);
   });
 
+  it("adds probes from a new bus's form while a sensor's is open beneath it, in a subflow", async () => {
+    const subflow = { id: 'sub', type: 'subflow', name: 'Tank', in: [], out: [] };
+    const { page } = await start([subflow, ...onTab([{ id: 'ntu', type: 'wq-jumo-turbidity', address: 5, z: 'sub' }])]);
+    await page.evaluate('RED.workspaces.show("sub")');
+    await openForm(page, 'ntu');
+    await page.click('#node-input-btn-bus-add');
+    await page.selectOption('#node-config-input-transport', 'simulator');
+    await page.locator('#node-input-address').waitFor({ state: 'detached' });
+    await scanUpTo(page, 2);
+    await page.click('.wq-add');
+    await page.locator('#node-config-dialog-ok').waitFor({ state: 'detached' });
+    assert.match(await testRead(page), /Good address 5/);
+    await closeForm(page);
+
+    const bus = (await flowOf(page)).find(({ type }) => type === 'wq-bus');
+    const sensors = await sensorsOf(page);
+    assert.deepEqual(
+      sensors.map((node) => [node.address, node.z, node.bus]),
+      [5, 1, 2].map((address) => [address, 'sub', bus.id]),
+    );
+    assert.equal(await page.evaluate(`RED.nodes.node("${bus.id}").users.length`), 3);
+    assert.deepEqual(page.errors, []);
+  });
+
   it('shares a deployed bus, shows serial numbers as text, and tests the settings as typed', async () => {
-    Object.defineProperty(probes[1], 'serial', { value: '<img src=x>' });
+    Object.defineProperty(probes[1], 'serial', { value: '<img src=x> ' });
     const sensor = { id: 'ec', type: 'wq-conductivity', bus: 'bus', address: 1, interval: 0.5, warmup: 0 };
     const oxygen = { id: 'do', type: 'wq-oxygen', bus: 'bus', address: 2, warmup: 0 };
     const { red, page } = await start([{ id: 'bus', type: 'wq-bus', path: line.path }, ...onTab([sensor, oxygen])]);

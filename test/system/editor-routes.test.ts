@@ -74,7 +74,7 @@ describe("the editor's routes", () => {
 
   it('report a port that does not exist', async () => {
     const events = await eventsOf(request('scan', { bus: typed({ ...bus, path: `${line.path}-missing` }) }));
-    assert.match(events.at(-1).error, /^BUS_DOWN: .* the port does not exist/);
+    assert.match(events.at(-1).error, /^BUS_DOWN: .*-missing: the port does not exist.* check the path\.$/);
   });
 
   it('take a compensation value from the environment before the first deploy', async () => {

@@ -2,8 +2,9 @@ import type { NodeAPI } from 'node-red';
 import { readBusSettings } from '../../bus/settings';
 import { readScanRange } from '../../sensors/scan';
 import type { Station } from '../../sensors/station';
-import { WqError } from '../../support/errors';
+import { hasCode, WqError } from '../../support/errors';
 import { Fields, isRecord } from '../../support/fields';
+import { located } from '../inputs';
 import { findProbes } from './find-probes';
 import { Lines, type Loan } from './lines';
 import type { Tell } from './protocol';
@@ -54,8 +55,15 @@ export function registerEditorRoutes(RED: NodeAPI): void {
 }
 
 function using({ station, isDeployed }: Loan, work: (station: Station, tell: Tell) => Promise<void>): ReturnType<Job> {
-  return (tell) => {
+  return async (tell) => {
     if (isDeployed) tell({ event: 'note', note: 'sharedBus' });
-    return work(station, tell);
+    try {
+      await work(station, tell);
+    } catch (error) {
+      if (isDeployed || !hasCode(error, 'BUS_DOWN')) throw located(error, station.transport.label);
+      // This bus ends with the request.
+      const cause = error.detail.replace(' The bus keeps trying to reconnect.', '');
+      throw new WqError('BUS_DOWN', cause).at(station.transport.label);
+    }
   };
 }

@@ -31,7 +31,7 @@ export class Streams {
     response.once('close', () => lifetime.end('the editor went away.'));
     try {
       this.admit(lifetime);
-      await stream(response, job(lifetime.signal));
+      await stream(response, lifetime.signal, job(lifetime.signal));
     } catch (error) {
       if (!response.headersSent) refuse(response, error);
     } finally {
@@ -58,7 +58,11 @@ export class Streams {
   }
 }
 
-async function stream(response: ServerResponse, work: (tell: Tell) => Promise<void>): Promise<void> {
+async function stream(
+  response: ServerResponse,
+  signal: AbortSignal,
+  work: (tell: Tell) => Promise<void>,
+): Promise<void> {
   response.writeHead(200, {
     'Content-Type': 'application/x-ndjson; charset=utf-8',
     'Cache-Control': 'no-store, no-transform',
@@ -75,7 +79,8 @@ async function stream(response: ServerResponse, work: (tell: Tell) => Promise<vo
     await work(tell);
     tell({ event: 'done' });
   } catch (error) {
-    tell({ event: 'failed', error: messageOf(error) });
+    // The end of a request closes its bus, and the work may have heard of that first.
+    tell({ event: 'failed', error: messageOf(signal.aborted ? signal.reason : error) });
   } finally {
     clearInterval(heartbeat);
     response.end();

@@ -31,7 +31,7 @@ export class TestRead {
     if (!device) throw new WqError('BAD_INPUT', `sensor.type must be a sensor node's type, not ${quote(typed.type)}.`);
     this.device = device;
     this.fields = withVariablesAsNumbers(typed, device);
-    this.settings = { ...readSensorSettings(this.fields, device), interval: 0, holdOff: 0 };
+    this.settings = { ...readSensorSettings(this.fields, device), interval: 0 };
     this.compensator = this.compensatorFor(this.fields);
   }
 
@@ -72,11 +72,13 @@ export class TestRead {
     return new CompensationInputs(this.RED, this.typed.deployed, fields, this.device).compensator;
   }
 
-  /** A label chooses the stored correction for all users of a probe. */
+  /** The longest hold-off counts for all users of a probe, and so does a label, which chooses the stored correction. */
   private settingsBeside(deployed: Probe | undefined, tell: Tell): SensorSettings {
-    if (!deployed || this.device.identify || deployed.label === this.settings.probeId) return this.settings;
+    if (!deployed) return this.settings;
+    const settings = { ...this.settings, holdOff: 0 };
+    if (this.device.identify || deployed.label === settings.probeId) return settings;
     tell({ event: 'note', note: 'deployedProbeId' });
-    return { ...this.settings, probeId: deployed.label };
+    return { ...settings, probeId: deployed.label };
   }
 
   /** The probe keeps a temperature that it is sent, and a node that sends none would go on measuring with it. */

@@ -22,7 +22,8 @@ export class TypedSettings {
     this.id = node.text('id') ?? node.missing(`${name}.id`);
     this.type = node.text('type');
     this.env = readRecord(node, 'env') ?? {};
-    this.deployed = RED.nodes.getNode(this.id) ?? undefined;
+    const deployed = RED.nodes.getNode(this.id) as Node | null;
+    if (deployed?.id === this.id) this.deployed = deployed;
     const settings = Object.entries(readRecord(node, 'settings') ?? node.missing(`${name}.settings`));
     const resolved = Object.fromEntries(settings.map(([key, value]) => [key, this.resolve(value)]));
     this.fields = new Fields({ ...resolved, id: this.id }, 'BAD_CONFIG');
