@@ -14,8 +14,8 @@ export class Framing {
     this.forgetEcho();
   }
 
-  finderFor(request: Request): ReplyFinder {
-    if (this.settings.transport !== 'modbus-tcp') return new RtuFinder(request, this.echoes);
+  finderFor(request: Request, overdue: readonly Request[]): ReplyFinder {
+    if (this.settings.transport !== 'modbus-tcp') return new RtuFinder(request, this.echoes, overdue);
     this.transaction = (this.transaction % 0xffff) + 1;
     return new TcpFinder(request, this.transaction);
   }

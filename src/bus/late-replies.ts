@@ -18,12 +18,12 @@ export class LateReplies {
   private readonly owed = new Map<number, Owed>();
 
   static of(lineId: string | undefined): LateReplies {
-    for (const [id, other] of byLine) if (!other.isAwaiting()) byLine.delete(id);
+    for (const [id, other] of byLine) if (other.overdue().length === 0) byLine.delete(id);
     return (lineId === undefined ? undefined : byLine.get(lineId)) ?? new LateReplies();
   }
 
   handOver(lineId: string | undefined): void {
-    if (lineId !== undefined && this.isAwaiting()) byLine.set(lineId, this);
+    if (lineId !== undefined && this.overdue().length > 0) byLine.set(lineId, this);
   }
 
   expect(request: Request, until: number): void {
@@ -36,10 +36,9 @@ export class LateReplies {
     return owed && isOpen(owed) ? owed : undefined;
   }
 
-  isAwaiting(address?: number, except?: Request): boolean {
-    return [...this.owed.values()].some(
-      (owed) => isOpen(owed) && owed.request !== except && (address === undefined || owed.request.address === address),
-    );
+  overdue(): Request[] {
+    for (const [key, owed] of this.owed) if (!isOpen(owed)) this.owed.delete(key);
+    return Array.from(this.owed.values(), ({ request }) => request);
   }
 }
 

@@ -82,13 +82,14 @@ export class Wire {
 
   send(job: Job, notBefore: number): void {
     const { request, options } = job;
-    const finder = this.framing.finderFor(request);
+    const overdue = this.lateReplies.overdue();
+    const finder = this.framing.finderFor(request, overdue);
     const hadRival = this.lateReplies.rivalOf(request) !== undefined;
     this.listener.write(finder.frame, finder.replyLength, notBefore);
     const exchange: Exchange = new Exchange(
       finder,
       { characterTime: this.characterTime, timeout: options.timeout ?? this.settings.timeout },
-      (address) => this.lateReplies.isAwaiting(address, request),
+      (address) => overdue.some((other) => other !== request && other.address === address),
       (outcome) => {
         const wasAnswered = outcome.kind === 'answered';
         // If an earlier attempt's reply was taken for this one's, then this one's is still to come.

@@ -17,10 +17,14 @@ export class RtuFinder implements ReplyFinder {
   private readonly shapes: ReplyShape[];
   private pending: Buffer = Buffer.alloc(0);
 
-  /** `echoes` is whether the adapter hears its own request; undefined while that is not known. */
+  /**
+   * `echoes` is whether the adapter hears its own request; undefined while that is not known. `overdue` are the
+   * requests whose replies may yet come.
+   */
   constructor(
     private readonly request: Request,
     private readonly echoes: boolean | undefined,
+    private readonly overdue: readonly Request[] = [],
   ) {
     this.frame = rtuFrame(request.address, request.pdu);
     this.replyLength = Math.max(...request.replies.map(pduLength)) + ADDRESS_AND_CRC;
@@ -75,9 +79,18 @@ export class RtuFinder implements ReplyFinder {
       if (!agrees(bytes, start + 1, shape.head)) continue;
       const length = pduLength(shape) + ADDRESS_AND_CRC;
       if (available < length) incomplete = true;
-      else if (hasGoodCrc(bytes, start, start + length)) return toReply(this.request, shape, bytes, start + 1);
+      else if (hasGoodCrc(bytes, start, start + length) && !this.isSpliced(bytes, start, start + length)) {
+        return toReply(this.request, shape, bytes, start + 1);
+      }
     }
     return incomplete && !isFinal ? 'incomplete' : undefined;
+  }
+
+  /** A reply that is cut short, and continued by a late one, has a good CRC once in 65536 times: within months. */
+  private isSpliced(bytes: Buffer, start: number, end: number): boolean {
+    return this.overdue.some(({ address, replies }) =>
+      replies.some(({ head }) => bytes.subarray(start + 1, end).includes(Buffer.from([address, head[0], head[1]]))),
+    );
   }
 
   private mayEcho(): boolean {

@@ -21,7 +21,7 @@ function feed(finder, stream, chunkSizes) {
   for (let start = 0, turn = 0; start < stream.length; turn++) {
     const reply = finder.push(stream.subarray(start, (start += chunkSizes[turn % chunkSizes.length])));
     if (reply) return reply;
-    assert.ok(finder.held < 14 && finder.stray.bytes().length <= 300);
+    assert.ok(finder.held < Math.max(finder.replyLength, finder.frame.length) && finder.stray.bytes().length <= 300);
   }
   return finder.finish();
 }
@@ -74,6 +74,15 @@ describe('the reply finders', () => {
       flipped[bit >> 3] ^= 1 << (bit % 8);
       assert.equal(feed(create(), flipped, [99]), undefined);
     }
+  });
+
+  it('RTU: do not join a reply that was cut short to a late one, even if the CRC fits', () => {
+    const cutShort = bytes('08 03 0A 01 C0 41 A0 00 00 40 80');
+    const late = bytes('02 03 08 00 00 A0 41 CD CC CC 3C 15 BE');
+    const stream = Buffer.concat([cutShort, late]);
+    assert.deepEqual(withCrc(stream.subarray(0, 13)), stream.subarray(0, 15));
+    const finder = new RtuFinder(readRegisters(8, 0x52, 5), false, [readRegisters(2, 0x2600, 4)]);
+    assert.equal(feed(finder, stream, [1]), undefined);
   });
 
   it('RTU: need two copies of a function 06 request where the adapter echoes', () => {
