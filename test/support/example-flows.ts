@@ -1,0 +1,81 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { PACKAGE_ROOT, startNodeRed } from '../../scripts/node-red-process';
+import { eventually } from './real-node-red';
+
+const FOLDER = join(PACKAGE_ROOT, 'examples');
+
+export const EXAMPLE_NAMES = readdirSync(FOLDER).map((file) => file.replace(/\.json$/, ''));
+
+/** `changes` gives other settings by node id; `env` gives other values to the tab's environment variables. */
+export function loadExample(name, changes = {}, env = {}) {
+  const nodes = JSON.parse(readFileSync(join(FOLDER, `${name}.json`), 'utf8'));
+  const [tab] = nodes;
+  for (const [id, settings] of Object.entries(changes)) {
+    Object.assign(
+      nodes.find((node) => node.id === id),
+      settings,
+    );
+  }
+  for (const [key, value] of Object.entries(env)) tab.env.find((entry) => entry.name === key).value = String(value);
+  return nodes;
+}
+
+/** Debug nodes print what they would show, and an HTTP route leads to each node in `doors`. The rest is untouched. */
+function instrument(nodes, doors) {
+  const tapped = nodes.map((node) => {
+    if (node.type !== 'debug') return node;
+    const shown = node.complete === 'true' ? 'msg' : `msg.${node.complete}`;
+    return { ...node, type: 'function', func: `console.log("SHOWN " + JSON.stringify(["${node.id}", ${shown}]));` };
+  });
+  const entrances = doors.flatMap((id) => {
+    const place = { z: nodes.find((node) => node.id === id).z, x: 0, y: 0 };
+    return [
+      { id: `${id}-in`, type: 'http in', url: `/to/${id}`, method: 'post', wires: [[`${id}-door`, `${id}-reply`]] },
+      { id: `${id}-door`, type: 'function', func: 'return msg.payload;', wires: [[id]] },
+      { id: `${id}-reply`, type: 'http response', wires: [] },
+    ].map((node) => ({ ...node, ...place }));
+  });
+  return [...tapped, ...entrances];
+}
+
+/** Runs example flows in a real Node-RED, where a test presses their buttons and reads their debug nodes. */
+export async function runExample(nodes, { doors = [], env = {} } = {}) {
+  const log = [];
+  let rest = '';
+  const onOutput = (text) => {
+    const lines = (rest + text).split('\n');
+    rest = lines.pop();
+    for (const line of lines) if (line.startsWith('SHOWN ')) log.push(JSON.parse(line.slice(6)));
+  };
+  const red = await startNodeRed({ flows: instrument(nodes, doors), env, onOutput });
+  const post = async (path, body) => {
+    const headers = { 'content-type': 'application/json' };
+    const response = await fetch(red.url + path, { method: 'POST', headers, body: JSON.stringify(body) });
+    if (!response.ok) throw new Error(`${path} answered ${response.status}`);
+  };
+  const shown = (id) => log.filter(([source]) => source === id).map(([, value]) => value);
+  const waitFor = (id, matches, from = 0) =>
+    eventually(`${id} to show ${matches}`, () => shown(id).slice(from).find(matches), 75_000).catch((error) => {
+      throw new Error(`${error.message}\nIt last showed ${JSON.stringify(shown(id).slice(-3))}`);
+    });
+  return {
+    ...red,
+    shown,
+    /** The first match since the start. */
+    waitFor,
+    /** The first match from the moment at which `act` begins. */
+    async after(act, id, matches = (value) => value) {
+      const from = shown(id).length;
+      await act();
+      return waitFor(id, matches, from);
+    },
+    press: (id) => post(`/inject/${id}`, {}),
+    send: (id, msg) => post(`/to/${id}`, msg),
+    async redeploy() {
+      const earlier = red.output().length;
+      await post('/flows', instrument(nodes, doors));
+      await eventually('the flows to start again', () => red.output().includes('Started flows', earlier));
+    },
+  };
+}
