@@ -1,0 +1,41 @@
+import assert from 'node:assert/strict';
+import { startNodeRed } from '../../scripts/node-red-process';
+import { openPage } from '../support/example-browser';
+import { EXAMPLE_NAMES, loadExample } from '../support/example-flows';
+
+describe('Import → Examples, in Chromium', () => {
+  let red, browser;
+
+  before(async () => {
+    red = await startNodeRed({ flows: [{ id: 'empty', type: 'tab', label: 'Empty' }] });
+    browser = await openPage(red.url);
+    await browser.page.locator('#red-ui-tab-empty').waitFor();
+    await browser.page.locator('#red-ui-loading-progress').waitFor({ state: 'hidden' });
+  });
+
+  after(async () => {
+    await browser?.close();
+    await red?.stop();
+  });
+
+  for (const name of EXAMPLE_NAMES) {
+    it(`${name} comes in whole, with no node unknown or invalid`, async () => {
+      const { page } = browser;
+      const dialog = page.locator('#red-ui-clipboard-dialog');
+      await page.evaluate('RED.actions.invoke("core:show-examples-import-dialog")');
+      await dialog.getByText('node-red-contrib-water-quality').click();
+      await dialog.getByText(name, { exact: true }).click();
+      await page.locator('#red-ui-clipboard-dialog-ok').click();
+      const example = loadExample(name);
+      await page.locator(`#red-ui-tab-${example[0].id}`).waitFor();
+
+      const ids = JSON.stringify(example.slice(1).map(({ id }) => id));
+      const faulty = await page.evaluate(`${ids}.filter((id) => {
+        const node = RED.nodes.node(id);
+        return !node || node.type === 'unknown' || node.valid === false;
+      })`);
+      assert.deepEqual(faulty, []);
+      assert.deepEqual(browser.problems, []);
+    });
+  }
+});
