@@ -5,6 +5,7 @@ import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { messageOf, systemCodeOf } from '../src/support/errors';
 import { demoFlow, FIRST_READING } from './demo-flow';
+import { whenLauncherEnds } from './demo-launchers';
 import { PACKAGE_ROOT, startNodeRed } from './node-red-process';
 
 const DEFAULT_PORT = 1880;
@@ -65,6 +66,7 @@ async function runDemo(interruption: AbortSignal): Promise<void> {
 
 const interruption = new AbortController();
 for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => interruption.abort());
+whenLauncherEnds(() => interruption.abort());
 runDemo(interruption.signal).catch((error: unknown) => {
   // Ctrl-C also reaches a Node-RED that is still starting, and that is no failure.
   if (interruption.signal.aborted) return;

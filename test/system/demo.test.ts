@@ -12,7 +12,6 @@ import { eventually } from '../support/real-node-red';
 
 const PROBES = ['Conductivity', 'Oxygen', 'pH', 'JUMO oxygen', 'JUMO turbidity', 'EC controller'];
 const NPM_START = ['npm', 'start'];
-// npm runs scripts in a shell, and not every shell passes a signal on.
 const SCRIPT_ALONE = [process.execPath, '--import', 'tsx', 'scripts/demo.ts'];
 
 describe('npm start', () => {
@@ -74,19 +73,22 @@ describe('npm start', () => {
     await assertGone(demo, port);
   });
 
-  for (const [moment, text] of [
-    ['while it runs', 'First reading'],
-    ['while it starts', 'Starting Node-RED'],
-  ]) {
-    it(`cleans up on SIGTERM ${moment}`, async () => {
-      const port = await freePort();
-      const demo = startDemo(port, SCRIPT_ALONE);
-      await demo.prints(text);
-      demo.child.kill('SIGTERM');
-      await assertGone(demo, port);
-      assert.equal(demo.child.exitCode, 0);
-    });
-  }
+  it('cleans up when npm gets SIGTERM', async () => {
+    const port = await freePort();
+    const demo = startDemo(port);
+    await demo.prints('First reading');
+    demo.child.kill('SIGTERM');
+    await assertGone(demo, port);
+  });
+
+  it('cleans up when the script gets SIGTERM while Node-RED is still starting', async () => {
+    const port = await freePort();
+    const demo = startDemo(port, SCRIPT_ALONE);
+    await demo.prints('Starting Node-RED');
+    demo.child.kill('SIGTERM');
+    await assertGone(demo, port);
+    assert.equal(demo.child.exitCode, 0);
+  });
 
   it('refuses a PORT that is no port', async () => {
     for (const port of ['abc', '0', '70000']) {
