@@ -1,18 +1,10 @@
-import { existsSync } from 'node:fs';
-import { delimiter, join } from 'node:path';
-import { type Browser, chromium, type Page } from 'playwright-core';
+import { join } from 'node:path';
+import type { Page } from 'playwright-core';
 import { demoFlow } from './demo-flow';
+import { launchChromium } from './browser';
 import { PACKAGE_ROOT, startNodeRed } from './node-red-process';
 
 const PICTURE = join(PACKAGE_ROOT, 'docs', 'images', 'dashboard.png');
-
-/** The browser that CHROMIUM names, or else chromium on the PATH. */
-export function launchChromium(): Promise<Browser> {
-  const onPath = (process.env.PATH ?? '').split(delimiter).map((folder) => join(folder, 'chromium'));
-  const executablePath = process.env.CHROMIUM ?? onPath.find((path) => existsSync(path));
-  if (!executablePath) throw new Error('chromium is not on the PATH. Install it, or set CHROMIUM.');
-  return chromium.launch({ executablePath, args: ['--disable-background-networking', '--disable-quic'] });
-}
 
 /** Lets the trends fill, and unplugs one probe, so that the picture also shows a failure. */
 async function photograph(page: Page, url: string): Promise<void> {
@@ -35,4 +27,4 @@ async function makePicture(): Promise<void> {
   }
 }
 
-if (require.main === module) void makePicture();
+void makePicture();

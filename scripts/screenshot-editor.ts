@@ -1,6 +1,6 @@
 // Makes docs/images/editor.png. Run it after a build: npx tsx scripts/screenshot-editor.ts
 import { join } from 'node:path';
-import { launchChromium, openForm, waitForEditor } from './editor-browser';
+import { launchChromium, openForm, waitForEditor } from './browser';
 import { PACKAGE_ROOT, startNodeRed } from './node-red-process';
 
 const sensor = { z: 'tab', bus: 'bus', warmup: 0, wires: [['debug'], []] };

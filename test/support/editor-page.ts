@@ -1,6 +1,6 @@
 import { readdirSync, readlinkSync, realpathSync } from 'node:fs';
 import { join } from 'node:path';
-import { launchChromium, waitForEditor } from '../../scripts/editor-browser';
+import { launchChromium, waitForEditor } from '../../scripts/browser';
 import { startNodeRed } from '../../scripts/node-red-process';
 
 export const TAB = { id: 'tab', type: 'tab', label: 'Flow' };

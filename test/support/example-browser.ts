@@ -1,4 +1,4 @@
-import { launchChromium } from '../../scripts/screenshot-dashboard';
+import { launchChromium } from '../../scripts/browser';
 
 /** A page in Chromium. `problems` collects its console errors and uncaught exceptions. */
 export async function openPage(url) {

@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { closeForm, openForm, waitForCanvas } from '../../scripts/editor-browser';
+import { closeForm, openForm, waitForCanvas } from '../../scripts/browser';
 import { useCleanup } from '../support/cleanup';
 import {
   flowOf,

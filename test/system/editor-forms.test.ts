@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { closeForm, openForm } from '../../scripts/editor-browser';
+import { closeForm, openForm } from '../../scripts/browser';
 import { readBusSettings } from '../../src/bus/settings';
 import { DEVICES } from '../../src/devices/catalogue';
 import { settingsOf } from '../../src/editor/settings';

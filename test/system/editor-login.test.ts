@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { openForm } from '../../scripts/editor-browser';
+import { openForm } from '../../scripts/browser';
 import { found, onTab, startRuntime, TAB, testRead, useBrowser } from '../support/editor-page';
 import { eventsOf, post, typed } from '../support/editor-requests';
 

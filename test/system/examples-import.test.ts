@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import { waitForEditor } from '../../scripts/browser';
 import { startNodeRed } from '../../scripts/node-red-process';
 import { openPage } from '../support/example-browser';
 import { EXAMPLE_NAMES, loadExample } from '../support/example-flows';
@@ -9,8 +10,7 @@ describe('Import → Examples, in Chromium', () => {
   before(async () => {
     red = await startNodeRed({ flows: [{ id: 'empty', type: 'tab', label: 'Empty' }] });
     browser = await openPage(red.url);
-    await browser.page.locator('#red-ui-tab-empty').waitFor();
-    await browser.page.locator('#red-ui-loading-progress').waitFor({ state: 'hidden' });
+    await waitForEditor(browser.page);
   });
 
   after(async () => {
@@ -35,6 +35,13 @@ describe('Import → Examples, in Chromium', () => {
         return !node || node.type === 'unknown' || node.valid === false;
       })`);
       assert.deepEqual(faulty, []);
+
+      // The editor drops a setting that a node's form does not know.
+      const deployable = await page.evaluate('RED.nodes.createCompleteNodeSet()');
+      for (const node of example.filter(({ type }) => type.startsWith('wq-'))) {
+        const kept = deployable.find(({ id }) => id === node.id);
+        assert.deepEqual(kept, { ...kept, ...node });
+      }
       assert.deepEqual(browser.problems, []);
     });
   }
