@@ -4,8 +4,8 @@ import { embedNodeRed } from '../embedded';
 import { STEPS } from '../wire';
 import { ALTERNATIVES_TIMEOUT, type Contender } from './contender';
 
-// Of 1 to 5 ms, the shortest with which it keeps the silence.
-const COMMAND_DELAY = Number(process.env.COMMAND_DELAY ?? 4);
+// In ms. With 1 or 2 it breaks the silence that Modbus requires.
+const COMMAND_DELAY = 3;
 
 /** A function node that walks through the steps: each answer, or failure, sends the next request. */
 function sequencer(steps: object[], repeats: boolean): string {
