@@ -5,7 +5,6 @@ import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { messageOf, systemCodeOf } from '../src/support/errors';
 import { demoFlow, FIRST_READING } from './demo-flow';
-import { whenLauncherEnds } from './demo-launchers';
 import { PACKAGE_ROOT, startNodeRed } from './node-red-process';
 
 const DEFAULT_PORT = 1880;
@@ -66,7 +65,9 @@ async function runDemo(interruption: AbortSignal): Promise<void> {
 
 const interruption = new AbortController();
 for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => interruption.abort());
-whenLauncherEnds(() => interruption.abort());
+// npm passes SIGTERM to its shell, and Debian's shell then dies without passing it on.
+const launcher = process.ppid;
+setInterval(() => process.ppid !== launcher && interruption.abort(), 500).unref();
 runDemo(interruption.signal).catch((error: unknown) => {
   // Ctrl-C also reaches a Node-RED that is still starting, and that is no failure.
   if (interruption.signal.aborted) return;

@@ -5,6 +5,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 
 export const PACKAGE_ROOT = join(__dirname, '..');
+export const NODE_PACKAGE = `node-${process.platform}-${process.arch}`;
 
 export interface NodeRedOptions {
   flows: object[];
@@ -15,8 +16,8 @@ export interface NodeRedOptions {
   /** Added to settings.js. */
   settings?: object;
   env?: Record<string, string>;
-  /** Another Node.js and another Node-RED than the project's own. */
-  runtime?: { node: string; redJs: string };
+  /** A node_modules with another Node-RED, and npm's package of a Node.js for it. Without it, WQ_RUNTIME. */
+  runtime?: string;
   onOutput?(text: string): void;
 }
 
@@ -36,10 +37,10 @@ export function createUserDir(): string {
   return userDir;
 }
 
-/** Starts a real Node-RED on localhost, for the demo, the system tests and the benchmark. */
+/** Starts a real Node-RED on localhost, for the demo, the screenshots and the system tests. */
 export async function startNodeRed(options: NodeRedOptions): Promise<NodeRedProcess> {
   if (!existsSync(join(PACKAGE_ROOT, 'dist'))) throw new Error('The package is not built. Run npm run build.');
-  const { userDir = createUserDir(), port = 0, runtime } = options;
+  const { userDir = createUserDir(), port = 0, runtime = process.env.WQ_RUNTIME } = options;
   const settings = {
     uiHost: '127.0.0.1',
     uiPort: port,
@@ -52,8 +53,10 @@ export async function startNodeRed(options: NodeRedOptions): Promise<NodeRedProc
   writeFileSync(join(userDir, 'settings.js'), `module.exports = ${JSON.stringify(settings, null, 2)};\n`);
   writeFileSync(join(userDir, 'flows.json'), JSON.stringify(options.flows));
 
-  const args = [runtime?.redJs ?? require.resolve('node-red/red.js'), '--userDir', userDir];
-  const child = spawn(runtime?.node ?? process.execPath, args, {
+  const [node, redJs] = runtime
+    ? [join(runtime, NODE_PACKAGE, 'bin', 'node'), join(runtime, 'node-red', 'red.js')]
+    : [process.execPath, require.resolve('node-red/red.js')];
+  const child = spawn(node, [redJs, '--userDir', userDir], {
     env: { ...process.env, ...options.env },
     stdio: ['ignore', 'pipe', 'pipe'],
   });

@@ -7,12 +7,14 @@ import type { Job } from './job';
 export const SILENT_GATEWAY =
   'the gateway has gone silent, or every probe behind it has. Check the gateway, its RS-485 wiring and the power to the probes.';
 
+export const KEEPS_TRYING = ' The bus keeps trying to reconnect.';
+
 export function placeOf(address: number, { label }: Transport): string {
   return `address ${address} on ${label}`;
 }
 
 export function busDown(cause: string): WqError {
-  return new WqError('BUS_DOWN', `${cause} The bus keeps trying to reconnect.`);
+  return new WqError('BUS_DOWN', cause + KEEPS_TRYING);
 }
 
 export function offline(place: string, nextAttemptAt: number): WqError {

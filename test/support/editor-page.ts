@@ -1,23 +1,12 @@
 import { readdirSync, readlinkSync, realpathSync } from 'node:fs';
 import { join } from 'node:path';
 import { launchChromium, waitForEditor } from '../../scripts/browser';
-import { startNodeRed } from '../../scripts/node-red-process';
 
 export const TAB = { id: 'tab', type: 'tab', label: 'Flow' };
 
 /** Puts nodes on the tab, one beneath the other. */
 export const onTab = (nodes) =>
   nodes.map((node, index) => ({ z: 'tab', x: 200, y: 60 + 60 * index, wires: [], ...node }));
-
-/** WQ_RUNTIME may name a node_modules directory with another Node-RED, and the Node.js package that it needs. */
-function otherRuntime() {
-  const modules = process.env.WQ_RUNTIME;
-  if (!modules) return undefined;
-  const node = join(modules, `node-${process.platform}-${process.arch}`, 'bin', 'node');
-  return { node, redJs: join(modules, 'node-red', 'red.js') };
-}
-
-export const startRuntime = (options) => startNodeRed({ runtime: otherRuntime(), ...options });
 
 /** How often Node-RED has a port open, as the system sees it. */
 export function timesOpen(red, path) {

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { demoFlow } from '../../scripts/demo-flow';
 import { startNodeRed } from '../../scripts/node-red-process';
-import { openPage } from '../support/example-browser';
+import { openPage } from '../support/page';
 import { useCleanup } from '../support/cleanup';
 import { loadExample } from '../support/example-flows';
 import { eventually } from '../support/real-node-red';

@@ -1,17 +1,8 @@
 import assert from 'node:assert/strict';
 import { closeForm, openForm, waitForCanvas } from '../../scripts/browser';
+import { startNodeRed } from '../../scripts/node-red-process';
 import { useCleanup } from '../support/cleanup';
-import {
-  flowOf,
-  found,
-  onTab,
-  scanUpTo,
-  startRuntime,
-  TAB,
-  testRead,
-  timesOpen,
-  useBrowser,
-} from '../support/editor-page';
+import { flowOf, found, onTab, scanUpTo, TAB, testRead, timesOpen, useBrowser } from '../support/editor-page';
 import { eventually } from '../support/real-node-red';
 import { SerialProbes, stationProbes } from '../support/wired-probes';
 
@@ -26,7 +17,7 @@ describe('commissioning in the editor', () => {
   });
 
   async function start(nodes, options = {}) {
-    const red = await startRuntime({ flows: [TAB, ...nodes], ...options });
+    const red = await startNodeRed({ flows: [TAB, ...nodes], ...options });
     afterwards(() => red.stop());
     const page = await openEditor(red.url + (options.settings?.httpAdminRoot ?? ''));
     afterwards(() => page.close());

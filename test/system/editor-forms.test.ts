@@ -8,7 +8,8 @@ import { TOOL_COMMANDS } from '../../src/sensors/commands/bus-tool';
 import { SENSOR_COMMANDS } from '../../src/sensors/commands/sensor-desk';
 import { readSensorSettings } from '../../src/sensors/settings';
 import { Fields } from '../../src/support/fields';
-import { flowOf, onTab, startRuntime, TAB, useBrowser } from '../support/editor-page';
+import { startNodeRed } from '../../scripts/node-red-process';
+import { flowOf, onTab, TAB, useBrowser } from '../support/editor-page';
 
 const SENSOR_TYPES = DEVICES.map(({ type }) => `wq-${type}`);
 const BUSES = [
@@ -40,7 +41,7 @@ describe('the editor forms', () => {
   const openEditor = useBrowser();
   let red, page;
   before(async () => {
-    red = await startRuntime({ flows: [TAB, ...BUSES, ...NODES] });
+    red = await startNodeRed({ flows: [TAB, ...BUSES, ...NODES] });
     page = await openEditor(red.url);
   });
   after(() => red?.stop());

@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { openForm } from '../../scripts/browser';
-import { found, onTab, startRuntime, TAB, testRead, useBrowser } from '../support/editor-page';
+import { startNodeRed } from '../../scripts/node-red-process';
+import { found, onTab, TAB, testRead, useBrowser } from '../support/editor-page';
 import { eventsOf, post, typed } from '../support/editor-requests';
 
 const PASSWORD = 'secret';
@@ -19,7 +20,7 @@ describe('the editor with adminAuth', () => {
       permissions: permissions[username],
     }));
     const settings = { httpAdminRoot: '/admin', adminAuth: { type: 'credentials', users } };
-    red = await startRuntime({ flows: [TAB, BUS, ...onTab([SENSOR])], settings });
+    red = await startNodeRed({ flows: [TAB, BUS, ...onTab([SENSOR])], settings });
     root = `${red.url}/admin`;
   });
   after(() => red?.stop());

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { waitForEditor } from '../../scripts/browser';
 import { startNodeRed } from '../../scripts/node-red-process';
-import { openPage } from '../support/example-browser';
+import { openPage } from '../support/page';
 import { EXAMPLE_NAMES, loadExample } from '../support/example-flows';
 
 describe('Import → Examples, in Chromium', () => {

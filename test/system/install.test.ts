@@ -4,7 +4,7 @@ import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { PACKAGE_ROOT } from '../../scripts/node-red-process';
+import { NODE_PACKAGE, PACKAGE_ROOT } from '../../scripts/node-red-process';
 import { useCleanup } from '../support/cleanup';
 import { runFlow } from '../support/real-node-red';
 import { SerialProbes, STATION, stationNodes, stationProbes } from '../support/wired-probes';
@@ -28,12 +28,7 @@ describe('the installed package', function () {
     scratch = mkdtempSync(join(tmpdir(), 'water-quality-install-'));
     [packed] = Object.values(JSON.parse(npm(PACKAGE_ROOT, 'pack', '--json', '--pack-destination', scratch)));
     // Apart from the project, or this Node.js would shadow the machine's in every npm script.
-    const modules = join(
-      install('runtime', 'node-red@5', `node-${process.platform}-${process.arch}@24`),
-      'node_modules',
-    );
-    const node = join(modules, `node-${process.platform}-${process.arch}`, 'bin', 'node');
-    nodeRed5 = { node, redJs: join(modules, 'node-red', 'red.js') };
+    nodeRed5 = join(install('runtime', 'node-red@5', `${NODE_PACKAGE}@24`), 'node_modules');
   });
   after(() => rmSync(scratch, { recursive: true, force: true }));
 

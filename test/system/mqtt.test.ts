@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { startBroker } from '../support/example-broker';
+import { startBroker } from '../support/broker';
 import { loadExample, runExample } from '../support/example-flows';
 
 const QUICK = { warmup: 0.5, interval: 1 };

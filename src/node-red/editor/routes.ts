@@ -1,4 +1,5 @@
 import type { NodeAPI } from 'node-red';
+import { KEEPS_TRYING } from '../../bus/failures';
 import { readBusSettings } from '../../bus/settings';
 import { readScanRange } from '../../sensors/scan';
 import type { Station } from '../../sensors/station';
@@ -62,7 +63,7 @@ function using({ station, isDeployed }: Loan, work: (station: Station, tell: Tel
     } catch (error) {
       if (isDeployed || !hasCode(error, 'BUS_DOWN')) throw located(error, station.transport.label);
       // This bus ends with the request.
-      const cause = error.detail.replace(' The bus keeps trying to reconnect.', '');
+      const cause = error.detail.replace(KEEPS_TRYING, '');
       throw new WqError('BUS_DOWN', cause).at(station.transport.label);
     }
   };

@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { delimiter, join } from 'node:path';
-import { freePort } from './example-ports';
+import { freePort } from './free-port';
 import { eventually } from './real-node-red';
 
 /** A Mosquitto of the test's own, on a free loopback port. */
