@@ -51,8 +51,9 @@ export class Works {
   }
 
   async full(): Promise<Row> {
+    // V8 compacts the heap once, about 25 s after the start, which takes 1 % off a window of 15 s.
     const results = await this.each({ kinds: MIXED, pace: 'saturated' }, (trial) =>
-      runTrial('throughput', trial, 8000, 15_000),
+      runTrial('throughput', trial, 8000, 60_000),
     );
     return {
       work: '32 Yosemitech probes',
