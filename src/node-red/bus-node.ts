@@ -1,6 +1,6 @@
 import type { Node, NodeAPI, NodeDef } from 'node-red';
 import { readBusSettings } from '../bus/settings';
-import { Station } from '../sensors/station';
+import { Station, type StationLog } from '../sensors/station';
 import { messageOf, quote, WqError } from '../support/errors';
 import { Fields } from '../support/fields';
 
@@ -38,12 +38,21 @@ export function closeWith(node: Node, close: () => Promise<void>): void {
   });
 }
 
+function logOf({ log }: NodeAPI, node: Node): StationLog {
+  const { id, type, name } = node;
+  return {
+    warn: (text) => node.warn(text),
+    // node.trace() takes a stack trace at any log level, which would be a seventh of a reading's cost.
+    trace: (msg) => log.log({ level: log.TRACE, id, type, name, msg }),
+  };
+}
+
 export function registerBusNode(RED: NodeAPI): void {
   RED.nodes.registerType('wq-bus', function (this: Node, config: NodeDef) {
     RED.nodes.createNode(this, config);
     let entry: Station | WqError;
     try {
-      entry = new Station(this.id, readBusSettings(settingsOf(config)), RED.settings.userDir, this);
+      entry = new Station(this.id, readBusSettings(settingsOf(config)), RED.settings.userDir, logOf(RED, this));
     } catch (error) {
       if (!(error instanceof WqError)) throw error;
       // The nodes on this bus report it, since a config node has no status and no Catch node.

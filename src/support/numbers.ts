@@ -23,8 +23,10 @@ export function mean(values: readonly number[]): number {
   return values.reduce((sum, value) => sum + value, 0) / values.length;
 }
 
+const HEX_BYTES = Array.from({ length: 256 }, (_, byte) => byte.toString(16).toUpperCase().padStart(2, '0'));
+
 export function hex(bytes: Uint8Array): string {
-  return Array.from(bytes, (byte) => byte.toString(16).toUpperCase().padStart(2, '0')).join(' ');
+  return bytes.reduce((text, byte) => (text ? `${text} ${HEX_BYTES[byte]}` : HEX_BYTES[byte]), '');
 }
 
 export function plural(count: number, noun: string): string {
