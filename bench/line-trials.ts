@@ -90,16 +90,20 @@ export async function footprint(
   ticks: number,
 ): Promise<{ missed: number; cpu: number; delay99: number }> {
   const { taken } = await begin(trial);
-  // The window opens and closes in the pause between two rounds.
+  // The windows open and close in the pause between two rounds.
   await delay(1000 * interval * 5.8);
   const resolution = 5;
   const lag = monitorEventLoopDelay({ resolution });
-  const [from, cpuBefore, begunAt] = [taken.length, process.cpuUsage(), sharedNow()];
+  const from = taken.length;
   lag.enable();
+  await delay(1000 * interval * ticks);
+  // The monitor takes half a percent of a core itself, so the processor time has a window of its own.
+  lag.disable();
+  const [cpuBefore, begunAt] = [process.cpuUsage(), sharedNow()];
   await delay(1000 * interval * ticks);
   const { user, system } = process.cpuUsage(cpuBefore);
   return {
-    missed: trial.paths.length * trial.kinds.length * ticks - (taken.length - from),
+    missed: trial.paths.length * trial.kinds.length * 2 * ticks - (taken.length - from),
     cpu: (user + system) / 1000 / (sharedNow() - begunAt),
     // The histogram holds the time between its own ticks.
     delay99: lag.percentile(99) / 1e6 - resolution,
