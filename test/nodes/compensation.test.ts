@@ -37,6 +37,19 @@ describe('compensation', () => {
     await expect(SEA, []);
   });
 
+  it('gives each timed node on one JUMO a measurement with its own compensation', async () => {
+    const nodes = [0, 35].map((salinity) => sensor('jumo-oxygen', { id: `s${salinity}`, interval: 5, salinity }));
+    await rig.start(nodes, [probeIn('jumo-oxygen', 1, { saturation: 100 })]);
+    await rig.pass(12_000);
+    for (const [id, oxygen] of [
+      ['s0', FRESH],
+      ['s35', SEA],
+    ]) {
+      assert.equal(rig.readings(id).length, 3);
+      for (const { payload } of rig.readings(id)) near(payload.oxygen, oxygen, 0.04);
+    }
+  });
+
   it('refuses a value out of range, names the likely unit, and keeps the last good one', async () => {
     await start({ pressureType: 'msg', pressure: 'payload' });
     await expect(AT_900_HPA, [], { payload: 900 });

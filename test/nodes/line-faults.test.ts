@@ -86,12 +86,16 @@ describe('faults in an exchange', () => {
     await rig.refuses(/^BAD_REPLY.*two probes/, 'read');
   });
 
-  for (const retries of [0, 2]) {
+  for (const [retries, lateInARow] of [
+    [0, 1],
+    [2, 1],
+    [2, 2],
+  ]) {
     for (const prefix of ['01 03 28', '01 03 12', '01 03 24']) {
-      it(`a late reply to ${prefix} is never taken for another's (retries ${retries})`, async () => {
+      it(`a late reply to ${prefix} is never taken for another's (retries ${retries}, ${lateInARow} late)`, async () => {
         await rig.start([sensor('ph', { interval: 0.01 })], [phProbe()], { retries });
         for (let lateness = 490; lateness < 2000; lateness += 37) {
-          rig.line.tamper = onRequest(prefix, (reply) => [[lateness, reply]], 1);
+          rig.line.tamper = onRequest(prefix, (reply) => [[lateness, reply]], lateInARow);
           await rig.pass(3500);
         }
         assert.ok(rig.readings().length > 300);
@@ -120,6 +124,18 @@ describe('faults in an exchange', () => {
     void rig.post('n');
     await rig.pass(100);
     await rig.refuses(/^TIMEOUT/, 'readRegisters', { address: 9, register: 0 }, 'tool');
+  });
+
+  it('a reply that waited in the port while Node-RED was stalled is used', async () => {
+    await rig.start([sensor('ph')], [phProbe()], { retries: 0 });
+    await rig.read();
+    const answer = rig.post('n');
+    const waiting = await rig.until(
+      new Promise((keep) => (rig.line.tamper = onRequest('01 03 28', (reply) => (keep(reply), null), 1))),
+    );
+    rig.clock.jump(3000);
+    rig.line.deliver(waiting, 1);
+    assert.deepEqual((await rig.until(answer)).payload, PH);
   });
 
   it('a line that babbles for ever hangs no request', async () => {

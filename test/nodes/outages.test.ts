@@ -59,6 +59,23 @@ describe('outages and load', () => {
     });
   }
 
+  it('once four probes have each missed a reply, the others never wait through two timeouts in a row', async () => {
+    await startLine(8, { interval: 0.01 });
+    await rig.pass(1000);
+    const sent = rig.line.requests.length;
+    for (const probe of rig.line.probes.slice(0, 4)) probe.offline = true;
+    await rig.pass(30_000);
+    const asked = rig.line.requests
+      .slice(sent)
+      .map(({ frame }) => frame[0])
+      .join('');
+    const afterFirstMisses = asked.slice(1 + Math.max(...range(4).map((address) => asked.indexOf(address))));
+    for (const address of ['5', '6', '7', '8']) {
+      const timeouts = afterFirstMisses.split(address).map((wait) => wait.replace(/[5-8]/g, '').length);
+      assert.equal(Math.max(...timeouts), 1);
+    }
+  });
+
   it('a silent probe is tried after 1, 2, 4, 8 and then every 15 s, whatever the interval', async () => {
     await startLine(1, { interval: 600 });
     await rig.pass(1000);
@@ -87,36 +104,6 @@ describe('outages and load', () => {
     rig.line.probes[0].offline = false;
     rig.line.tamper = onRequest('01', (reply) => [[450, reply]]);
     assert.ok(sum(await countDuring(35_000, ['n1'])) > 0);
-  });
-
-  it('a probe that returns is identified, started and warmed up; one lost reply causes none of that', async () => {
-    await startLine(1, { interval: 1, warmup: '' });
-    const [probe] = rig.line.probes;
-    await rig.pass(20_000);
-    const preparations = () => [rig.line.sent('01 03 09').length, rig.line.sent('01 10 1C').length];
-    const before = preparations();
-    rig.line.tamper = onRequest('01', () => null, 1);
-    await rig.pass(10_000);
-    assert.deepEqual([preparations(), rig.errors], [before, []]);
-
-    probe.offline = true;
-    await rig.pass(6000);
-    probe.offline = false;
-    probe.powerUp();
-    assert.deepEqual(await countDuring(12_000, ['n1']), [0]);
-    assert.ok(sum(await countDuring(10_000, ['n1'])) > 0);
-    assert.equal(preparations()[1], 2);
-    assert.ok(rig.readings('n1').every(({ payload }) => payload.conductivity === 1));
-  });
-
-  it('a probe swapped between two readings is noticed without a lost reply', async () => {
-    await startLine(1, { interval: 60, warmup: '' });
-    await rig.pass(116_000);
-    rig.line.probes[0] = Object.assign(probeIn('conductivity', 1, { conductivity: 5 }), { serialTail: '99999999' });
-    rig.line.probes[0].powerUp();
-    await rig.pass(20_000);
-    const { payload, sensor: described } = rig.readings('n1').at(-1);
-    assert.deepEqual([payload.conductivity, described.serial, rig.readings('n1').length], [5, 'YL0999999999', 3]);
   });
 
   it('the bus is down with its cause, raises that once, and is back within 10 s, however long it took', async () => {

@@ -1,0 +1,88 @@
+import assert from 'node:assert/strict';
+import { onRequest, probeIn } from '../support/fake-line';
+import { sensor, tool, useRig } from '../support/rig';
+
+describe('a probe that returns, or is swapped', () => {
+  const rig = useRig();
+  const start = (settings, bus = {}) =>
+    rig.start(
+      [sensor('conductivity', { warmup: '', ...settings }), tool()],
+      [probeIn('conductivity', 1, { conductivity: 1 })],
+      bus,
+    );
+  const countDuring = async (ms) => {
+    const before = rig.readings().length;
+    await rig.pass(ms);
+    return rig.readings().length - before;
+  };
+  const preparations = () => ({
+    identified: rig.line.sent('01 03 09').length,
+    started: rig.line.sent('01 10 1C').length,
+  });
+  const swap = (conductivity) => {
+    rig.line.probes[0] = Object.assign(probeIn('conductivity', 1, { conductivity }), { serialTail: '99999999' });
+    rig.line.probes[0].powerUp();
+  };
+
+  it('is identified, started and warmed up after an outage', async () => {
+    await start({ interval: 1 });
+    const [probe] = rig.line.probes;
+    await rig.pass(20_000);
+    probe.offline = true;
+    await rig.pass(6000);
+    probe.offline = false;
+    probe.powerUp();
+    assert.equal(await countDuring(12_000), 0);
+    assert.ok((await countDuring(10_000)) > 0);
+    assert.equal(preparations().started, 2);
+    assert.ok(rig.readings().every(({ payload }) => payload.conductivity === 1));
+  });
+
+  it('is so too after the bus was down, however briefly', async () => {
+    await start({ interval: 1 });
+    await rig.pass(20_500);
+    rig.line.unplug();
+    rig.line.refusal = undefined;
+    assert.equal(await countDuring(12_000), 0);
+    assert.ok((await countDuring(10_000)) > 0);
+    assert.equal(preparations().started, 2);
+  });
+
+  for (const retries of [0, 2]) {
+    it(`is left running after one lost reply (retries ${retries})`, async () => {
+      await start({ interval: 1 }, { retries });
+      await rig.pass(20_000);
+      const before = preparations();
+      rig.line.tamper = onRequest('01', () => null, 1);
+      assert.ok((await countDuring(10_000)) >= 8);
+      assert.deepEqual([preparations(), rig.errors.length], [before, retries === 0 ? 1 : 0]);
+    });
+  }
+
+  for (const [when, at] of [
+    ['just before a reading', 116_000],
+    ['long before it', 70_000],
+  ]) {
+    it(`is noticed without a lost reply, and warmed up, if swapped ${when}`, async () => {
+      await start({ interval: 60 });
+      await rig.pass(at);
+      swap(0.5);
+      assert.equal(await countDuring(131_000 - at), 0);
+      assert.equal(await countDuring(5000), 1);
+      const { payload, sensor: described } = rig.readings().at(-1);
+      assert.deepEqual([payload.conductivity, described.serial], [0.5, 'YL0999999999']);
+    });
+  }
+
+  it('is noticed if swapped while its reading waits in the queue', async () => {
+    await start({}, { timeout: 20_000, retries: 0 });
+    await rig.read();
+    void rig.post('tool', { payload: { command: 'readRegisters', address: 9, register: 0 } });
+    await rig.pass(100);
+    const answer = rig.post('n');
+    await rig.pass(100);
+    swap(0.5);
+    const { payload, sensor: described } = await rig.until(answer);
+    assert.deepEqual([payload.conductivity, described.serial], [0.5, 'YL0999999999']);
+  });
+});
