@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
-import { floats, hex, readReply } from '../support/bytes';
+import { floats, readReply } from '../support/bytes';
 import { onRequest, probeIn } from '../support/fake-line';
+import { interruptions } from '../support/interruptions';
 import { near } from '../support/near';
 import { sensor, useRig } from '../support/rig';
 
@@ -126,6 +127,7 @@ describe('guided calibration', () => {
   const unsteady = [
     ['a slow drift', (seconds) => 1.4 + 0.0005 * seconds, /drift of 0\.01\d* mS\/cm in 2\d s/],
     ['noise', (seconds) => 1.4 + 0.05 * Math.sin(1000 * seconds), /noise of 0\.0[1-5]/],
+    ['bad readings now and then', (seconds) => (seconds % 15 < 3 ? NaN : 1.4), /(bad|drift of 0 )/],
     ['bad readings', () => NaN, /bad \(not-a-number\)/],
   ];
   for (const [name, valueAt, pattern] of unsteady) {
@@ -137,6 +139,13 @@ describe('guided calibration', () => {
       assert.deepEqual(rig.line.writes, []);
     });
   }
+
+  it('is UNSTABLE on noise that has no trend', async () => {
+    await startConductivity(1.4);
+    let count = 0;
+    answerWith(() => (count++ % 2 ? 1.35 : 1.45));
+    await rig.refuses(/^UNSTABLE: .*noise of 0\.0[45]/, 'calibrate', { reference: 1.413 });
+  });
 
   const mistakes = [
     ['the wrong unit', 1.413, { reference: 1413 }, /gain of 1000 .*unit/],
@@ -198,13 +207,7 @@ describe('guided calibration', () => {
     assert.ok(rig.readings('ph').every(({ quality }) => quality === 'good'));
   });
 
-  const breaks = {
-    'a cancel': async () => assert.deepEqual(await rig.command('cancelCalibration'), { cancelled: true }),
-    'a deploy': () => rig.deploy(),
-    'a restart': () => rig.restart(),
-    '30 minutes': () => rig.pass(30 * 60_000 + 10),
-  };
-  for (const [name, interrupt] of Object.entries(breaks)) {
+  for (const [name, interrupt] of interruptions(rig)) {
     it(`ends with ${name} midway, leaving the old calibration and the flag for holdOff`, async () => {
       await startConductivity(1.3);
       await rig.command('calibrate', { reference: 1.413, more: true });
@@ -229,6 +232,29 @@ describe('guided calibration', () => {
     assert.doesNotMatch(rig.status().text, /calibrating:/);
   });
 
+  it('sees a write through when a cancel comes in the middle of it', async () => {
+    await startConductivity(1.25);
+    let cancelled;
+    rig.line.tamper = onRequest('01 10 11', () => void (cancelled = rig.post('n', { command: 'cancelCalibration' })));
+    assert.equal((await rig.command('calibrate', { reference: 1.5 })).after.k, 1.2);
+    assert.deepEqual((await rig.until(cancelled)).payload, { cancelled: false });
+  });
+
+  it('ends when its write fails, since K and B may then differ from those of the points', async () => {
+    const probe = await startConductivity(1.3);
+    await rig.command('calibrate', { reference: 1.413, more: true });
+    probe.dip({ conductivity: 12 });
+    rig.line.swallow = (frame) => frame[1] === 16 && frame[2] === 0x11;
+    await rig.refuses(/^VERIFY_FAILED/, 'calibrate', { reference: 12.88 });
+    assert.deepEqual(await rig.command('cancelCalibration'), { cancelled: false });
+  });
+
+  it('keeps the probe at its address meanwhile', async () => {
+    await startConductivity(1.3);
+    await rig.command('calibrate', { reference: 1.413, more: true });
+    await rig.refuses(/^BUSY/, 'setAddress', { address: 9 });
+  });
+
   it('checks a standard without adjusting, and records pass or fail', async () => {
     await startConductivity(1.4, { unit: 'µS/cm' });
     const { measured, deviation, passed } = await rig.command('checkCalibration', { reference: 1413 });
@@ -242,94 +268,5 @@ describe('guided calibration', () => {
       ['failed', 'passed'],
     );
     assert.deepEqual([(await rig.read()).flags, rig.line.writes], [['calibrating'], []]);
-  });
-
-  describe('with pH buffers', () => {
-    const FACTORY = floats('LE', 6.86, -6.72, 0.04, 6.86, -6.56, -1.04);
-    let probe;
-    const point = async (buffer, more = buffer < 9) => {
-      probe.dip({ ph: buffer });
-      return rig.send('n', { command: 'calibrate', payload: { reference: buffer, more } });
-    };
-    const start = async () => {
-      probe = Object.assign(probeIn('ph', 1), { gain: 0.92, offset: 0.7 });
-      await rig.start([sensor('ph')], [probe]);
-      await rig.command('setCalibration', { k: 1.05, b: -0.2 });
-    };
-
-    it('writes three points after a minute each, and then sets K and B to 1 and 0', async () => {
-      await start();
-      const answers = [await point(4.01), await point(6.86), await point(9.18)];
-      assert.deepEqual(
-        answers.map(({ payload }) => payload.state),
-        ['waiting', 'waiting', 'done'],
-      );
-      assert.ok(answers[0].at > 60_000);
-      const { before, after, status } = answers[2].payload;
-      assert.deepEqual([before.k, after.k, after.b, status], [1.05, 1, 0, 'done']);
-      assert.deepEqual(
-        rig.line.sent('01 10 23').map(({ frame }) => hex(frame.subarray(7, 11))),
-        [4, 6.86, 9.18].map((ph) => hex(floats('LE', ph))),
-      );
-      near((await rig.read()).payload.ph, 9.18, 0.01);
-      assert.deepEqual((await rig.command('history', { limit: 1 })).records[0].after, after);
-    });
-
-    it('refuses the wrong order, too few points and the wrong buffer before anything is written', async () => {
-      await start();
-      assert.match((await point(6.86)).error.message, /^CALIBRATION_REJECTED.*4\.00 is next.*linear/);
-      assert.match((await point(4, false)).error.message, /^CALIBRATION_REJECTED.*fewer than three/);
-      probe.dip({ ph: 6.86 });
-      await rig.refuses(/^CALIBRATION_REJECTED.*more than 1.5/, 'calibrate', { reference: 4, more: true });
-      assert.deepEqual(rig.line.sent('01 10 23'), []);
-    });
-
-    it("puts the probe's own refusal in words, and keeps K and B", async () => {
-      await start();
-      Object.assign(probe, { gain: 0.6, offset: 2.7 });
-      await point(4);
-      await point(6.86);
-      assert.match((await point(9.18)).error.message, /^CALIBRATION_REJECTED.*coefficients out of range/);
-      const { k, status } = await rig.command('getCalibration');
-      assert.deepEqual([k, status], [1.05, 'coefficients out of range']);
-    });
-
-    it('does not repeat a point whose reply was lost', async () => {
-      await start();
-      rig.line.tamper = onRequest('01 10 23', () => null);
-      await point(4);
-      await point(6.86);
-      assert.deepEqual([(await point(9.18)).payload.state, rig.line.sent('01 10 23').length], ['done', 3]);
-    });
-
-    it('does not claim success when a point never arrived', async () => {
-      await start();
-      await point(4);
-      await point(6.86);
-      rig.line.swallow = (frame) => frame[2] === 0x23;
-      assert.match((await point(9.18)).error.message, /^CALIBRATION_REJECTED.*fewer than three/);
-    });
-
-    for (const [name, interrupt] of Object.entries(breaks)) {
-      it(`puts K1 to K6 back after ${name}, before the next reading`, async () => {
-        await start();
-        await point(4);
-        probe.flash.set(0x2900, floats('LE', 5, -6, 0, 5, -6, 0));
-        await interrupt();
-        await rig.read();
-        assert.deepEqual(probe.flash.get(0x2900), FACTORY);
-        assert.deepEqual(
-          (await rig.command('history')).records.map(({ command }) => command),
-          ['rollback', 'calibrate', 'setCalibration'],
-        );
-      });
-    }
-
-    it('writes nothing after a cancel if K1 to K6 did not move', async () => {
-      await start();
-      await point(4);
-      await rig.command('cancelCalibration');
-      assert.deepEqual(rig.line.sent('01 10 29'), []);
-    });
   });
 });

@@ -118,6 +118,24 @@ describe('commands and settings', () => {
     assert.equal((await rig.read('twin')).quality, 'good');
   });
 
+  it('hold flags an average that began before the release', async () => {
+    await rig.start([sensor('ph', { samples: 3 })], [probeIn('ph', 1)]);
+    await rig.command('hold');
+    const reading = rig.post('n');
+    await rig.pass(1000);
+    await rig.command('release');
+    assert.deepEqual((await rig.until(reading)).flags, ['held']);
+  });
+
+  it('a hold moves with the probe to its new address, and does not stay at the old one', async () => {
+    await rig.start([sensor('ph')], [probeIn('ph', 1)]);
+    await rig.command('hold');
+    await rig.command('setAddress', { address: 9 });
+    rig.line.probes.push(Object.assign(probeIn('ph', 1), { serialTail: '99999999' }));
+    await rig.restart(undefined, [sensor('ph'), sensor('ph', { id: 'moved', address: 9 })]);
+    assert.deepEqual([(await rig.read()).flags, (await rig.read('moved')).flags], [[], ['held']]);
+  });
+
   it('run in order, but not behind a read that waits for its warm-up', async () => {
     await rig.start([sensor('conductivity', { warmup: '' })], [probeIn('conductivity', 1, { conductivity: 1 })]);
     const early = rig.post('n');

@@ -86,16 +86,12 @@ describe('faults in an exchange', () => {
     await rig.refuses(/^BAD_REPLY.*two probes/, 'read');
   });
 
-  for (const [retries, lateInARow] of [
-    [0, 1],
-    [2, 1],
-    [2, 2],
-  ]) {
+  for (const retries of [0, 2]) {
     for (const prefix of ['01 03 28', '01 03 12', '01 03 24']) {
-      it(`a late reply to ${prefix} is never taken for another's (retries ${retries}, ${lateInARow} late)`, async () => {
+      it(`a late reply to ${prefix} is never taken for another's (retries ${retries})`, async () => {
         await rig.start([sensor('ph', { interval: 0.01 })], [phProbe()], { retries });
         for (let lateness = 490; lateness < 2000; lateness += 37) {
-          rig.line.tamper = onRequest(prefix, (reply) => [[lateness, reply]], lateInARow);
+          rig.line.tamper = onRequest(prefix, (reply) => [[lateness, reply]], 1);
           await rig.pass(3500);
         }
         assert.ok(rig.readings().length > 300);
@@ -103,6 +99,17 @@ describe('faults in an exchange', () => {
       });
     }
   }
+
+  it("nor is a retry's reply, when the first attempt's was taken in its place", async () => {
+    await rig.start([sensor('ph', { interval: 0.01 })], [phProbe()]);
+    for (let lateness = 1400; lateness < 2000; lateness += 13) {
+      const delays = [700, lateness];
+      rig.line.tamper = onRequest('01 03 28', (reply) => [[delays.shift(), reply]], 2);
+      await rig.pass(3500);
+    }
+    assert.ok(rig.readings().length > 300);
+    for (const { payload } of rig.readings()) assert.deepEqual(payload, PH);
+  });
 
   it('nor is it after a deploy has replaced the bus', async () => {
     await rig.start([sensor('ph', { interval: 0.01 })], [phProbe()]);

@@ -74,6 +74,23 @@ describe('a probe that returns, or is swapped', () => {
     });
   }
 
+  it('is never averaged with the probe before it', async () => {
+    await start({ samples: 2, sampleGap: 20 });
+    const answer = rig.post('n');
+    await rig.pass(15_000);
+    swap(0.5);
+    assert.equal((await rig.until(answer)).payload.conductivity, 0.5);
+  });
+
+  it('does not inherit the scale of the oxygen probe before it', async () => {
+    await rig.start([sensor('oxygen')], [probeIn('oxygen', 1, { saturation: 90 }, { scale: 'percent' })]);
+    assert.deepEqual((await rig.read()).flags, ['scale-mismatch']);
+    rig.line.probes[0] = Object.assign(probeIn('oxygen', 1, { saturation: 90 }), { serialTail: '99999999' });
+    await rig.pass(10_000);
+    const { payload, flags } = await rig.read();
+    assert.deepEqual([payload.saturation, flags], [90, []]);
+  });
+
   it('is noticed if swapped while its reading waits in the queue', async () => {
     await start({}, { timeout: 20_000, retries: 0 });
     await rig.read();
