@@ -101,4 +101,17 @@ describe('wq-bus-tool', () => {
     await rig.refuses(/^UNSUPPORTED.*scan, findAddress/, 'simulate', { address: 1 }, 'tool');
     assert.match((await rig.send('tool', {})).error.message, /^BAD_INPUT.*command is missing/);
   });
+
+  it('a scan asks again after a damaged reply', async () => {
+    await rig.start([tool()], [probeIn('ph', 1)]);
+    rig.line.tamper = onRequest('01', damaged, 1);
+    const { devices, garbled } = await rig.command('scan', { to: 1 }, 'tool');
+    assert.deepEqual([devices.map(({ type }) => type), garbled], [['ph'], []]);
+  });
+
+  it('writeRegisters is never repeated', async () => {
+    await rig.start([tool()], []);
+    await rig.refuses(/^TIMEOUT/, 'writeRegisters', { address: 9, register: 0, values: [1] }, 'tool');
+    assert.equal(rig.line.requests.length, 1);
+  });
 });

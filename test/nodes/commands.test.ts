@@ -159,4 +159,10 @@ describe('commands and settings', () => {
     await rig.deploy();
     assert.deepEqual(done, ['CANCELLED', 'CANCELLED', 'CANCELLED']);
   });
+
+  it("do not pass an earlier reading's quality on with their result", async () => {
+    await rig.start([sensor('ph')], [probeIn('ph', 1)]);
+    const { quality, flags, units } = await rig.read('n', { ...(await rig.read()), command: 'info' });
+    assert.deepEqual([quality, flags, units], [undefined, undefined, undefined]);
+  });
 });

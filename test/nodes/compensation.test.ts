@@ -50,6 +50,17 @@ describe('compensation', () => {
     }
   });
 
+  it('keeps what setCompensation gave until the context has a new value', async () => {
+    await start({ salinityType: 'flow', salinity: 'salt' });
+    const context = rig.node('n').context().flow;
+    context.set('salt', 10);
+    await rig.read();
+    await rig.command('setCompensation', { salinity: 35 });
+    await expect(SEA, []);
+    context.set('salt', 0);
+    await expect(FRESH, []);
+  });
+
   it('refuses a value out of range, names the likely unit, and keeps the last good one', async () => {
     await start({ pressureType: 'msg', pressure: 'payload' });
     await expect(AT_900_HPA, [], { payload: 900 });

@@ -187,11 +187,22 @@ describe('direct commands', () => {
       await rig.refuses(/^BAD_INPUT.*another kind/, 'restore', { backup: changed({ type: 'ph' }), force: true });
       await rig.refuses(/^BAD_INPUT.*format 2/, 'restore', { backup: changed({ format: 2 }) });
       await rig.refuses(/^BAD_INPUT.*b is missing/, 'restore', { backup: changed({}, { b: null }) });
+      await rig.refuses(/^BAD_INPUT.*unit is "ppt"/, 'restore', { backup: changed({}, { unit: 'ppt' }) });
+      await rig.refuses(/^CALIBRATION_REJECTED.*gain of 0/, 'restore', { backup: changed({}, { k: 0 }), force: true });
       await rig.refuses(/^BAD_INPUT.*not valid JSON/, 'restore', { backup: JSON.stringify(backup).slice(0, -9) });
       await rig.refuses(/^CALIBRATION_REJECTED.*gain of 11/, 'restore', { backup: changed({}, { k: 11 }) });
       await rig.refuses(/^CALIBRATION_REJECTED.*YL0900.*force/, 'restore', { backup: changed({ serial: 'YL0900' }) });
       assert.deepEqual(rig.line.writes, []);
       assert.equal((await rig.command('restore', { backup: changed({ serial: 'YL0900' }), force: true })).after.k, 1.1);
+    });
+
+    it('refuse a pH backup whose K1 to K6 are missing or all 0', async () => {
+      await start('ph');
+      const backup = await rig.command('backup');
+      backup.calibrations.ph.coefficients.fill(0);
+      await rig.refuses(/^CALIBRATION_REJECTED.*all 0/, 'restore', { backup, force: true });
+      delete backup.calibrations.ph.coefficients;
+      await rig.refuses(/^BAD_INPUT.*coefficients is missing/, 'restore', { backup });
     });
 
     it('put back an odd calibration that the probe once had, without force', async () => {

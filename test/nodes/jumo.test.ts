@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { bytes, exceptionTo, floats, hex } from '../support/bytes';
+import { bytes, exceptionTo, floats, hex, readReply } from '../support/bytes';
 import { onRequest, probeIn } from '../support/fake-line';
 import { near } from '../support/near';
 import { sensor, useRig } from '../support/rig';
@@ -65,6 +65,19 @@ describe('the JUMO sequence', () => {
     assert.ok(at < 6000);
   });
 
+  for (const [name, status] of [
+    ['pending', 0o750],
+    ['clear', 0o050],
+  ]) {
+    it(`gives no mg/L, and does not wait, when the saturation has failed and the mg/L is ${name}`, async () => {
+      await rig.start([sensor('jumo-oxygen')], [oxygenProbe()]);
+      const data = Buffer.concat([Buffer.from([status >> 8, status & 0xff]), floats('BE', 20, 100, 9)]);
+      rig.line.tamper = onRequest('01 03 00 52', () => readReply(1, data));
+      const { payload, flags } = await rig.read();
+      assert.deepEqual([payload, flags, rig.line.sent('01 03').length], [{ temperature: 20 }, ['cap-missing'], 1]);
+    });
+  }
+
   const othersDuringMeasurement = () => {
     const [start, end] = [rig.line.sent('01 06').at(-1), rig.line.sent('01 03').at(-1)];
     return rig.line.sent('02').filter(({ at }) => at > start.at && at < Math.min(end.at, start.at + 320)).length;
@@ -115,6 +128,13 @@ describe('the JUMO sequence', () => {
     let cuts = 1;
     rig.line.swallow = (frame) => frame[1] === 6 && cuts-- > 0 && (probe.powerUp(), true);
     near((await rig.read()).payload.oxygen, 7.38, 0.04);
+  });
+
+  it('doubts the compensation if that may have happened before every start', async () => {
+    await rig.start([sensor('jumo-oxygen')], [oxygenProbe()]);
+    let starts = 0;
+    rig.line.swallow = (frame) => frame[1] === 6 && starts++ % 2 === 0;
+    assert.deepEqual((await rig.read()).flags, ['compensation-missing']);
   });
 
   it('does not report the zeros of a probe that lost power after the start', async () => {

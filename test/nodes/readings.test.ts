@@ -224,6 +224,27 @@ describe('readings', () => {
     await rig.refuses(/^BAD_CONFIG.*scale/, 'calibrate', { reference: 100 });
     await rig.deploy([sensor('oxygen', { scale: 'percent', holdOff: 0 })]);
     assert.equal((await rig.read()).quality, 'good');
+    rig.line.probes[0] = probeIn('oxygen', 1, { saturation: 95 });
+    await rig.deploy([sensor('oxygen')]);
+    assert.equal((await rig.read()).payload.saturation, 95);
+  });
+
+  const answerOxygen = (...raws) =>
+    (rig.line.tamper = onRequest('01 03 26', () => readReply(1, floats('LE', 20, raws.shift())), raws.length));
+
+  it('do not average a percentage with what was taken for a fraction', async () => {
+    await rig.start([sensor('oxygen', { samples: 2 })], [probeIn('oxygen', 1)]);
+    answerOxygen(4, 6);
+    const { payload, flags } = await rig.read();
+    assert.deepEqual([payload.saturation, flags], [6, ['scale-mismatch']]);
+  });
+
+  it('do not take an impossible value for a sign of percent', async () => {
+    await rig.start([sensor('oxygen')], [probeIn('oxygen', 1, { saturation: 95 })]);
+    answerOxygen(1e9);
+    assert.equal((await rig.read()).quality, 'bad');
+    const { payload, quality } = await rig.read();
+    assert.deepEqual([payload.saturation, quality], [95, 'good']);
   });
 
   it('report another kind of Yosemitech probe, not a value', async () => {

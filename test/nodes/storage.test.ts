@@ -104,10 +104,20 @@ describe('records and stored corrections', () => {
     assert.equal((await rig.read()).quality, 'good');
   });
 
+  it("keep a controller's correction of one quantity when another is changed", async () => {
+    await rig.start([sensor('ec-controller', { unit: 'µS/cm' })], [probeIn('ec-controller', 1)]);
+    await rig.command('setCalibration', { k: 1.1 });
+    await rig.deploy([sensor('ec-controller', { measures: 'tds', unit: 'ppm' })]);
+    assert.equal((await rig.command('setCalibration', { k: 1.2 })).before.k, 1);
+    await rig.deploy([sensor('ec-controller', { unit: 'µS/cm' })]);
+    assert.equal((await rig.command('getCalibration')).k, 1.1);
+  });
+
   const spoilt = {
     empty: ['', /is damaged/],
     'cut short': ['{"format":1,"corr', /is damaged/],
     'without a gain': ['{"format":1,"corrections":{"turbidity":{"k":null,"b":0,"unit":"NTU"}}}', /is damaged/],
+    'with a gain of 0': ['{"format":1,"corrections":{"turbidity":{"k":0,"b":0,"unit":"NTU"}}}', /is damaged/],
     newer: ['{"format":2}', /has format 2.*Upgrade/],
   };
   for (const [name, [content, pattern]] of Object.entries(spoilt)) {
