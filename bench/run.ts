@@ -8,6 +8,7 @@ const NAMES = ['single', 'full', 'station', 'rested', 'dead', 'command', 'site',
 function print({ work, target, figures, isMet }: Row): void {
   const [own, ...others] = [0, 1, 2].map((index) => figures[index] ?? '');
   console.log(`| ${[work, target, isMet ? own : `${own}: **missed**`, ...others].join(' | ')} |`);
+  if (!isMet) process.exitCode = 1;
 }
 
 async function main(): Promise<void> {

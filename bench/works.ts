@@ -51,7 +51,7 @@ export class Works {
   }
 
   async full(): Promise<Row> {
-    // V8 compacts the heap once, about 25 s after the start, which takes 1 % off a window of 15 s.
+    // A full minute, because a few pauses, such as V8's heap compaction, can take 1 % off a window of 15 s.
     const results = await this.each({ kinds: MIXED, pace: 'saturated' }, (trial) =>
       runTrial('throughput', trial, 8000, 60_000),
     );

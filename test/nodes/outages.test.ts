@@ -17,11 +17,6 @@ describe('outages and load', () => {
       range(count).map((address) => probeIn('conductivity', address, { conductivity: address })),
       bus,
     );
-  const countDuring = async (ms, ids) => {
-    const before = ids.map((id) => rig.readings(id).length);
-    await rig.pass(ms);
-    return ids.map((id, index) => rig.readings(id).length - before[index]);
-  };
   const sum = (counts) => counts.reduce((total, count) => total + count);
 
   for (const [dead, interval] of [
@@ -36,14 +31,14 @@ describe('outages and load', () => {
         .slice(dead)
         .map((address) => `n${address}`);
       await rig.pass(1000);
-      const healthy = await countDuring(
+      const healthy = await rig.countDuring(
         15_000,
         range(8).map((address) => `n${address}`),
       );
       for (const probe of rig.line.probes.slice(0, dead)) probe.offline = true;
       await rig.pass(30_000);
       const knownAt = performance.now();
-      const rate = sum(await countDuring(60_000, others)) / 4;
+      const rate = sum(await rig.countDuring(60_000, others)) / 4;
       // On a full line they must keep the whole line's rate, not just their old share of it.
       assert.ok(rate >= 0.9 * sum(interval < 0.1 ? healthy : healthy.slice(dead)), `${rate} of ${healthy}`);
       for (const id of others) {
@@ -55,7 +50,7 @@ describe('outages and load', () => {
       }
       assert.deepEqual([rig.line.opens, rig.errors.length], [1, dead]);
       rig.line.probes[0].offline = false;
-      assert.ok(sum(await countDuring(20_000, ['n1'])) > 0);
+      assert.ok(sum(await rig.countDuring(20_000, ['n1'])) > 0);
     });
   }
 
@@ -103,7 +98,7 @@ describe('outages and load', () => {
     await rig.pass(60_000);
     rig.line.probes[0].offline = false;
     rig.line.tamper = onRequest('01', (reply) => [[450, reply]]);
-    assert.ok(sum(await countDuring(35_000, ['n1'])) > 0);
+    assert.ok(sum(await rig.countDuring(35_000, ['n1'])) > 0);
   });
 
   it('the bus is down with its cause, raises that once, and is back within 10 s, however long it took', async () => {
@@ -118,7 +113,7 @@ describe('outages and load', () => {
       );
       assert.match(rig.status().text, /^BUS_DOWN.*does not exist/);
       rig.line.refusal = undefined;
-      assert.deepEqual(await countDuring(10_000, ['n']), [1]);
+      assert.deepEqual(await rig.countDuring(10_000, ['n']), [1]);
       rig.line.tamper = onRequest('01', (reply) => (setTimeout(() => rig.line.unplug(), 30), reply.subarray(0, 5)), 1);
     }
   });
@@ -134,7 +129,7 @@ describe('outages and load', () => {
       await rig.refuses(/^BUS_DOWN.*silent/, 'read', {}, 'n1');
       await rig.pass(650_000);
       deadConnection = rig.line.opens;
-      assert.deepEqual(await countDuring(10_000, ['n1']), [1]);
+      assert.deepEqual(await rig.countDuring(10_000, ['n1']), [1]);
     });
   }
 
@@ -162,7 +157,7 @@ describe('outages and load', () => {
     assert.match(rig.errorTexts('late')[0], /^BUS_DOWN.*in use by the bus "Line A"/);
     await rig.read();
     await rig.deploy(second, 'nodes');
-    assert.ok(sum(await countDuring(5000, ['late'])) > 0);
+    assert.ok(sum(await rig.countDuring(5000, ['late'])) > 0);
     rmSync(directory, { recursive: true });
   });
 
@@ -175,7 +170,7 @@ describe('outages and load', () => {
     ]);
     rig.line.probes.push(probeIn('ph', 20));
     await rig.pass(10_000);
-    const counts = await countDuring(30_000, [...range(12).map((address) => `n${address}`), 'ph', 'twin']);
+    const counts = await rig.countDuring(30_000, [...range(12).map((address) => `n${address}`), 'ph', 'twin']);
     assert.ok(Math.max(...counts) - Math.min(...counts) <= 1, `${counts}`);
     for (const [command, prefix] of [
       ['info', '07 03 09'],
@@ -202,7 +197,7 @@ describe('outages and load', () => {
     const ends = [];
     node._complete = (_, error) => ends.push(error?.code ?? 'done');
     for (let count = 0; count < 10_000; count++) node.receive({ flood: true });
-    assert.ok(sum(await countDuring(3000, ['n2'])) >= 5);
+    assert.ok(sum(await rig.countDuring(3000, ['n2'])) >= 5);
     await rig.pass(5000);
     assert.deepEqual(
       ['done', 'BUSY'].map((end) => ends.filter((each) => each === end).length),
@@ -244,7 +239,7 @@ describe('outages and load', () => {
     for (const jump of [YEAR, -2 * YEAR]) {
       await rig.pass(1010 - (performance.now() % 1000));
       rig.clock.setSystemTime(Date.now() + jump);
-      assert.deepEqual(await countDuring(10_000, ['n1']), [10]);
+      assert.deepEqual(await rig.countDuring(10_000, ['n1']), [10]);
       near(rig.readings('n1').at(-1).timestamp, Date.now(), 1000);
     }
     assert.deepEqual(rig.errors, []);

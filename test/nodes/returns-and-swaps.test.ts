@@ -10,11 +10,7 @@ describe('a probe that returns, or is swapped', () => {
       [probeIn('conductivity', 1, { conductivity: 1 })],
       bus,
     );
-  const countDuring = async (ms) => {
-    const before = rig.readings().length;
-    await rig.pass(ms);
-    return rig.readings().length - before;
-  };
+  const countDuring = async (ms) => (await rig.countDuring(ms, ['n']))[0];
   const preparations = () => ({
     identified: rig.line.sent('01 03 09').length,
     started: rig.line.sent('01 10 1C').length,
@@ -59,18 +55,19 @@ describe('a probe that returns, or is swapped', () => {
     });
   }
 
-  for (const [when, at] of [
-    ['just before a reading', 116_000],
-    ['long before it', 70_000],
+  for (const [when, at, water] of [
+    ['just before a reading', 116_000, 5],
+    ['just before a reading', 116_000, 0.5],
+    ['long before it', 70_000, 0.5],
   ]) {
-    it(`is noticed without a lost reply, and warmed up, if swapped ${when}`, async () => {
+    it(`is noticed without a lost reply, and warmed up, if swapped ${when} (${water} mS/cm)`, async () => {
       await start({ interval: 60 });
       await rig.pass(at);
-      swap(0.5);
+      swap(water);
       assert.equal(await countDuring(131_000 - at), 0);
       assert.equal(await countDuring(5000), 1);
       const { payload, sensor: described } = rig.readings().at(-1);
-      assert.deepEqual([payload.conductivity, described.serial], [0.5, 'YL0999999999']);
+      assert.deepEqual([payload.conductivity, described.serial, rig.readings().length], [water, 'YL0999999999', 3]);
     });
   }
 

@@ -123,6 +123,13 @@ class Rig {
     return this.messages.filter(({ from, output }) => from === id && output === 1);
   }
 
+  /** How many readings each of these nodes gives in the next `ms`. */
+  async countDuring(ms, ids) {
+    const before = ids.map((id) => this.readings(id).length);
+    await this.pass(ms);
+    return ids.map((id, index) => this.readings(id).length - before[index]);
+  }
+
   errorTexts(id = 'n') {
     return this.errors.filter(({ error }) => error.source.id === id).map(({ error }) => error.message);
   }
