@@ -34,17 +34,12 @@ function buildIfMissing(): void {
 }
 
 /** Of Node-RED's log, passes on the first readings and whatever goes wrong once the flow runs. */
-function logFilter(): (text: string) => void {
-  let rest = '';
+function logFilter(): (line: string) => void {
   let isRunning = false;
-  return (text) => {
-    const lines = (rest + text).split('\n');
-    rest = lines.pop() ?? '';
-    for (const line of lines) {
-      isRunning ||= line.includes('Starting flows');
-      if (line.includes(FIRST_READING)) console.log(line.slice(line.indexOf(FIRST_READING)));
-      else if (isRunning && /\[(warn|error)\]/.test(line)) console.error(line);
-    }
+  return (line) => {
+    isRunning ||= line.includes('Starting flows');
+    if (line.includes(FIRST_READING)) console.log(line.slice(line.indexOf(FIRST_READING)));
+    else if (isRunning && /\[(warn|error)\]/.test(line)) console.error(line);
   };
 }
 
@@ -54,7 +49,7 @@ async function runDemo(interruption: AbortSignal): Promise<void> {
   await requireFree(port);
   buildIfMissing();
   console.log('Starting Node-RED with six simulated probes…');
-  const red = await startNodeRed({ flows: demoFlow(), port, onOutput: logFilter() });
+  const red = await startNodeRed({ flows: demoFlow(), port, onLine: logFilter() });
   console.log(`\n  Editor     ${red.url}/\n  Dashboard  ${red.url}/dashboard\n`);
   console.log('Ctrl-C stops the demo, and discards its flows and calibrations.\n');
 

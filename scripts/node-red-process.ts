@@ -18,7 +18,8 @@ export interface NodeRedOptions {
   env?: Record<string, string>;
   /** A node_modules with another Node-RED, and npm's package of a Node.js for it. Without it, WQ_RUNTIME. */
   runtime?: string;
-  onOutput?(text: string): void;
+  /** Hears each line that Node-RED prints. */
+  onLine?(line: string): void;
 }
 
 export interface NodeRedProcess {
@@ -70,9 +71,12 @@ export async function startNodeRed(options: NodeRedOptions): Promise<NodeRedProc
 
   const started = new Promise<string>((resolve) => {
     let url: string | undefined;
+    let unfinished = '';
     const hear = (chunk: Buffer): void => {
       output += chunk.toString();
-      options.onOutput?.(chunk.toString());
+      const lines = (unfinished + chunk.toString()).split('\n');
+      unfinished = lines.pop() ?? '';
+      for (const line of lines) options.onLine?.(line);
       if (url !== undefined || !output.includes('Started flows')) return;
       url = /Server now running at (http:\/\/[^/\s]+)/.exec(output)?.[1];
       if (url !== undefined) resolve(url);

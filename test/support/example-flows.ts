@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { PACKAGE_ROOT, startNodeRed } from '../../scripts/node-red-process';
-import { eventually } from './real-node-red';
+import { doorTo, eventually, postTo } from './real-node-red';
 
 const FOLDER = join(PACKAGE_ROOT, 'examples');
 
@@ -30,11 +30,7 @@ function instrument(nodes, doors) {
   });
   const entrances = doors.flatMap((id) => {
     const place = { z: nodes.find((node) => node.id === id).z, x: 0, y: 0 };
-    return [
-      { id: `${id}-in`, type: 'http in', url: `/to/${id}`, method: 'post', wires: [[`${id}-door`, `${id}-reply`]] },
-      { id: `${id}-door`, type: 'function', func: 'return msg.payload;', wires: [[id]] },
-      { id: `${id}-reply`, type: 'http response', wires: [] },
-    ].map((node) => ({ ...node, ...place }));
+    return doorTo(id).map((node) => ({ ...node, ...place }));
   });
   return [...tapped, ...entrances];
 }
@@ -42,18 +38,8 @@ function instrument(nodes, doors) {
 /** Runs example flows in a real Node-RED, where a test presses their buttons and reads their debug nodes. */
 export async function runExample(nodes, { doors = [], env = {} } = {}) {
   const log = [];
-  let rest = '';
-  const onOutput = (text) => {
-    const lines = (rest + text).split('\n');
-    rest = lines.pop();
-    for (const line of lines) if (line.startsWith('SHOWN ')) log.push(JSON.parse(line.slice(6)));
-  };
-  const red = await startNodeRed({ flows: instrument(nodes, doors), env, onOutput });
-  const post = async (path, body) => {
-    const headers = { 'content-type': 'application/json' };
-    const response = await fetch(red.url + path, { method: 'POST', headers, body: JSON.stringify(body) });
-    if (!response.ok) throw new Error(`${path} answered ${response.status}`);
-  };
+  const onLine = (line) => line.startsWith('SHOWN ') && log.push(JSON.parse(line.slice(6)));
+  const red = await startNodeRed({ flows: instrument(nodes, doors), env, onLine });
   const shown = (id) => log.filter(([source]) => source === id).map(([, value]) => value);
   const waitFor = (id, matches, from = 0) =>
     eventually(`${id} to show ${matches}`, () => shown(id).slice(from).find(matches), 75_000).catch((error) => {
@@ -70,11 +56,11 @@ export async function runExample(nodes, { doors = [], env = {} } = {}) {
       await act();
       return waitFor(id, matches, from);
     },
-    press: (id) => post(`/inject/${id}`, {}),
-    send: (id, msg) => post(`/to/${id}`, msg),
+    press: (id) => postTo(red, `/inject/${id}`, {}),
+    send: (id, msg) => postTo(red, `/to/${id}`, msg),
     async redeploy() {
       const earlier = red.output().length;
-      await post('/flows', instrument(nodes, doors));
+      await postTo(red, '/flows', instrument(nodes, doors));
       await eventually('the flows to start again', () => red.output().includes('Started flows', earlier));
     },
   };

@@ -12,6 +12,22 @@ export async function eventually(what, check, timeout = 30_000) {
   }
 }
 
+export async function postTo(red, path, body, headers = {}) {
+  const response = await fetch(red.url + path, {
+    method: 'POST',
+    headers: { 'content-type': 'application/json', ...headers },
+    body: JSON.stringify(body),
+  });
+  if (!response.ok) throw new Error(`${path} answered ${response.status}`);
+}
+
+/** Nodes that deliver what is posted to /to/<id> to that node, as its message. */
+export const doorTo = (id) => [
+  { id: `${id}-in`, type: 'http in', url: `/to/${id}`, method: 'post', wires: [[`${id}-door`, `${id}-reply`]] },
+  { id: `${id}-door`, type: 'function', func: 'return msg.payload;', wires: [[id]] },
+  { id: `${id}-reply`, type: 'http response', wires: [] },
+];
+
 const REPORT = 'console.log("HEARD " + JSON.stringify(msg));';
 
 /**
@@ -20,21 +36,8 @@ const REPORT = 'console.log("HEARD " + JSON.stringify(msg));';
  */
 export async function runFlow(nodes, options: Partial<NodeRedOptions> = {}) {
   const heard = [];
-  let rest = '';
-  const onOutput = (text) => {
-    const lines = (rest + text).split('\n');
-    rest = lines.pop();
-    for (const line of lines) if (line.startsWith('HEARD ')) heard.push(JSON.parse(line.slice(6)));
-  };
-  const red = await startNodeRed({ ...options, flows: withHarness(nodes), onOutput });
-  const post = async (path, body, headers = {}) => {
-    const response = await fetch(red.url + path, {
-      method: 'POST',
-      headers: { 'content-type': 'application/json', ...headers },
-      body: JSON.stringify(body),
-    });
-    if (!response.ok) throw new Error(`${path} answered ${response.status}`);
-  };
+  const onLine = (line) => line.startsWith('HEARD ') && heard.push(JSON.parse(line.slice(6)));
+  const red = await startNodeRed({ ...options, flows: withHarness(nodes), onLine });
   let sent = 0;
   const waitFor = (what, matches, timeout?) =>
     eventually(what, () => heard.find(matches), timeout).catch((error) => {
@@ -44,27 +47,21 @@ export async function runFlow(nodes, options: Partial<NodeRedOptions> = {}) {
     ...red,
     heard,
     waitFor,
-    deploy: (next, type = 'full') => post('/flows', withHarness(next), { 'Node-RED-Deployment-Type': type }),
+    deploy: (next, type = 'full') => postTo(red, '/flows', withHarness(next), { 'Node-RED-Deployment-Type': type }),
     /** Resolves with the message that answers it, or with its error message. */
     async send(id, msg) {
       const ticket = ++sent;
-      await post(`/to/${id}`, { ...msg, ticket });
+      await postTo(red, `/to/${id}`, { ...msg, ticket });
       return waitFor(`the answer of ${id}`, (answer) => answer.ticket === ticket);
     },
   };
 }
 
 function withHarness(nodes) {
-  const doors = nodes
-    .filter((node) => node.wires)
-    .flatMap(({ id }) => [
-      { id: `${id}-in`, type: 'http in', url: `/to/${id}`, method: 'post', wires: [[`${id}-door`, 'reply']] },
-      { id: `${id}-door`, type: 'function', func: 'return msg.payload;', wires: [[id]] },
-    ]);
+  const doors = nodes.filter((node) => node.wires).flatMap(({ id }) => doorTo(id));
   const all = [
     ...nodes,
     ...doors,
-    { id: 'reply', type: 'http response', wires: [] },
     { id: 'errors', type: 'catch', wires: [['out']] },
     { id: 'out', type: 'function', func: REPORT, wires: [] },
   ];
