@@ -4,12 +4,18 @@ import { PACKAGE_ROOT, startNodeRed } from '../../scripts/node-red-process';
 import { doorTo, eventually, postTo } from './real-node-red';
 
 const FOLDER = join(PACKAGE_ROOT, 'examples');
+const FIRST_RELEASE = join(PACKAGE_ROOT, 'test', 'fixtures', 'examples-1.0');
 
 export const EXAMPLE_NAMES = readdirSync(FOLDER).map((file) => file.replace(/\.json$/, ''));
 
+export const loadExample = (name, changes?, env?) => loadFlow(FOLDER, name, changes, env);
+
+/** An example as the first release shipped it. Users have imported these, so they must work for good. */
+export const loadReleasedExample = (name, changes?, env?) => loadFlow(FIRST_RELEASE, name, changes, env);
+
 /** `changes` gives other settings by node id; `env` gives other values to the tab's environment variables. */
-export function loadExample(name, changes = {}, env = {}) {
-  const nodes = JSON.parse(readFileSync(join(FOLDER, `${name}.json`), 'utf8'));
+function loadFlow(folder, name, changes = {}, env = {}) {
+  const nodes = JSON.parse(readFileSync(join(folder, `${name}.json`), 'utf8'));
   const [tab] = nodes;
   for (const [id, settings] of Object.entries(changes)) {
     Object.assign(

@@ -3,7 +3,7 @@ import { demoFlow } from '../../scripts/demo-flow';
 import { startNodeRed } from '../../scripts/node-red-process';
 import { openPage } from '../support/page';
 import { useCleanup } from '../support/cleanup';
-import { loadExample } from '../support/example-flows';
+import { loadReleasedExample } from '../support/example-flows';
 import { eventually } from '../support/real-node-red';
 
 const MARKUP = '<b id="markup">{{ 6 * 7 }}</b>';
@@ -189,7 +189,9 @@ describe('the dashboard example', () => {
       'wq-dash-oxygen': { interval: 0 },
       'wq-dash-ph': { address: 300 },
     };
-    const red = await startNodeRed({ flows: loadExample('09 Dashboard', changes, { PROBES: JSON.stringify(probes) }) });
+    const red = await startNodeRed({
+      flows: loadReleasedExample('09 Dashboard', changes, { PROBES: JSON.stringify(probes) }),
+    });
     afterwards(() => red.stop());
     const { page, close } = await openPage(`${red.url}/dashboard`);
     afterwards(close);

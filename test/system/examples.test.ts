@@ -3,7 +3,7 @@ import { mkdtempSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { PACKAGE_ROOT } from '../../scripts/node-red-process';
-import { EXAMPLE_NAMES, loadExample, runExample } from '../support/example-flows';
+import { EXAMPLE_NAMES, loadExample, loadReleasedExample, runExample } from '../support/example-flows';
 import { SCENARIOS } from '../support/example-scenarios';
 
 /** These need a broker or a browser. */
@@ -62,14 +62,14 @@ describe('the examples', () => {
     }
   });
 
-  describe('as imported, all in one Node-RED', function () {
+  describe('as first released, all in one Node-RED', function () {
     this.timeout(180_000);
     const outcomes = {};
     let home, red;
 
     before(async () => {
       home = mkdtempSync(join(tmpdir(), 'water-quality-home-'));
-      const flows = Object.keys(SCENARIOS).flatMap((name) => loadExample(name));
+      const flows = Object.keys(SCENARIOS).flatMap((name) => loadReleasedExample(name));
       const doors = ['wq-alarm-oxygen', 'wq-alarm-decide', 'wq-csv-row'];
       red = await runExample(flows, { doors, env: { HOME: home, USERPROFILE: home } });
       // They wait out real warm-ups and settling times, so they run side by side.
@@ -118,7 +118,11 @@ describe('the examples', () => {
   });
 
   it('the alarm is on from the start, and stays on, if the probe never gives a reading', async () => {
-    const flow = loadExample('03 Low-oxygen alarm', { 'wq-alarm-oxygen': { interval: 0 } }, { SILENT_AFTER: 2 });
+    const flow = loadReleasedExample(
+      '03 Low-oxygen alarm',
+      { 'wq-alarm-oxygen': { interval: 0 } },
+      { SILENT_AFTER: 2 },
+    );
     const red = await runExample(flow);
     try {
       await red.waitFor('wq-alarm-alarm', ({ reason }) => reason === 'no reading for 2 s');

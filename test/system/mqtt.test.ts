@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { startBroker } from '../support/broker';
-import { loadExample, runExample } from '../support/example-flows';
+import { loadReleasedExample, runExample } from '../support/example-flows';
 
 const QUICK = { warmup: 0.5, interval: 1 };
 
@@ -20,11 +20,11 @@ describe('two MQTT stations and the centre, on a real Mosquitto', () => {
       'wq-station-oxygen': QUICK,
       'wq-station-ph': QUICK,
     };
-    return start(loadExample('07 MQTT station', changes, { STATION: name }));
+    return start(loadReleasedExample('07 MQTT station', changes, { STATION: name }));
   }
 
   function startCentre() {
-    const nodes = loadExample(
+    const nodes = loadReleasedExample(
       '08 MQTT centre',
       { 'wq-centre-broker': { broker: '127.0.0.1', port: broker.port } },
       { SILENT_AFTER: 5, EXPECTED_STATIONS: 'station-1, never-built' },
