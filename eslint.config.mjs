@@ -4,14 +4,19 @@ import tseslint from 'typescript-eslint';
 // A layer may import only those after it. The simulator comes after the devices, so it cannot share their tables.
 const layers = [
   'node-red',
+  'alarm',
+  'export',
+  'commands',
   'sensors',
   'calibration',
+  'storage',
   'devices',
   'simulator',
   'water',
-  'bus',
+  'master',
   'modbus',
   'transports',
+  'settings',
   'support',
 ];
 const alsoForbidden = { devices: ['simulator'] };
@@ -24,7 +29,7 @@ const layerRules = layers.slice(1).map((layer, index) => ({
       {
         patterns: [
           {
-            regex: `^node-red$|/(nodes|${[...layers.slice(0, index + 1), ...(alsoForbidden[layer] ?? [])].join('|')})/`,
+            regex: `^node-red$|/(nodes|editor|page|${[...layers.slice(0, index + 1), ...(alsoForbidden[layer] ?? [])].join('|')})/`,
             message: 'Imports point down the layers: see docs/architecture.md.',
           },
         ],

@@ -1,22 +1,22 @@
-import type { Calibratable } from '../devices/device';
+import type { CalibrationSpec, Coefficients } from '../devices/device';
 import { quote } from '../support/errors';
 import { canonical, Fields, isRecord } from '../support/fields';
 import { decodeText, isText, parseJson } from '../support/text';
-import { type Coefficients, readCoefficients, reject, requirePlausible, requireUsable } from './coefficients';
-import { describeNewerFormat, type Document, FORMAT } from './store/files';
-import type { Order, ProbeDescription } from './subject';
-import { type Adjustment, type BeforeAndAfter, changesAnything, type Workbench } from './workbench';
+import { readCoefficients, reject, requirePlausible, requireUsable } from './coefficients';
+import { describeNewerFormat, type Document, FORMAT } from '../storage/files';
+import type { CalibrationRequest, ProbeDescription } from './request';
+import { type Adjustment, type BeforeAndAfter, changesAnything, type Transaction } from './transaction';
 
 export interface Backup {
   /** The serial number or the label of the probe that it was taken from. */
   source?: string;
-  calibrations: { calibration: Calibratable; after: Coefficients }[];
+  calibrations: { calibration: CalibrationSpec; after: Coefficients }[];
 }
 
 const HINT = 'Give the JSON document from the backup command, with nothing before or after it.';
 
-function calibrationsOf({ profile }: Order): Calibratable[] {
-  return [profile, ...(profile.siblings?.() ?? [])].map(({ calibration }) => calibration);
+function calibrationsOf({ driver }: CalibrationRequest): CalibrationSpec[] {
+  return [driver, ...(driver.siblings?.() ?? [])].map(({ calibration }) => calibration);
 }
 
 /** ASCII comes through any encoding that a backup is saved in. */
@@ -24,17 +24,24 @@ function inAscii(unit: string): string {
   return unit.replace('µ', 'u').replace('Ω·', 'ohm.');
 }
 
-export async function takeBackup(bench: Workbench, order: Order, probe: ProbeDescription): Promise<Document> {
+export async function takeBackup(
+  transaction: Transaction,
+  request: CalibrationRequest,
+  probe: ProbeDescription,
+): Promise<Document> {
   const calibrations: Document = {};
-  for (const calibration of calibrationsOf(order)) {
-    calibrations[calibration.quantity] = { ...(await bench.read(calibration)), unit: inAscii(calibration.ownUnit) };
+  for (const calibration of calibrationsOf(request)) {
+    calibrations[calibration.quantity] = {
+      ...(await transaction.read(calibration)),
+      unit: inAscii(calibration.ownUnit),
+    };
   }
   const { type, address, serial, probeId } = probe;
   const identity = { ...(serial && { serial }), ...(probeId && { probeId }) };
   return { format: FORMAT, type, ...identity, address, time: new Date().toISOString(), calibrations };
 }
 
-export function readBackup(args: Fields, order: Order, type: string): Backup {
+export function readBackup(args: Fields, request: CalibrationRequest, type: string): Backup {
   // A file node puts the document straight in the payload.
   const given = args.raw('backup') ?? (args.raw('format') === undefined ? args.missing('backup', HINT) : undefined);
   const document = isText(given) ? parseJson('backup', decodeText(given)) : given;
@@ -47,7 +54,7 @@ export function readBackup(args: Fields, order: Order, type: string): Backup {
     args.refuse(`the backup is of another kind of probe (${quote(kind)}), and this one is ${type}.`);
   }
   const stored = fieldsOf(args, "the backup's calibrations", backup.raw('calibrations'));
-  const calibrations = calibrationsOf(order).map((calibration) => {
+  const calibrations = calibrationsOf(request).map((calibration) => {
     const entry = fieldsOf(
       args,
       `the backup's calibration of ${calibration.quantity}`,
@@ -68,13 +75,13 @@ function fieldsOf(args: Fields, name: string, value: unknown): Fields {
 }
 
 export async function restore(
-  bench: Workbench,
-  order: Order,
+  transaction: Transaction,
+  request: CalibrationRequest,
   probe: ProbeDescription,
   backup: Backup,
 ): Promise<BeforeAndAfter> {
   const target = probe.serial ?? probe.probeId;
-  if (backup.source !== undefined && backup.source !== target && !order.force) {
+  if (backup.source !== undefined && backup.source !== target && !request.force) {
     const here = target === undefined ? 'has no probeId' : `is ${quote(target)}`;
     reject(
       `the backup is of probe ${quote(backup.source)}, and this one ${here}. force: true restores it all the same.`,
@@ -82,17 +89,18 @@ export async function restore(
   }
   const adjustments: Adjustment[] = [];
   for (const { calibration, after } of backup.calibrations) {
-    const adjustment = { calibration, before: await bench.read(calibration), after };
+    const adjustment = { calibration, before: await transaction.read(calibration), after };
     requireUsable(after);
-    if (!order.force && changesAnything(adjustment) && !onceHeld(bench, after)) requirePlausible(after, calibration);
+    if (!request.force && changesAnything(adjustment) && !onceHeld(transaction, after))
+      requirePlausible(after, calibration);
     adjustments.push(adjustment);
   }
-  return bench.adjust(order, adjustments);
+  return transaction.adjust(request, adjustments);
 }
 
 /** Going back to what this very probe had needs no force, however odd it was. */
-function onceHeld({ dossier }: Workbench, { k, b }: Coefficients): boolean {
-  return dossier.records
+function onceHeld({ files }: Transaction, { k, b }: Coefficients): boolean {
+  return files.records
     .newest(Infinity, true)
     .some(({ before }) => isRecord(before) && before.k === k && before.b === b);
 }

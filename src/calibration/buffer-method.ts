@@ -1,14 +1,14 @@
-import type { BufferProcedure } from '../devices/device';
+import type { BufferProcedure, Coefficients } from '../devices/device';
 import { WqError } from '../support/errors';
-import { type Coefficients, reject, sameFloats } from './coefficients';
-import type { Entry } from './dossier';
+import { reject, sameFloats } from './coefficients';
+import type { Entry } from './probe-files';
 import { type Point, pointFrom, requirePlausiblePoint } from './fit';
 import { afterWrite, writeOnce } from './flash';
 import { type Method, showPoints, type Step } from './method';
-import type { Document } from './store/files';
-import type { Order } from './subject';
-import type { BeforeAndAfter, Workbench } from './workbench';
-import type { Workshop } from './workshop';
+import type { Document } from '../storage/files';
+import type { CalibrationRequest } from './request';
+import type { BeforeAndAfter, Transaction } from './transaction';
+import type { Calibrator } from './calibrator';
 
 // Bottles say 4.01, and a buffer's pH moves a little with temperature.
 const BUFFER_TOLERANCE = 0.1;
@@ -25,7 +25,7 @@ export class BufferMethod implements Method {
   private allConfirmed = true;
 
   constructor(
-    private readonly workshop: Workshop,
+    private readonly calibrator: Calibrator,
     private readonly procedure: BufferProcedure,
   ) {}
 
@@ -45,24 +45,24 @@ export class BufferMethod implements Method {
   }
 
   async take(
-    bench: Workbench,
-    { order, reference }: Step,
+    transaction: Transaction,
+    { request, reference }: Step,
     measured: number,
   ): Promise<(BeforeAndAfter & Document) | undefined> {
-    const { calibration } = order.profile;
-    const { link, dossier } = bench;
-    const before = this.begun?.before ?? (await bench.read(calibration));
+    const { calibration } = request.driver;
+    const { endpoint, files } = transaction;
+    const before = this.begun?.before ?? (await transaction.read(calibration));
     const point = pointFrom(reference, measured, before);
-    if (!order.force) requirePlausiblePoint(point, this.points, calibration);
+    if (!request.force) requirePlausiblePoint(point, this.points, calibration);
     const [buffer, isLast] = [this.nextBuffer, this.isAtLastBuffer];
-    const earlierStatus = await this.procedure.readStatus(link);
-    const { entry } = (this.begun ??= this.begin(bench, order, before));
+    const earlierStatus = await this.procedure.readStatus(endpoint);
+    const { entry } = (this.begun ??= this.begin(transaction, request, before));
 
     this.isSpoilt = true;
     this.points.push(point);
     // A point that is sent twice counts twice. If its reply is lost, the status at the end shows whether it arrived.
-    if (!(await writeOnce(dossier.ledger, () => this.procedure.writePoint(link, buffer)))) this.allConfirmed = false;
-    const status = await afterWrite(() => this.procedure.readStatus(link));
+    if (!(await writeOnce(files.ledger, () => this.procedure.writePoint(endpoint, buffer)))) this.allConfirmed = false;
+    const status = await afterWrite(() => this.procedure.readStatus(endpoint));
     // Before the last point, a failure that was already there is an earlier calibration's.
     if (isLast ? status.state !== 'done' : status.state === 'failed' && status.text !== earlierStatus.text) {
       reject(
@@ -74,7 +74,7 @@ export class BufferMethod implements Method {
       return undefined;
     }
 
-    const fitted = await afterWrite(() => bench.read(calibration));
+    const fitted = await afterWrite(() => transaction.read(calibration));
     if (!this.allConfirmed && earlierStatus.state === 'done' && sameFloats(fitted.coefficients, before.coefficients)) {
       throw new WqError(
         'VERIFY_FAILED',
@@ -83,21 +83,21 @@ export class BufferMethod implements Method {
     }
     // The old K and B made up for the old coefficients, and would now spoil the new ones.
     const after = { ...fitted, k: 1, b: 0 };
-    await bench.write({ calibration, before: fitted, after });
-    dossier.ledger.setUnfinished(undefined);
-    this.workshop.isMidSequence = false;
+    await transaction.write({ calibration, before: fitted, after });
+    files.ledger.setUnfinished(undefined);
+    this.calibrator.isMidSequence = false;
     const result = { points: showPoints(this.points, calibration), before: { ...before }, after, status: status.text };
-    entry.close('done', { ...result, operator: order.operator, note: order.note });
+    entry.close('done', { ...result, operator: request.operator, note: request.note });
     return result;
   }
 
-  async abandon(order: Order, error: unknown): Promise<void> {
+  async abandon(request: CalibrationRequest, error: unknown): Promise<void> {
     if (!this.begun) return;
-    this.begun.entry.fail(error, { points: showPoints(this.points, order.profile.calibration) });
-    this.workshop.isMidSequence = false;
+    this.begun.entry.fail(error, { points: showPoints(this.points, request.driver.calibration) });
+    this.calibrator.isMidSequence = false;
     // If the probe cannot be reached now, the ledger sees to it before the probe's next reading.
-    const { signal } = this.workshop.subject;
-    if (!signal.aborted) await this.workshop.repair({ ...order, signal });
+    const { signal } = this.calibrator.probe;
+    if (!signal.aborted) await this.calibrator.repair({ ...request, signal });
   }
 
   private get nextBuffer(): number {
@@ -108,14 +108,18 @@ export class BufferMethod implements Method {
     return this.points.length === this.procedure.buffers.length - 1;
   }
 
-  private begin({ dossier }: Workbench, order: Order, before: Coefficients): { before: Coefficients; entry: Entry } {
-    const { quantity, unit } = order.profile.calibration;
+  private begin(
+    { files }: Transaction,
+    request: CalibrationRequest,
+    before: Coefficients,
+  ): { before: Coefficients; entry: Entry } {
+    const { quantity, unit } = request.driver.calibration;
     if (!before.coefficients?.every(Number.isFinite))
       reject('its K1 to K6 are not numbers. Send resetCalibration first.');
-    dossier.ledger.requireRoom(this.procedure.buffers.length + FURTHER_WRITES);
-    dossier.ledger.setUnfinished(before);
-    const entry = dossier.open(order, { quantity, method: this.name, unit, before });
-    this.workshop.isMidSequence = true;
+    files.ledger.requireRoom(this.procedure.buffers.length + FURTHER_WRITES);
+    files.ledger.setUnfinished(before);
+    const entry = files.open(request, { quantity, method: this.name, unit, before });
+    this.calibrator.isMidSequence = true;
     return { before, entry };
   }
 }

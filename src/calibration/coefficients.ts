@@ -1,14 +1,8 @@
-import type { Calibratable, GainAndOffset } from '../devices/device';
+import type { CalibrationSpec, Coefficients, GainAndOffset } from '../devices/device';
 import { WqError } from '../support/errors';
 import type { Fields } from '../support/fields';
 import { readNumberList } from '../support/number-list';
 import { significant } from '../support/numbers';
-
-/** All that makes up the calibration of one quantity. */
-export interface Coefficients extends GainAndOffset {
-  /** K1 to K6 of a pH probe. */
-  coefficients?: readonly number[];
-}
 
 export const GAIN = { min: 0.5, max: 2 };
 
@@ -16,7 +10,7 @@ export function reject(detail: string): never {
   throw new WqError('CALIBRATION_REJECTED', detail);
 }
 
-export function factoryCoefficients({ buffers }: Calibratable): Coefficients {
+export function factoryCoefficients({ buffers }: CalibrationSpec): Coefficients {
   return { k: 1, b: 0, ...(buffers && { coefficients: buffers.factoryCoefficients }) };
 }
 
@@ -33,7 +27,7 @@ export function readFloatList(fields: Fields, count: number, names: string): num
 }
 
 /** Those of `k`, `b` and `coefficients` that are given. */
-export function readCoefficients(fields: Fields, { buffers }: Calibratable): Partial<Coefficients> {
+export function readCoefficients(fields: Fields, { buffers }: CalibrationSpec): Partial<Coefficients> {
   if (!buffers && fields.raw('coefficients') !== undefined) fields.refuse('only pH has coefficients. Give k and b.');
   const given = {
     k: fields.number('k'),
@@ -61,7 +55,7 @@ export function requirePlausibleGain(k: number): void {
   );
 }
 
-export function requirePlausibleOffset({ k, b }: GainAndOffset, calibration: Calibratable, max: number): void {
+export function requirePlausibleOffset({ k, b }: GainAndOffset, calibration: CalibrationSpec, max: number): void {
   const { scale, unit, offset } = calibration;
   const size = (k - 1) * (offset.pivot ?? 0) + b;
   if (Math.abs(size) <= max) return;
@@ -73,7 +67,7 @@ export function requirePlausibleOffset({ k, b }: GainAndOffset, calibration: Cal
 
 export function requirePlausible(
   line: GainAndOffset,
-  calibration: Calibratable,
+  calibration: CalibrationSpec,
   maxOffset = calibration.offset.max,
 ): void {
   requirePlausibleGain(line.k);

@@ -1,4 +1,4 @@
-import type { Calibratable, GainAndOffset } from '../devices/device';
+import type { CalibrationSpec, GainAndOffset } from '../devices/device';
 import { significant } from '../support/numbers';
 import { reject, requirePlausible, requireUsable } from './coefficients';
 import { regress } from './regression';
@@ -24,7 +24,7 @@ export function pointFrom(reference: number, measured: number, { k, b }: GainAnd
 }
 
 /** Catches what is wrong with a point while the probe is still in the solution. */
-export function requirePlausiblePoint(point: Point, earlier: readonly Point[], calibration: Calibratable): void {
+export function requirePlausiblePoint(point: Point, earlier: readonly Point[], calibration: CalibrationSpec): void {
   const { maxDeviation = Infinity, band, unit, scale } = calibration;
   const show = (value: number): string => `${significant(value * scale, 4)} ${unit}`;
   if (Math.min(Math.abs(point.measured - point.reference), Math.abs(point.raw - point.reference)) > maxDeviation) {
@@ -45,7 +45,7 @@ export function requirePlausiblePoint(point: Point, earlier: readonly Point[], c
 export function fit(
   points: readonly Point[],
   present: GainAndOffset,
-  calibration: Calibratable,
+  calibration: CalibrationSpec,
   force: boolean,
 ): GainAndOffset {
   const line = points.length === 1 ? fitOne(points[0], present, calibration) : fitMany(points);
@@ -57,7 +57,7 @@ export function fit(
   return line;
 }
 
-function fitOne({ reference, raw }: Point, { k, b }: GainAndOffset, { onePointSets }: Calibratable): GainAndOffset {
+function fitOne({ reference, raw }: Point, { k, b }: GainAndOffset, { onePointSets }: CalibrationSpec): GainAndOffset {
   return onePointSets === 'offset' || reference === 0 ? { k, b: reference - k * raw } : { k: (reference - b) / raw, b };
 }
 

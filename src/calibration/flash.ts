@@ -1,8 +1,8 @@
-import type { Link } from '../bus/link';
+import type { Endpoint } from '../master/endpoint';
 import type { FlashBlock } from '../devices/device';
 import { hasCode, WqError } from '../support/errors';
 import { sameFloats } from './coefficients';
-import type { FlashLedger } from './store/flash-ledger';
+import type { FlashLedger } from '../storage/flash-ledger';
 
 /** Counts a write and sends it once. Resolves with whether the probe confirmed it; if not, it may still have happened. */
 export async function writeOnce(ledger: FlashLedger, write: () => Promise<void>): Promise<boolean> {
@@ -31,12 +31,12 @@ export async function afterWrite<T>(read: () => Promise<T>): Promise<T> {
 
 export async function writeVerified(
   ledger: FlashLedger,
-  link: Link,
+  endpoint: Endpoint,
   block: FlashBlock,
   values: readonly number[],
 ): Promise<void> {
-  const wasConfirmed = await writeOnce(ledger, () => block.write(link, values));
-  const held = await afterWrite(() => block.read(link));
+  const wasConfirmed = await writeOnce(ledger, () => block.write(endpoint, values));
+  const held = await afterWrite(() => block.read(endpoint));
   if (sameFloats(held, values)) return;
   const advice = wasConfirmed
     ? 'Its flash may be worn or protected.'

@@ -1,12 +1,12 @@
-import type { Calibratable, GainAndOffset } from '../devices/device';
+import type { CalibrationSpec, GainAndOffset } from '../devices/device';
 import { significant } from '../support/numbers';
 import type { Point } from './fit';
-import type { Document } from './store/files';
-import type { Order } from './subject';
-import type { BeforeAndAfter, Workbench } from './workbench';
+import type { Document } from '../storage/files';
+import type { CalibrationRequest } from './request';
+import type { BeforeAndAfter, Transaction } from './transaction';
 
 export interface Step {
-  order: Order;
+  request: CalibrationRequest;
   /** In the probe's own unit. */
   reference: number;
   more?: boolean;
@@ -21,13 +21,13 @@ export interface Method {
   /** Refuses at once a step that no reading could make right. */
   admit(step: Step): void;
   /** Resolves with the result if this point was the last. */
-  take(bench: Workbench, step: Step, measured: number): Promise<(BeforeAndAfter & Document) | undefined>;
+  take(transaction: Transaction, step: Step, measured: number): Promise<(BeforeAndAfter & Document) | undefined>;
   /** The calibration has ended without a result. */
-  abandon(order: Order, error: unknown): Promise<void>;
+  abandon(request: CalibrationRequest, error: unknown): Promise<void>;
 }
 
 /** Points as users see them: in the node's unit, with what is left over after the fit. */
-export function showPoints(points: readonly Point[], { scale }: Calibratable, line?: GainAndOffset): Document[] {
+export function showPoints(points: readonly Point[], { scale }: CalibrationSpec, line?: GainAndOffset): Document[] {
   return points.map(({ reference, measured, raw }) => ({
     reference: significant(reference * scale),
     measured: significant(measured * scale),

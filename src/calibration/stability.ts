@@ -1,8 +1,8 @@
-import type { Calibratable } from '../devices/device';
+import type { CalibrationSpec } from '../devices/device';
 import { mean } from '../support/numbers';
 import { regress } from './regression';
 
-type Band = Calibratable['band'];
+type Band = CalibrationSpec['band'];
 
 export interface Verdict {
   isStable: boolean;

@@ -1,30 +1,30 @@
-import type { Link } from '../bus/link';
+import type { Endpoint } from '../master/endpoint';
 import { decodeFloats } from '../modbus/floats';
 import { writeRegisters } from '../modbus/requests';
 import type { Fields } from '../support/fields';
 import { rescale } from '../support/numbers';
 import { practicalSalinity, resistivity, totalDissolvedSolids } from '../water/conductivity';
 import { unitFactor } from '../water/units';
-import type { Calibratable, Device, Profile } from './device';
-import { Findings, WATER_TEMPERATURE } from './findings';
+import type { CalibrationSpec, Device, Driver } from './device';
+import { Measurement, WATER_TEMPERATURE } from './measurement';
 import { commandRequest, flashBlock, MEASUREMENT, sendStart, STOP, USER_CALIBRATION, yosemitech } from './yosemitech';
 
 const START = 0x1c00;
 const ZEROS_AFTER_POWER_UP = 2300;
 
-async function sample(link: Link, name: string, scale: number): Promise<Findings> {
-  const data = await link.read(MEASUREMENT, 5);
+async function sample(endpoint: Endpoint, name: string, scale: number): Promise<Measurement> {
+  const data = await endpoint.read(MEASUREMENT, 5);
   const [temperature, value] = decodeFloats(data, 'little');
-  const findings = new Findings().add({ temperature });
-  if (data[8] !== 0) return findings.fail('range-switching');
-  if (value <= 0) findings.doubt('no-signal');
+  const measurement = new Measurement().add({ temperature });
+  if (data[8] !== 0) return measurement.fail('range-switching');
+  if (value <= 0) measurement.doubt('no-signal');
   // After a power cut it gives exactly 0, and then values that are far off but look fine.
-  if (value === 0) findings.restarted('suspected');
-  return findings.add({ [name]: rescale(value, scale) });
+  if (value === 0) measurement.restarted('suspected');
+  return measurement.add({ [name]: rescale(value, scale) });
 }
 
 /** Once its zeros are over, a restarted probe reads at least 27 % high. Samples far apart can miss those zeros. */
-function looksRestarted(name: string, scale: number): Profile['looksRestarted'] {
+function looksRestarted(name: string, scale: number): Driver['looksRestarted'] {
   return ({ [name]: earlier = NaN }, { [name]: later = NaN }, elapsed) =>
     elapsed > ZEROS_AFTER_POWER_UP && later > 1.2 * earlier + 0.005 * scale;
 }
@@ -36,9 +36,9 @@ const CALIBRATION = {
   tolerance: { absolute: 0.005, relative: 0.02 },
   offset: { max: 1, maxAtZero: 0.2 },
   references: { min: 0 },
-} satisfies Partial<Calibratable>;
+} satisfies Partial<CalibrationSpec>;
 
-function measuringConductivity(settings: Fields): Profile {
+function measuringConductivity(settings: Fields): Driver {
   const unit = settings.choice('unit', ['mS/cm', 'µS/cm']) ?? 'mS/cm';
   const tdsFactor = settings.number('tdsFactor', { min: 0.1, max: 2 }) ?? 0.64;
   const scale = unitFactor('conductivity', 'mS/cm', unit);
@@ -51,7 +51,7 @@ function measuringConductivity(settings: Fields): Profile {
       conductivity: { usual: [-Infinity, 500 * scale], possible: [-100 * scale, 5000 * scale] },
     },
     calibration: { ...CALIBRATION, quantity: 'conductivity', unit, ownUnit: 'mS/cm', scale },
-    sample: (link) => sample(link, 'conductivity', scale),
+    sample: (endpoint) => sample(endpoint, 'conductivity', scale),
     looksRestarted: looksRestarted('conductivity', scale),
     derive({ conductivity }) {
       if (conductivity === undefined || conductivity < 0) return {};
@@ -65,14 +65,14 @@ function measuringConductivity(settings: Fields): Profile {
   };
 }
 
-function measuringSalinity(): Profile {
+function measuringSalinity(): Driver {
   return {
     variant: { measures: 'salinity' },
     units: { temperature: '°C', salinity: 'ppt' },
     headline: 'salinity',
     limits: { temperature: WATER_TEMPERATURE, salinity: { usual: [-Infinity, 400], possible: [-100, 1000] } },
     calibration: { ...CALIBRATION, quantity: 'salinity', unit: 'ppt', ownUnit: 'ppt', scale: 1 },
-    sample: (link) => sample(link, 'salinity', 1),
+    sample: (endpoint) => sample(endpoint, 'salinity', 1),
     looksRestarted: looksRestarted('salinity', 1),
   };
 }
@@ -87,8 +87,9 @@ export const conductivity: Device = {
     settings.choice('measures', ['conductivity', 'salinity']) === 'salinity'
       ? measuringSalinity()
       : measuringConductivity(settings),
-  start: (link, mustSucceed) => sendStart(link, writeRegisters(link.address, START, Buffer.alloc(0)), mustSucceed),
-  async stop(link) {
-    await link.send(commandRequest(link.address, STOP, 1));
+  start: (endpoint, mustSucceed) =>
+    sendStart(endpoint, writeRegisters(endpoint.address, START, Buffer.alloc(0)), mustSucceed),
+  async stop(endpoint) {
+    await endpoint.send(commandRequest(endpoint.address, STOP, 1));
   },
 };

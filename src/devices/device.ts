@@ -1,7 +1,7 @@
-import type { Link } from '../bus/link';
+import type { Endpoint } from '../master/endpoint';
 import type { Fields } from '../support/fields';
 import type { Quantity } from '../water/units';
-import type { Findings, Values } from './findings';
+import type { Measurement, Values } from './measurement';
 
 export type CompensationName = 'pressure' | 'salinity' | 'temperature';
 
@@ -16,6 +16,12 @@ export interface Compensation {
 export interface GainAndOffset {
   k: number;
   b: number;
+}
+
+/** All that makes up the calibration of one quantity. */
+export interface Coefficients extends GainAndOffset {
+  /** K1 to K6 of a pH probe. */
+  coefficients?: readonly number[];
 }
 
 export interface Identity {
@@ -33,8 +39,8 @@ export interface Quirks {
 
 /** Floats in a probe's flash. A write is sent once, never repeated. */
 export interface FlashBlock {
-  read(link: Link): Promise<number[]>;
-  write(link: Link, values: readonly number[]): Promise<void>;
+  read(endpoint: Endpoint): Promise<number[]>;
+  write(endpoint: Endpoint, values: readonly number[]): Promise<void>;
 }
 
 /** A calibration that the probe works out itself, from fixed buffers. */
@@ -42,12 +48,12 @@ export interface BufferProcedure {
   buffers: readonly number[];
   coefficients: FlashBlock;
   factoryCoefficients: readonly number[];
-  writePoint(link: Link, buffer: number): Promise<void>;
-  readStatus(link: Link): Promise<{ state: 'done' | 'incomplete' | 'failed'; text: string }>;
+  writePoint(endpoint: Endpoint, buffer: number): Promise<void>;
+  readStatus(endpoint: Endpoint): Promise<{ state: 'done' | 'incomplete' | 'failed'; text: string }>;
 }
 
 /** How a quantity is calibrated. Amounts are in the probe's own unit. */
-export interface Calibratable {
+export interface CalibrationSpec {
   quantity: Quantity;
   /** The unit that the node reports. */
   unit: string;
@@ -76,20 +82,20 @@ export interface Limits {
 }
 
 /** A device as one node has set it up. */
-export interface Profile {
+export interface Driver {
   /** The settings that say what the probe is and how it is asked. Nodes with equal ones can share a sample. */
   variant: Readonly<Record<string, string>>;
   units: Readonly<Record<string, string>>;
   /** The value that the node's status shows. */
   headline: string;
   limits: Readonly<Record<string, Limits>>;
-  calibration: Calibratable;
+  calibration: CalibrationSpec;
   /** The same probe set up for the other quantities that it keeps a calibration for. */
-  siblings?(): Profile[];
+  siblings?(): Driver[];
   /** Called once before the node's first sample. */
   begin?(quirks: Quirks): void;
   /** One measurement, in the units that the node reports. */
-  sample(link: Link, compensation: Compensation, quirks: Quirks): Promise<Findings>;
+  sample(endpoint: Endpoint, compensation: Compensation, quirks: Quirks): Promise<Measurement>;
   /** Whether the change between two samples, `elapsed` ms apart, could be a restart that fell between them. */
   looksRestarted?(earlier: Values, later: Values, elapsed: number): boolean;
   /** The values that a host correction changes, if more than the calibrated quantity. */
@@ -107,14 +113,14 @@ export interface Device {
   /** Milliseconds in which the probe measures and the line is free. Its reading is begun that much sooner. */
   lead?: number;
   compensations: readonly CompensationName[];
-  configure(settings: Fields): Profile;
+  configure(settings: Fields): Driver;
   /** Only for a probe that can tell who it is. */
-  identify?(link: Link): Promise<Identity>;
+  identify?(endpoint: Endpoint): Promise<Identity>;
   /** Always asks the probe something, so that a missing one shows. */
-  info(link: Link): Promise<Record<string, string>>;
+  info(endpoint: Endpoint): Promise<Record<string, string>>;
   /** `mustSucceed` is set if the probe is known to be stopped. */
-  start?(link: Link, mustSucceed: boolean): Promise<void>;
-  stop?(link: Link): Promise<void>;
-  writeAddress?(link: Link, address: number): Promise<void>;
+  start?(endpoint: Endpoint, mustSucceed: boolean): Promise<void>;
+  stop?(endpoint: Endpoint): Promise<void>;
+  writeAddress?(endpoint: Endpoint, address: number): Promise<void>;
   cap?: { count: number; write: FlashBlock['write'] };
 }

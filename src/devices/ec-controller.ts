@@ -2,7 +2,7 @@ import { decodeFloats } from '../modbus/floats';
 import { READ_INPUT, readRegisters, type Request } from '../modbus/requests';
 import { unitFactor, unitsOf } from '../water/units';
 import type { Device } from './device';
-import { Findings } from './findings';
+import { Measurement } from './measurement';
 
 /** For each quantity: the most that a healthy cell is off, and the finest step worth waiting for. */
 const SCALES = {
@@ -54,17 +54,17 @@ export const ecController: Device = {
         offset: { max: maxOffset, maxAtZero: maxOffset / 5 },
         references: { min: 0 },
       },
-      async sample(link) {
-        const data = await link.send(measurementRequest(link.address));
+      async sample(endpoint) {
+        const data = await endpoint.send(measurementRequest(endpoint.address));
         const [temperature, value, temperatureSignal, signal] = decodeFloats(data, 'wordsSwapped');
-        const findings = new Findings().add({ temperature, [measures]: value, temperatureSignal, signal });
-        return value <= 0 ? findings.doubt('no-signal') : findings;
+        const measurement = new Measurement().add({ temperature, [measures]: value, temperatureSignal, signal });
+        return value <= 0 ? measurement.doubt('no-signal') : measurement;
       },
     };
   },
 
-  async info(link) {
-    await link.send(measurementRequest(link.address));
+  async info(endpoint) {
+    await endpoint.send(measurementRequest(endpoint.address));
     return {};
   },
 };

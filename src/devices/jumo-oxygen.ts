@@ -1,9 +1,9 @@
-import type { Link } from '../bus/link';
+import type { Endpoint } from '../master/endpoint';
 import { encodeFloats } from '../modbus/floats';
 import { writeRegisters } from '../modbus/requests';
 import { oxygenSolubility } from '../water/oxygen';
 import type { Compensation, Device } from './device';
-import { SATURATION, WATER_TEMPERATURE } from './findings';
+import { SATURATION, WATER_TEMPERATURE } from './measurement';
 import { jumo, measure } from './jumo';
 import { saturationCalibration } from './oxygen';
 
@@ -12,10 +12,10 @@ const COMPENSATION_PRESSURE = 0x005f;
 const NEEDS_QUIET_LINE = 'needs-quiet-line';
 
 /** The probe forgets these on a power cut, and says nothing, so they go before every measurement. */
-async function writeCompensation(link: Link, { temperature, pressure, salinity }: Compensation): Promise<void> {
+async function writeCompensation(endpoint: Endpoint, { temperature, pressure, salinity }: Compensation): Promise<void> {
   const register = temperature === undefined ? COMPENSATION_PRESSURE : COMPENSATION_TEMPERATURE;
   const values = temperature === undefined ? [pressure, salinity] : [temperature, pressure, salinity];
-  await link.send(writeRegisters(link.address, register, encodeFloats(values, 'big')));
+  await endpoint.send(writeRegisters(endpoint.address, register, encodeFloats(values, 'big')));
 }
 
 export const jumoOxygen: Device = {
@@ -40,18 +40,18 @@ export const jumoOxygen: Device = {
       },
       calibration: saturationCalibration(1),
 
-      async sample(link, compensation, quirks) {
+      async sample(endpoint, compensation, quirks) {
         for (let round = 1; ; round++) {
           const quietLine = quietBus || quirks.has(NEEDS_QUIET_LINE);
           let mayHaveLostPower = false;
-          await writeCompensation(link, compensation);
-          const measurement = { fields, reduced: 'disturbed', blocked: 'cap-missing', quietLine } as const;
-          const findings = await measure(link, measurement, quirks, () => (mayHaveLostPower = true));
-          const wasDisturbed = !quietLine && findings.flags.has('disturbed');
+          await writeCompensation(endpoint, compensation);
+          const plan = { fields, reduced: 'disturbed', blocked: 'cap-missing', quietLine } as const;
+          const measurement = await measure(endpoint, plan, quirks, () => (mayHaveLostPower = true));
+          const wasDisturbed = !quietLine && measurement.flags.has('disturbed');
           if (wasDisturbed) quirks.learn(NEEDS_QUIET_LINE);
           if (round < 3 && (wasDisturbed || mayHaveLostPower)) continue;
-          if (!('saturation' in findings.values)) delete findings.values.oxygen;
-          return mayHaveLostPower ? findings.doubt('compensation-missing') : findings;
+          if (!('saturation' in measurement.values)) delete measurement.values.oxygen;
+          return mayHaveLostPower ? measurement.doubt('compensation-missing') : measurement;
         }
       },
 

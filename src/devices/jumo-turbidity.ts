@@ -1,5 +1,5 @@
 import type { Device } from './device';
-import { WATER_TEMPERATURE } from './findings';
+import { WATER_TEMPERATURE } from './measurement';
 import { jumo, measure } from './jumo';
 
 export const jumoTurbidity: Device = {
@@ -29,8 +29,8 @@ export const jumoTurbidity: Device = {
         offset: { max: 10 },
         references: { min: 0 },
       },
-      sample: (link, _, quirks) =>
-        measure(link, { fields, reduced: 'ambient-light', blocked: 'ambient-light', quietLine }, quirks),
+      sample: (endpoint, _, quirks) =>
+        measure(endpoint, { fields, reduced: 'ambient-light', blocked: 'ambient-light', quietLine }, quirks),
     };
   },
 };

@@ -1,10 +1,10 @@
-import type { Link } from '../bus/link';
+import type { Endpoint } from '../master/endpoint';
 import { isRefusal } from '../modbus/exceptions';
 import { decodeFloats } from '../modbus/floats';
 import { readRegisters, type Request, writeRegister } from '../modbus/requests';
 import { now, sleepUntil } from '../support/time';
 import type { Device, Quirks } from './device';
-import { Findings, type Flag } from './findings';
+import { Measurement, type Flag } from './measurement';
 
 const START = 0x0001;
 const STATUS = 0x0052;
@@ -15,7 +15,7 @@ const LONGEST_MEASUREMENT = 3000;
 const PENDING = 7;
 const READS_SEPARATELY = 'reads-separately';
 
-export interface Measurement {
+export interface MeasurementPlan {
   /** The payload name of each wanted field, by its place: temperature is at 0, the value at 0x0055 is at 1. */
   fields: Readonly<Record<string, number>>;
   /** The flags for status 2 and status 5, which the two probes use differently. */
@@ -33,52 +33,52 @@ export const jumo: Pick<Device, 'warmup' | 'refresh' | 'lead' | 'info'> = {
   warmup: 0,
   refresh: 1,
   lead: MEASURING_TIME,
-  async info(link) {
-    await link.send(statusRequest(link.address));
+  async info(endpoint) {
+    await endpoint.send(statusRequest(endpoint.address));
     return {};
   },
 };
 
 export async function measure(
-  link: Link,
-  measurement: Measurement,
+  endpoint: Endpoint,
+  plan: MeasurementPlan,
   quirks: Quirks,
   onRetriedStart?: () => void,
-): Promise<Findings> {
-  const places = Object.values(measurement.fields);
+): Promise<Measurement> {
+  const places = Object.values(plan.fields);
   // The start code has one bit for each field.
   const start = writeRegister(
-    link.address,
+    endpoint.address,
     START,
     places.reduce((code, place) => code | (1 << place), 0),
   );
-  if (link.needsEchoTest(start)) await link.send(statusRequest(link.address));
-  const quiet = { duration: MEASURING_TIME, wholeLine: measurement.quietLine };
-  await link.send(start, { quiet, onRetry: onRetriedStart });
+  if (endpoint.needsEchoTest(start)) await endpoint.send(statusRequest(endpoint.address));
+  const quiet = { duration: MEASURING_TIME, wholeLine: plan.quietLine };
+  await endpoint.send(start, { quiet, onRetry: onRetriedStart });
 
   let deadline: number | undefined;
   for (;;) {
-    const data = await readStatus(link, Math.max(...places) + 1, quirks);
+    const data = await readStatus(endpoint, Math.max(...places) + 1, quirks);
     const statuses = places.map((place) => statusAt(data, place));
     deadline ??= now() + LONGEST_MEASUREMENT;
     if (!statuses.includes(PENDING) || statuses.some(hasFailed) || now() >= deadline) {
-      return judge(link, data, measurement, statuses.some(hasFailed));
+      return judge(endpoint, data, plan, statuses.some(hasFailed));
     }
-    await sleepUntil(now() + POLL_PAUSE, link.signal);
+    await sleepUntil(now() + POLL_PAUSE, endpoint.signal);
   }
 }
 
 /** The status, and with it the values if the probe allows one read for both; the manual shows only separate ones. */
-async function readStatus(link: Link, valueCount: number, quirks: Quirks): Promise<Buffer> {
+async function readStatus(endpoint: Endpoint, valueCount: number, quirks: Quirks): Promise<Buffer> {
   if (!quirks.has(READS_SEPARATELY)) {
     try {
-      return await link.read(STATUS, 1 + 2 * valueCount);
+      return await endpoint.read(STATUS, 1 + 2 * valueCount);
     } catch (error) {
       if (!isRefusal(error)) throw error;
       quirks.learn(READS_SEPARATELY);
     }
   }
-  return link.send(statusRequest(link.address));
+  return endpoint.send(statusRequest(endpoint.address));
 }
 
 function statusAt(data: Buffer, place: number): number {
@@ -89,28 +89,33 @@ function hasFailed(status: number): boolean {
   return status >= 4 && status < PENDING;
 }
 
-async function judge(link: Link, data: Buffer, measurement: Measurement, wasCutShort: boolean): Promise<Findings> {
+async function judge(
+  endpoint: Endpoint,
+  data: Buffer,
+  plan: MeasurementPlan,
+  wasCutShort: boolean,
+): Promise<Measurement> {
   const flags: Partial<Record<number, Flag>> = {
     1: 'out-of-range',
-    2: measurement.reduced,
+    2: plan.reduced,
     4: 'out-of-range',
-    5: measurement.blocked,
+    5: plan.blocked,
     6: 'measurement-failed',
     [PENDING]: wasCutShort ? undefined : 'not-ready',
   };
-  const findings = new Findings();
-  for (const [name, place] of Object.entries(measurement.fields)) {
+  const measurement = new Measurement();
+  for (const [name, place] of Object.entries(plan.fields)) {
     const status = statusAt(data, place);
     const flag = flags[status];
     if (status >= 4) {
-      if (flag) findings.fail(flag);
+      if (flag) measurement.fail(flag);
       continue;
     }
-    if (flag) findings.doubt(flag);
-    const bytes = data.length > 2 ? data.subarray(2 + 4 * place) : await link.read(FIRST_VALUE + 2 * place, 2);
-    findings.add({ [name]: decodeFloats(bytes, 'big')[0] });
+    if (flag) measurement.doubt(flag);
+    const bytes = data.length > 2 ? data.subarray(2 + 4 * place) : await endpoint.read(FIRST_VALUE + 2 * place, 2);
+    measurement.add({ [name]: decodeFloats(bytes, 'big')[0] });
   }
   // A probe that lost power after the start shows a clear status and nothing but zeros.
-  const isBlank = !findings.hasFailed && Object.values(findings.values).every((value) => value === 0);
-  return isBlank ? new Findings().fail('not-ready') : findings;
+  const isBlank = !measurement.hasFailed && Object.values(measurement.values).every((value) => value === 0);
+  return isBlank ? new Measurement().fail('not-ready') : measurement;
 }

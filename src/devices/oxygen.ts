@@ -1,8 +1,8 @@
 import { hasCode } from '../support/errors';
 import { rescale } from '../support/numbers';
 import { oxygenSolubility } from '../water/oxygen';
-import type { Calibratable, Device } from './device';
-import { Findings, SATURATION } from './findings';
+import type { CalibrationSpec, Device } from './device';
+import { Measurement, SATURATION } from './measurement';
 import {
   commandRequest,
   flashBlock,
@@ -21,7 +21,7 @@ const REPORTS_PERCENT = 'reports-percent';
 const LARGEST_FRACTION = 5;
 
 /** For any oxygen probe; `scale` is the percent in one of its own units. */
-export function saturationCalibration(scale: number): Calibratable {
+export function saturationCalibration(scale: number): CalibrationSpec {
   return {
     quantity: 'saturation',
     unit: '%',
@@ -57,19 +57,20 @@ export const oxygen: Device = {
         if (!isFraction) quirks.forget(REPORTS_PERCENT);
       },
 
-      async sample(link, _, quirks) {
-        const [temperature, raw] = await readFloats(link, MEASUREMENT, 2);
-        const findings = new Findings();
-        if (temperature === 0 && raw === 0) return findings.fail('not-ready').restarted('needed');
-        if (!isFraction) return findings.add({ temperature, saturation: raw });
+      async sample(endpoint, _, quirks) {
+        const [temperature, raw] = await readFloats(endpoint, MEASUREMENT, 2);
+        const measurement = new Measurement();
+        if (temperature === 0 && raw === 0) return measurement.fail('not-ready').restarted('needed');
+        if (!isFraction) return measurement.add({ temperature, saturation: raw });
 
         // Judging each value alone would turn a fall to 1 % into a healthy 100 %.
         if (raw > LARGEST_FRACTION && raw <= SATURATION.possible[1] && !quirks.has(REPORTS_PERCENT)) {
           quirks.learn(REPORTS_PERCENT, true);
-          findings.breaksSeries = true;
+          measurement.breaksSeries = true;
         }
-        if (quirks.has(REPORTS_PERCENT)) return findings.add({ temperature, saturation: raw }).doubt('scale-mismatch');
-        return findings.add({ temperature, saturation: rescale(raw, 100) });
+        if (quirks.has(REPORTS_PERCENT))
+          return measurement.add({ temperature, saturation: raw }).doubt('scale-mismatch');
+        return measurement.add({ temperature, saturation: rescale(raw, 100) });
       },
 
       derive: ({ temperature, saturation }, { pressure, salinity }) =>
@@ -79,17 +80,17 @@ export const oxygen: Device = {
     };
   },
 
-  start: (link, mustSucceed) => sendStart(link, commandRequest(link.address, START, 0), mustSucceed),
+  start: (endpoint, mustSucceed) => sendStart(endpoint, commandRequest(endpoint.address, START, 0), mustSucceed),
 
-  async stop(link) {
+  async stop(endpoint) {
     try {
-      await link.send(commandRequest(link.address, STOP, 0), { mayBeIgnored: true });
+      await endpoint.send(commandRequest(endpoint.address, STOP, 0), { mayBeIgnored: true });
     } catch (error) {
       if (!hasCode(error, 'EXCEPTION', 'TIMEOUT', 'BAD_REPLY')) throw error;
       // Some probes, and any strict gateway, take it only with quantity 1.
-      await link.send(commandRequest(link.address, STOP, 1));
+      await endpoint.send(commandRequest(endpoint.address, STOP, 1));
     }
   },
 
-  cap: { count: 8, write: (link, values) => writeFloats(link, CAP_COEFFICIENTS, values) },
+  cap: { count: 8, write: (endpoint, values) => writeFloats(endpoint, CAP_COEFFICIENTS, values) },
 };

@@ -1,7 +1,7 @@
 import { decodeFloats } from '../modbus/floats';
 import { readRegisters, readReply } from '../modbus/requests';
-import type { BufferProcedure, Device, Limits, Profile } from './device';
-import { Findings, WATER_TEMPERATURE } from './findings';
+import type { BufferProcedure, Device, Limits, Driver } from './device';
+import { Measurement, WATER_TEMPERATURE } from './measurement';
 import { flashBlock, readFloats, USER_CALIBRATION, writeFloats, yosemitech } from './yosemitech';
 
 // The manual also offers millivolts and pH together at 0x2600, but real probes answer that unreliably.
@@ -27,24 +27,27 @@ const buffers: BufferProcedure = {
   factoryCoefficients: [6.86, -6.72, 0.04, 6.86, -6.56, -1.04],
   coefficients: {
     ...flashBlock(COEFFICIENTS, 6),
-    async read(link) {
+    async read(endpoint) {
       // The manual's reply counts words where it should count bytes.
       const replies = [readReply(0x18, 24), readReply(0x0c, 24)];
-      return decodeFloats(await link.send({ ...readRegisters(link.address, COEFFICIENTS, 12), replies }), 'little');
+      return decodeFloats(
+        await endpoint.send({ ...readRegisters(endpoint.address, COEFFICIENTS, 12), replies }),
+        'little',
+      );
     },
   },
-  writePoint: (link, buffer) => writeFloats(link, BUFFER_POINT, [buffer]),
-  async readStatus(link) {
-    const [code] = await link.read(BUFFER_STATUS, 1);
+  writePoint: (endpoint, buffer) => writeFloats(endpoint, BUFFER_POINT, [buffer]),
+  async readStatus(endpoint) {
+    const [code] = await endpoint.read(BUFFER_STATUS, 1);
     return STATUSES[code] ?? { state: 'failed', text: `unknown status ${code}` };
   },
 };
 
-function notReady(): Findings {
-  return new Findings().fail('not-ready').restarted('needed');
+function notReady(): Measurement {
+  return new Measurement().fail('not-ready').restarted('needed');
 }
 
-const measuringPh: Profile = {
+const measuringPh: Driver = {
   variant: { measures: 'ph' },
   units: { temperature: '°C', ph: 'pH', potential: 'mV' },
   headline: 'ph',
@@ -64,17 +67,17 @@ const measuringPh: Profile = {
     buffers,
   },
   siblings: () => [measuringOrp],
-  async sample(link) {
-    const [ph] = await readFloats(link, PH, 1);
-    const [potential] = await readFloats(link, MILLIVOLTS, 1);
-    const [temperature] = await readFloats(link, TEMPERATURE, 1);
+  async sample(endpoint) {
+    const [ph] = await readFloats(endpoint, PH, 1);
+    const [potential] = await readFloats(endpoint, MILLIVOLTS, 1);
+    const [temperature] = await readFloats(endpoint, TEMPERATURE, 1);
     // Exact zeros are a probe that has just been powered, perhaps in the middle of these three reads.
     if (ph === 0 || (potential === 0 && temperature === 0)) return notReady();
-    return new Findings().add({ temperature, ph, potential });
+    return new Measurement().add({ temperature, ph, potential });
   },
 };
 
-const measuringOrp: Profile = {
+const measuringOrp: Driver = {
   variant: { measures: 'orp' },
   units: { temperature: '°C', orp: 'mV' },
   headline: 'orp',
@@ -92,10 +95,10 @@ const measuringOrp: Profile = {
     references: { min: -2000, max: 2000 },
   },
   siblings: () => [measuringPh],
-  async sample(link) {
-    const [orp] = await readFloats(link, MILLIVOLTS, 1);
-    const [temperature] = await readFloats(link, TEMPERATURE, 1);
-    return orp === 0 && temperature === 0 ? notReady() : new Findings().add({ temperature, orp });
+  async sample(endpoint) {
+    const [orp] = await readFloats(endpoint, MILLIVOLTS, 1);
+    const [temperature] = await readFloats(endpoint, TEMPERATURE, 1);
+    return orp === 0 && temperature === 0 ? notReady() : new Measurement().add({ temperature, orp });
   },
 };
 

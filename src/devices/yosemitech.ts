@@ -1,4 +1,4 @@
-import type { Link } from '../bus/link';
+import type { Endpoint } from '../master/endpoint';
 import { isRefusal } from '../modbus/exceptions';
 import { decodeFloats, encodeFloats } from '../modbus/floats';
 import { readRegisters, readReply, type Request, writeRegisters } from '../modbus/requests';
@@ -44,18 +44,18 @@ export function decodeSerialNumber(data: Buffer): string | undefined {
   return printable.trim() || undefined;
 }
 
-export async function readFloats(link: Link, register: number, count: number): Promise<number[]> {
-  return decodeFloats(await link.read(register, 2 * count), 'little');
+export async function readFloats(endpoint: Endpoint, register: number, count: number): Promise<number[]> {
+  return decodeFloats(await endpoint.read(register, 2 * count), 'little');
 }
 
-export async function writeFloats(link: Link, register: number, values: readonly number[]): Promise<void> {
-  await link.send(writeRegisters(link.address, register, encodeFloats(values, 'little')), { attempts: 1 });
+export async function writeFloats(endpoint: Endpoint, register: number, values: readonly number[]): Promise<void> {
+  await endpoint.send(writeRegisters(endpoint.address, register, encodeFloats(values, 'little')), { attempts: 1 });
 }
 
 export function flashBlock(register: number, count: number): FlashBlock {
   return {
-    read: (link) => readFloats(link, register, count),
-    write: (link, values) => writeFloats(link, register, values),
+    read: (endpoint) => readFloats(endpoint, register, count),
+    write: (endpoint, values) => writeFloats(endpoint, register, values),
   };
 }
 
@@ -67,23 +67,23 @@ export function commandRequest(address: number, register: number, quantity: 0 | 
 }
 
 /** Some probes, and many gateways, refuse or ignore a start. Such a probe measures anyway, unless we stopped it. */
-export async function sendStart(link: Link, request: Request, mustSucceed: boolean): Promise<void> {
+export async function sendStart(endpoint: Endpoint, request: Request, mustSucceed: boolean): Promise<void> {
   try {
-    await link.send(request, { mayBeIgnored: !mustSucceed });
+    await endpoint.send(request, { mayBeIgnored: !mustSucceed });
   } catch (error) {
     if (!isRefusal(error) && (mustSucceed || !hasCode(error, 'TIMEOUT', 'BAD_REPLY', 'EXCEPTION'))) throw error;
   }
 }
 
-export async function findAddress(link: Link): Promise<number> {
-  return (await link.send(readRegisters(ANY_ADDRESS, ADDRESS, 1), { mayBeIgnored: true }))[0];
+export async function findAddress(endpoint: Endpoint): Promise<number> {
+  return (await endpoint.send(readRegisters(ANY_ADDRESS, ADDRESS, 1), { mayBeIgnored: true }))[0];
 }
 
 /** What all Yosemitech probes have in common. */
 export function yosemitech(type: string): Pick<Device, 'type' | 'interval' | 'identify' | 'info' | 'writeAddress'> {
-  async function identify(link: Link): Promise<Identity> {
+  async function identify(endpoint: Endpoint): Promise<Identity> {
     try {
-      const serial = decodeSerialNumber(await link.send(serialNumberRequest(link.address)));
+      const serial = decodeSerialNumber(await endpoint.send(serialNumberRequest(endpoint.address)));
       const kind = kindOf(serial);
       return { serial, otherKind: kind === type ? undefined : kind };
     } catch (error) {
@@ -96,12 +96,12 @@ export function yosemitech(type: string): Pick<Device, 'type' | 'interval' | 'id
     type,
     interval: 10,
     identify,
-    async info(link) {
-      const bytes = await link.read(VERSIONS, 2);
+    async info(endpoint) {
+      const bytes = await endpoint.read(VERSIONS, 2);
       return { hardwareVersion: `${bytes[0]}.${bytes[1]}`, softwareVersion: `${bytes[2]}.${bytes[3]}` };
     },
-    async writeAddress(link, address) {
-      await link.send(writeRegisters(link.address, ADDRESS, Buffer.from([address, 0])), { attempts: 1 });
+    async writeAddress(endpoint, address) {
+      await endpoint.send(writeRegisters(endpoint.address, ADDRESS, Buffer.from([address, 0])), { attempts: 1 });
     },
   };
 }

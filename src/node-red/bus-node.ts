@@ -1,23 +1,23 @@
 import type { Node, NodeAPI, NodeDef } from 'node-red';
-import { readBusSettings } from '../bus/settings';
-import { Station, type StationLog } from '../sensors/station';
+import { readBusSettings } from '../master/settings';
+import { Bus, type BusLog } from '../sensors/bus';
 import { messageOf, quote, WqError } from '../support/errors';
 import { Fields } from '../support/fields';
 
 const CLOSE_DEADLINE = 3000;
 
-/** By the id of each deployed bus node: its station, or what is wrong with its settings. */
-const deployed = new Map<string, Station | WqError>();
+/** By the id of each deployed bus node: its bus, or what is wrong with its settings. */
+const deployed = new Map<string, Bus | WqError>();
 
 export function settingsOf(config: NodeDef): Fields {
   return new Fields({ ...config }, 'BAD_CONFIG');
 }
 
-export function deployedStations(): Station[] {
-  return [...deployed.values()].filter((entry) => entry instanceof Station);
+export function deployedBuses(): Bus[] {
+  return [...deployed.values()].filter((entry) => entry instanceof Bus);
 }
 
-export function stationFor(RED: NodeAPI, settings: Fields): Station {
+export function busFor(RED: NodeAPI, settings: Fields): Bus {
   const id = settings.text('bus') ?? settings.refuse('no bus is chosen. Open the node and choose or add one.');
   const entry = deployed.get(RED.nodes.getNode(id)?.id);
   if (entry instanceof WqError) throw entry;
@@ -38,7 +38,7 @@ export function closeWith(node: Node, close: () => Promise<void>): void {
   });
 }
 
-function logOf({ log }: NodeAPI, node: Node): StationLog {
+function logOf({ log }: NodeAPI, node: Node): BusLog {
   const { id, type, name } = node;
   return {
     warn: (text) => node.warn(text),
@@ -50,9 +50,9 @@ function logOf({ log }: NodeAPI, node: Node): StationLog {
 export function registerBusNode(RED: NodeAPI): void {
   RED.nodes.registerType('wq-bus', function (this: Node, config: NodeDef) {
     RED.nodes.createNode(this, config);
-    let entry: Station | WqError;
+    let entry: Bus | WqError;
     try {
-      entry = new Station(this.id, readBusSettings(settingsOf(config)), RED.settings.userDir, logOf(RED, this));
+      entry = new Bus(this.id, readBusSettings(settingsOf(config)), RED.settings.userDir, logOf(RED, this));
     } catch (error) {
       if (!(error instanceof WqError)) throw error;
       // The nodes on this bus report it, since a config node has no status and no Catch node.
@@ -61,7 +61,7 @@ export function registerBusNode(RED: NodeAPI): void {
     deployed.set(this.id, entry);
     closeWith(this, async () => {
       if (deployed.get(this.id) === entry) deployed.delete(this.id);
-      if (entry instanceof Station) await entry.close();
+      if (entry instanceof Bus) await entry.close();
     });
   });
 }

@@ -1,12 +1,12 @@
 import type { Node, NodeAPI, NodeDef } from 'node-red';
 import type { Device } from '../devices/device';
-import { SensorDesk } from '../sensors/commands/sensor-desk';
+import { CommandQueue } from '../commands/command-queue';
 import type { Reading } from '../sensors/reading';
 import { Sensor, type SensorListener } from '../sensors/sensor';
 import { readSensorSettings } from '../sensors/settings';
 import { hasCode, WqError } from '../support/errors';
 import type { Fields } from '../support/fields';
-import { closeWith, settingsOf, stationFor } from './bus-node';
+import { closeWith, settingsOf, busFor } from './bus-node';
 import { CompensationInputs } from './compensation-inputs';
 import { handleInputs, type InputHandler, located, type Outputs } from './inputs';
 import { answer, type Message, readInstruction } from './messages';
@@ -29,7 +29,7 @@ export function registerSensorNode(RED: NodeAPI, device: Device): void {
 class SensorNode implements SensorListener, InputHandler {
   private readonly compensation: CompensationInputs;
   private readonly sensor: Sensor;
-  private readonly desk: SensorDesk;
+  private readonly commands: CommandQueue;
   private readonly status: SensorStatus;
   /** The kinds of trouble that were raised since the last reading. */
   private readonly raised = new Set<string>();
@@ -42,10 +42,10 @@ class SensorNode implements SensorListener, InputHandler {
   ) {
     const settings = readSensorSettings(fields, device);
     this.compensation = new CompensationInputs(RED, node, fields, device);
-    const station = stationFor(RED, fields);
-    this.sensor = new Sensor(station, device, settings, this.compensation.compensator, this);
-    this.desk = new SensorDesk(this.sensor);
-    this.status = new SensorStatus(new StatusLine(node, station.isSimulated), this.sensor);
+    const bus = busFor(RED, fields);
+    this.sensor = new Sensor(bus, device, settings, this.compensation.compensator, this);
+    this.commands = new CommandQueue(this.sensor);
+    this.status = new SensorStatus(new StatusLine(node, bus.isSimulated), this.sensor);
   }
 
   connect(): void {
@@ -75,7 +75,7 @@ class SensorNode implements SensorListener, InputHandler {
     const isFeed = this.compensation.absorb(msg, instruction);
     if (command === undefined && isFeed && sensor.settings.interval > 0) return undefined;
 
-    const { name, result } = await this.desk.run(command ?? 'read', args, isRetained);
+    const { name, result } = await this.commands.run(command ?? 'read', args, isRetained);
     if (name !== 'read') {
       const topic = msg.topic || sensor.settings.topic;
       return [null, answer(msg, { topic, payload: result, completed: name, sensor: sensor.describe() })];

@@ -19,7 +19,7 @@ export class SensorStatus {
   ) {}
 
   showReading(reading: Reading): void {
-    this.set(readingStatus(reading, this.sensor.settings.profile.headline));
+    this.set(readingStatus(reading, this.sensor.settings.driver.headline));
   }
 
   showTrouble(error: Error): void {
@@ -61,13 +61,13 @@ export class SensorStatus {
   }
 
   private activity(): Status | undefined {
-    const { guide, sampler, marks } = this.sensor.probe;
-    const point = guide.awaitedPoint;
+    const { guidedCalibration, sampler, stored } = this.sensor.probe;
+    const point = guidedCalibration.awaitedPoint;
     if (this.progress) return { fill: 'blue', shape: 'dot', text: this.progress };
     if (this.latest.fill === 'red') return undefined;
     if (point) return { fill: 'blue', shape: 'ring', text: `calibrating: waiting for point ${point}` };
     if (sampler.isPaused) return { fill: 'grey', shape: 'ring', text: 'stopped' };
-    const isNewlyHeld = !this.latest.text.includes('held') && marks.flagsSince(now()).includes('held');
+    const isNewlyHeld = !this.latest.text.includes('held') && stored.flagsSince(now()).includes('held');
     return isNewlyHeld ? { fill: 'yellow', shape: 'ring', text: 'held' } : undefined;
   }
 

@@ -1,11 +1,11 @@
 import type { Node, NodeAPI, NodeDef } from 'node-red';
-import { type Tool, TOOL_COMMANDS } from '../sensors/commands/bus-tool';
-import { resolveCommand } from '../sensors/commands/command';
-import type { Station, StationUser } from '../sensors/station';
+import { type Tool, TOOL_COMMANDS } from '../commands/bus-tool';
+import { resolveCommand } from '../commands/command';
+import type { Bus, BusUser } from '../sensors/bus';
 import { hasCode } from '../support/errors';
 import { Lock } from '../support/lock';
 import { Lifetime } from '../support/time';
-import { closeWith, settingsOf, stationFor } from './bus-node';
+import { closeWith, settingsOf, busFor } from './bus-node';
 import { handleInputs } from './inputs';
 import { answer, readInstruction } from './messages';
 import { refuseToRun, whenFlowIsUp } from './startup';
@@ -15,34 +15,34 @@ export function registerToolNode(RED: NodeAPI): void {
   RED.nodes.registerType('wq-bus-tool', function (this: Node, config: NodeDef) {
     RED.nodes.createNode(this, config);
     try {
-      runTool(this, stationFor(RED, settingsOf(config)));
+      runTool(this, busFor(RED, settingsOf(config)));
     } catch (error) {
       refuseToRun(this, error);
     }
   });
 }
 
-function runTool(node: Node, station: Station): void {
+function runTool(node: Node, bus: Bus): void {
   const lifetime = new Lifetime();
   const { signal } = lifetime;
-  const line = new StatusLine(node, station.isSimulated);
+  const line = new StatusLine(node, bus.isSimulated);
   const progress = (text: string): void => line.show({ fill: 'blue', shape: 'dot', text });
-  const tool: Tool = { station, signal, scans: new Lock(), progress };
+  const tool: Tool = { bus, signal, scans: new Lock(), progress };
   const showBus = (): void => {
-    const { error } = station.bus;
+    const { error } = bus.master;
     line.show(error ? troubleStatus(error) : { fill: 'green', shape: 'dot', text: 'ready' });
   };
-  const user: StationUser = { busChanged: showBus };
+  const user: BusUser = { busChanged: showBus };
 
-  station.join(user);
+  bus.join(user);
   whenFlowIsUp(node, showBus);
   closeWith(node, () => {
     lifetime.end('the node was closed by a deploy or a shutdown.');
-    return station.leave(user);
+    return bus.leave(user);
   });
   handleInputs(node, {
     signal,
-    place: () => station.transport.label,
+    place: () => bus.transport.label,
     async handle(msg) {
       const { command, args, isRetained } = readInstruction(msg);
       const given = command ?? args.missing('command', 'Set msg.command, for example to scan or stats.');

@@ -1,5 +1,5 @@
 import type { Compensation, CompensationName } from '../devices/device';
-import type { Flag } from '../devices/findings';
+import type { Flag } from '../devices/measurement';
 import { type Fields, isBlank } from '../support/fields';
 import { now } from '../support/time';
 import { STANDARD_PRESSURE } from '../water/oxygen';

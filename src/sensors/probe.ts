@@ -1,12 +1,12 @@
-import type { Bus } from '../bus/bus';
-import { placeOf } from '../bus/failures';
-import { Link } from '../bus/link';
-import type { BusSettings } from '../bus/settings';
-import { Guide } from '../calibration/guide';
-import { Marks } from '../calibration/marks';
-import type { Store } from '../calibration/store/store';
-import type { ProbeDescription, Subject } from '../calibration/subject';
-import { Workshop } from '../calibration/workshop';
+import type { ModbusMaster } from '../master/master';
+import { placeOf } from '../master/failures';
+import { Endpoint } from '../master/endpoint';
+import type { BusSettings } from '../master/settings';
+import { GuidedCalibration } from '../calibration/guided-calibration';
+import { StoredProbe } from '../storage/stored-probe';
+import type { Store } from '../storage/store';
+import type { ProbeDescription, CalibratedProbe } from '../calibration/request';
+import { Calibrator } from '../calibration/calibrator';
 import type { Device } from '../devices/device';
 import { quote, WqError } from '../support/errors';
 import { Lifetime } from '../support/time';
@@ -14,10 +14,10 @@ import type { Transport } from '../transports/transport';
 import { Sampler } from './sampler';
 import type { SensorSettings } from './settings';
 
-/** What a probe needs of the station that it belongs to. */
-export interface Site {
+/** What a probe needs of the bus that it belongs to. */
+export interface ProbeBus {
   readonly id: string;
-  readonly bus: Bus;
+  readonly master: ModbusMaster;
   readonly transport: Transport;
   readonly settings: BusSettings;
   readonly store: Store;
@@ -35,28 +35,30 @@ export function sameId(a: string, b: string | undefined): boolean {
 }
 
 /** A device at an address. All nodes that name it share this, and with it its warm-up, calibration and health. */
-export class Probe implements Subject {
+export class Probe implements CalibratedProbe {
   readonly users = new Set<ProbeUser>();
-  readonly marks: Marks;
+  readonly stored: StoredProbe;
   readonly sampler: Sampler = new Sampler(this);
-  readonly workshop: Workshop = new Workshop(this);
-  readonly guide: Guide = new Guide(this.workshop, () => this.tellUsers());
+  readonly calibrator: Calibrator = new Calibrator(this);
+  readonly guidedCalibration: GuidedCalibration = new GuidedCalibration(this.calibrator, () => this.tellUsers());
   serial?: string;
   private readonly lifetime = new Lifetime();
   private identifiedAt?: { lapses: number; outages: number };
-  private cachedKey?: readonly string[];
 
   constructor(
-    readonly site: Site,
+    readonly bus: ProbeBus,
     readonly device: Device,
     public address: number,
   ) {
-    const holdOff = (): number => Math.max(0, ...[...this.users].map(({ settings }) => settings.holdOff));
-    this.marks = new Marks(site.store, this.marksKey(), holdOff);
+    this.stored = new StoredProbe(this);
+  }
+
+  get holdOff(): number {
+    return Math.max(0, ...[...this.users].map(({ settings }) => settings.holdOff));
   }
 
   get store(): Store {
-    return this.site.store;
+    return this.bus.store;
   }
 
   get signal(): AbortSignal {
@@ -64,7 +66,7 @@ export class Probe implements Subject {
   }
 
   get place(): string {
-    return placeOf(this.address, this.site.transport);
+    return placeOf(this.address, this.bus.transport);
   }
 
   /** The name that the nodes give a probe which cannot tell its own. */
@@ -74,29 +76,19 @@ export class Probe implements Subject {
     return undefined;
   }
 
-  /** The same array for as long as it is the same probe. */
-  get key(): readonly string[] {
-    const { site, serial, label, cachedKey } = this;
-    const name = serial !== undefined ? ['serial', serial] : label !== undefined ? ['label', label] : this.placeKey();
-    // What was done to a simulated probe must never reach a real one.
-    const key = [...(site.isSimulated ? ['simulated', site.id] : []), this.device.type, ...name];
-    const isSame = cachedKey?.length === key.length && cachedKey.every((part, index) => part === key[index]);
-    return isSame ? cachedKey : (this.cachedKey = key);
-  }
-
   describe(): ProbeDescription {
-    const { device, site, address, serial, label } = this;
-    return { type: device.type, bus: site.settings.name, address, serial, probeId: label, simulated: site.isSimulated };
+    const { device, bus, address, serial, label } = this;
+    return { type: device.type, bus: bus.settings.name, address, serial, probeId: label, simulated: bus.isSimulated };
   }
 
-  commandLink(signal: AbortSignal): Link {
-    return Link.urgent(this.site.bus, this.address, signal);
+  commandEndpoint(signal: AbortSignal): Endpoint {
+    return Endpoint.urgent(this.bus.master, this.address, signal);
   }
 
-  async identify(link: Link, probeId?: string): Promise<void> {
+  async identify(endpoint: Endpoint, probeId?: string): Promise<void> {
     if (!this.device.identify) return;
     this.identifiedAt = undefined;
-    const { serial, otherKind } = await this.device.identify(link);
+    const { serial, otherKind } = await this.device.identify(endpoint);
     if (serial !== this.serial) this.sampler.forgetStart();
     this.serial = serial;
     if (otherKind) {
@@ -105,18 +97,18 @@ export class Probe implements Subject {
         `${this.place} is a Yosemitech ${otherKind} probe (serial ${quote(serial)}), but this node reads ${this.device.type}. Check the address.`,
       );
     }
-    this.marks.belongTo(serial);
-    const { lapses, outages } = this.site.bus.health(this.address);
+    this.stored.identified();
+    const { lapses, outages } = this.bus.master.health(this.address);
     this.identifiedAt = { lapses, outages };
     this.requireSerial(probeId);
   }
 
   /** Identifies the probe only if it may have been swapped since the last time. */
-  async confirmIdentity(link: Link, probeId?: string): Promise<void> {
-    const { lapses, outages, isOutOfTouch } = this.site.bus.health(this.address);
+  async confirmIdentity(endpoint: Endpoint, probeId?: string): Promise<void> {
+    const { lapses, outages, isOutOfTouch } = this.bus.master.health(this.address);
     const isCertain = this.identifiedAt?.lapses === lapses && this.identifiedAt.outages === outages && !isOutOfTouch;
     if (isCertain) this.requireSerial(probeId);
-    else await this.identify(link, probeId);
+    else await this.identify(endpoint, probeId);
   }
 
   doubtIdentity(): void {
@@ -126,7 +118,7 @@ export class Probe implements Subject {
   moveTo(address: number): void {
     this.address = address;
     this.doubtIdentity();
-    this.marks.moveTo(this.marksKey());
+    this.stored.moved();
     this.sampler.followMove();
   }
 
@@ -136,7 +128,7 @@ export class Probe implements Subject {
 
   close(): void {
     this.lifetime.end('the probe has no node any more.');
-    this.marks.close();
+    this.stored.close();
   }
 
   private requireSerial(probeId: string | undefined): void {
@@ -146,14 +138,5 @@ export class Probe implements Subject {
       'BAD_CONFIG',
       `${this.place} ${found}, but probeId is ${quote(probeId)}. Put that probe back, or change probeId.`,
     );
-  }
-
-  private placeKey(): string[] {
-    return ['bus', this.site.id, String(this.address)];
-  }
-
-  private marksKey(): string[] | undefined {
-    // Simulated probes begin afresh with their bus, and so do their marks.
-    return this.site.isSimulated ? undefined : [this.device.type, ...this.placeKey()];
   }
 }

@@ -1,6 +1,6 @@
-import { Link } from '../bus/link';
-import type { Profile } from '../devices/device';
-import type { Findings } from '../devices/findings';
+import { Endpoint } from '../master/endpoint';
+import type { Driver } from '../devices/device';
+import type { Measurement } from '../devices/measurement';
 import { hasCode, WqError } from '../support/errors';
 import { Lock } from '../support/lock';
 import { now, sleepUntil } from '../support/time';
@@ -8,8 +8,8 @@ import type { Conditions } from './compensation';
 import type { Probe } from './probe';
 import { RestartWatch } from './restart-watch';
 
-export interface Ask {
-  profile: Profile;
+export interface SampleRequest {
+  driver: Driver;
   probeId?: string;
   warmup: number;
   /** A timed sample gives way to commands, and may be shared between nodes. */
@@ -22,7 +22,7 @@ export interface Ask {
 }
 
 export interface Sample {
-  findings: Findings;
+  measurement: Measurement;
   conditions: Conditions;
   askedAt: number;
 }
@@ -54,17 +54,17 @@ export class Sampler {
   }
 
   /** Gets the probe going without reading it. Resolves with the end of its warm-up. */
-  warmUp(ask: Ask): Promise<number> {
-    return this.takeTurn(ask, async (link) => (await this.prepare(link, ask)) + ask.warmup);
+  warmUp(request: SampleRequest): Promise<number> {
+    return this.takeTurn(request, async (endpoint) => (await this.prepare(endpoint, request)) + request.warmup);
   }
 
-  async sample(ask: Ask): Promise<Sample> {
+  async sample(request: SampleRequest): Promise<Sample> {
     for (;;) {
       const seen = this.last;
-      const attempt = await this.takeTurn(ask, (link) => this.attempt(link, ask, seen));
-      if ('findings' in attempt) return attempt;
-      ask.warmingUp(attempt.readyAt);
-      await sleepUntil(attempt.readyAt, ask.signal);
+      const attempt = await this.takeTurn(request, (endpoint) => this.attempt(endpoint, request, seen));
+      if ('measurement' in attempt) return attempt;
+      request.warmingUp(attempt.readyAt);
+      await sleepUntil(attempt.readyAt, request.signal);
     }
   }
 
@@ -76,7 +76,7 @@ export class Sampler {
     } finally {
       if (--this.wakers === 0 && this.isPaused && this.startedAt !== undefined && !signal.aborted) {
         // The reading is good even if the stop fails.
-        await this.exclusively(signal, (link) => this.halt(link)).catch((error: unknown) => {
+        await this.exclusively(signal, (endpoint) => this.halt(endpoint)).catch((error: unknown) => {
           if (!hasCode(error, 'CANCELLED')) this.probe.store.warn(error);
         });
       }
@@ -84,18 +84,18 @@ export class Sampler {
   }
 
   start(signal: AbortSignal, probeId?: string): Promise<void> {
-    return this.exclusively(signal, async (link) => {
+    return this.exclusively(signal, async (endpoint) => {
       // Even if the probe is away, the timed readings must be there to find it again.
       this.setPaused(false);
-      await this.probe.confirmIdentity(link, probeId);
-      if (this.probe.device.start) await this.launch(link);
+      await this.probe.confirmIdentity(endpoint, probeId);
+      if (this.probe.device.start) await this.launch(endpoint);
     });
   }
 
   stop(signal: AbortSignal, probeId?: string): Promise<void> {
-    return this.exclusively(signal, async (link) => {
-      if (this.probe.device.stop) await this.probe.confirmIdentity(link, probeId);
-      await this.halt(link);
+    return this.exclusively(signal, async (endpoint) => {
+      if (this.probe.device.stop) await this.probe.confirmIdentity(endpoint, probeId);
+      await this.halt(endpoint);
       this.setPaused(true);
     });
   }
@@ -107,12 +107,12 @@ export class Sampler {
   }
 
   /** Runs a command between samples. A sample that is in its way goes first on the line. */
-  exclusively<T>(signal: AbortSignal, work: (link: Link) => Promise<T>): Promise<T> {
-    return this.locked(signal, true, () => work(this.probe.commandLink(signal)));
+  exclusively<T>(signal: AbortSignal, work: (endpoint: Endpoint) => Promise<T>): Promise<T> {
+    return this.locked(signal, true, () => work(this.probe.commandEndpoint(signal)));
   }
 
   private get outages(): number {
-    return this.probe.site.bus.health(this.probe.address).outages;
+    return this.probe.bus.master.health(this.probe.address).outages;
   }
 
   private async locked<T>(signal: AbortSignal, isUrgent: boolean, work: () => Promise<T>): Promise<T> {
@@ -127,7 +127,10 @@ export class Sampler {
     }
   }
 
-  private takeTurn<T>({ signal, isTimed, isRoutine }: Ask, work: (link: Link) => Promise<T>): Promise<T> {
+  private takeTurn<T>(
+    { signal, isTimed, isRoutine }: SampleRequest,
+    work: (endpoint: Endpoint) => Promise<T>,
+  ): Promise<T> {
     const { probe } = this;
     const seen = this.last;
     const since = now() - (probe.device.lead ?? 0);
@@ -136,7 +139,7 @@ export class Sampler {
       if (isTimed && this.isPaused) throw new WqError('CANCELLED', 'the probe was stopped.');
       if (isRoutine && this.last !== seen && this.last.failure) throw this.last.failure;
       try {
-        return await work(new Link(probe.site.bus, probe.address, turn));
+        return await work(new Endpoint(probe.bus.master, probe.address, turn));
       } catch (error) {
         if (hasCode(error, 'TIMEOUT')) this.last = { failure: error };
         if (hasCode(error, 'EXCEPTION')) probe.doubtIdentity();
@@ -145,53 +148,53 @@ export class Sampler {
     });
   }
 
-  private async attempt(link: Link, ask: Ask, seen: Sampler['last']): Promise<Attempt> {
+  private async attempt(endpoint: Endpoint, request: SampleRequest, seen: Sampler['last']): Promise<Attempt> {
     const { probe } = this;
-    const startedAt = await this.prepare(link, ask);
-    if (now() < startedAt + ask.warmup) return { readyAt: startedAt + ask.warmup };
-    if (probe.workshop.needsRepair) await probe.workshop.repair(ask);
+    const startedAt = await this.prepare(endpoint, request);
+    if (now() < startedAt + request.warmup) return { readyAt: startedAt + request.warmup };
+    if (probe.calibrator.needsRepair) await probe.calibrator.repair(request);
 
-    const conditions = await ask.conditions();
-    const key = JSON.stringify([ask.profile.variant, conditions]);
-    if (ask.isTimed && this.last !== seen && this.last.key === key && this.last.sample) return this.last.sample;
+    const conditions = await request.conditions();
+    const key = JSON.stringify([request.driver.variant, conditions]);
+    if (request.isTimed && this.last !== seen && this.last.key === key && this.last.sample) return this.last.sample;
 
     const askedAt = now();
-    const findings = await ask.profile.sample(link, conditions.values, probe.marks);
+    const measurement = await request.driver.sample(endpoint, conditions.values, probe.stored.flags);
     // A long wait in the queue leaves time for a swap, so the sample counts only if it is still the same probe.
-    await probe.confirmIdentity(link, ask.probeId);
+    await probe.confirmIdentity(endpoint, request.probeId);
     if (this.startedAt !== startedAt || this.outages !== this.outagesAtStart) return { readyAt: now() };
 
-    const sample = { findings, conditions, askedAt };
-    if (findings.restart) probe.doubtIdentity();
-    if (findings.restart === 'needed') this.forgetStart();
-    const restartedAt = this.restarts.restartBefore(sample, ask, startedAt);
+    const sample = { measurement, conditions, askedAt };
+    if (measurement.restart) probe.doubtIdentity();
+    if (measurement.restart === 'needed') this.forgetStart();
+    const restartedAt = this.restarts.restartBefore(sample, request, startedAt);
     if (restartedAt !== undefined) {
       this.startedAt = restartedAt;
-      if (askedAt < restartedAt + ask.warmup) return { readyAt: restartedAt + ask.warmup };
+      if (askedAt < restartedAt + request.warmup) return { readyAt: restartedAt + request.warmup };
     }
     this.last = { key, sample };
     return sample;
   }
 
   /** Resolves with the time of the probe's start. */
-  private async prepare(link: Link, { probeId }: Ask): Promise<number> {
+  private async prepare(endpoint: Endpoint, { probeId }: SampleRequest): Promise<number> {
     if (this.outages !== this.outagesAtStart) this.forgetStart();
-    await this.probe.confirmIdentity(link, probeId);
-    return this.startedAt ?? this.launch(link);
+    await this.probe.confirmIdentity(endpoint, probeId);
+    return this.startedAt ?? this.launch(endpoint);
   }
 
-  private async launch(link: Link): Promise<number> {
-    await this.probe.device.start?.(link, this.isKnownStopped);
+  private async launch(endpoint: Endpoint): Promise<number> {
+    await this.probe.device.start?.(endpoint, this.isKnownStopped);
     this.isKnownStopped = false;
     this.outagesAtStart = this.outages;
     return (this.startedAt = now());
   }
 
-  private async halt(link: Link): Promise<void> {
+  private async halt(endpoint: Endpoint): Promise<void> {
     if (!this.probe.device.stop) return;
     // If the reply is lost, the probe may have stopped all the same.
     this.forgetStart();
-    await this.probe.device.stop(link);
+    await this.probe.device.stop(endpoint);
     this.isKnownStopped = true;
   }
 }

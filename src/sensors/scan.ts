@@ -1,6 +1,6 @@
-import type { Bus } from '../bus/bus';
-import type { RequestOptions } from '../bus/job';
-import { Link } from '../bus/link';
+import type { ModbusMaster } from '../master/master';
+import type { RequestOptions } from '../master/job';
+import { Endpoint } from '../master/endpoint';
 import { type Dialect, DIALECTS, type Recognised } from '../devices/catalogue';
 import { hasCode } from '../support/errors';
 import { ADDRESS, type Fields } from '../support/fields';
@@ -40,16 +40,16 @@ export function readScanRange(args: Fields): ScanRange {
 }
 
 async function askOnce(
-  bus: Bus,
+  master: ModbusMaster,
   address: number,
   dialect: Dialect,
   signal: AbortSignal,
   options: RequestOptions,
 ): Promise<Answer> {
   // It queues like a timed reading, so that the sensors keep their share of the line.
-  const link = new Link(bus, address, { since: now(), signal, routine: false, isUrgent: () => false });
+  const endpoint = new Endpoint(master, address, { since: now(), signal, routine: false, isUrgent: () => false });
   try {
-    return dialect.recognise(await link.send(dialect.question(address), { ...options, mayBeIgnored: true }));
+    return dialect.recognise(await endpoint.send(dialect.question(address), { ...options, mayBeIgnored: true }));
   } catch (error) {
     if (hasCode(error, 'EXCEPTION')) return 'refused';
     if (hasCode(error, 'TIMEOUT')) return 'silent';
@@ -59,36 +59,41 @@ async function askOnce(
 }
 
 /** Silence is not retried, for most addresses are empty. A damaged reply is. */
-async function ask(bus: Bus, address: number, dialect: Dialect, signal: AbortSignal): Promise<Answer> {
-  const timeout = bus.settings.timeout > DEFAULT_TIMEOUT ? bus.settings.timeout : SCAN_TIMEOUT;
-  const answer = await askOnce(bus, address, dialect, signal, { timeout, attempts: 1 });
-  return answer === 'garbled' ? askOnce(bus, address, dialect, signal, { timeout, attempts: 2 }) : answer;
+async function ask(master: ModbusMaster, address: number, dialect: Dialect, signal: AbortSignal): Promise<Answer> {
+  const timeout = master.settings.timeout > DEFAULT_TIMEOUT ? master.settings.timeout : SCAN_TIMEOUT;
+  const answer = await askOnce(master, address, dialect, signal, { timeout, attempts: 1 });
+  return answer === 'garbled' ? askOnce(master, address, dialect, signal, { timeout, attempts: 2 }) : answer;
 }
 
 /** Whether anything at all answers at an address. */
-export async function isOccupied(bus: Bus, address: number, signal: AbortSignal): Promise<boolean> {
+export async function isOccupied(master: ModbusMaster, address: number, signal: AbortSignal): Promise<boolean> {
   // A refusal is an answer too, so one question for each function code is enough.
   const asked = new Set<number>();
   for (const dialect of DIALECTS) {
     const [functionCode] = dialect.question(address).pdu;
     if (asked.has(functionCode)) continue;
     asked.add(functionCode);
-    if ((await askOnce(bus, address, dialect, signal, { attempts: 2 })) !== 'silent') return true;
+    if ((await askOnce(master, address, dialect, signal, { attempts: 2 })) !== 'silent') return true;
   }
   return false;
 }
 
 /** A device that refuses a question has been found; the other dialects may tell what it is. */
-async function recognise(bus: Bus, address: number, refused: Dialect, signal: AbortSignal): Promise<Recognised> {
+async function recognise(
+  master: ModbusMaster,
+  address: number,
+  refused: Dialect,
+  signal: AbortSignal,
+): Promise<Recognised> {
   for (const dialect of DIALECTS.filter((other) => other !== refused)) {
-    const answer = await ask(bus, address, dialect, signal);
+    const answer = await ask(master, address, dialect, signal);
     if (typeof answer === 'object') return answer;
   }
   return { type: 'unknown' };
 }
 
 export async function scan(
-  bus: Bus,
+  master: ModbusMaster,
   range: ScanRange,
   signal: AbortSignal,
   listener: ScanListener,
@@ -102,10 +107,13 @@ export async function scan(
   for (const dialect of dialects) {
     for (let address = range.from; address <= range.to; address++) {
       listener.progress(address, done++, total);
-      const answer = devices.has(address) ? 'silent' : await ask(bus, address, dialect, signal);
+      const answer = devices.has(address) ? 'silent' : await ask(master, address, dialect, signal);
       if (answer === 'garbled') garbled.add(address);
       if (answer === 'silent' || answer === 'garbled') continue;
-      const device = { address, ...(answer === 'refused' ? await recognise(bus, address, dialect, signal) : answer) };
+      const device = {
+        address,
+        ...(answer === 'refused' ? await recognise(master, address, dialect, signal) : answer),
+      };
       devices.set(address, device);
       garbled.delete(address);
       listener.found(device);

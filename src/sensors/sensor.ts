@@ -1,15 +1,15 @@
-import type { Gauge } from '../calibration/settle';
-import type { Device, GainAndOffset, Profile } from '../devices/device';
-import type { Findings } from '../devices/findings';
+import type { SampleSource } from '../calibration/settle';
+import type { Device, GainAndOffset, Driver } from '../devices/device';
+import type { Measurement } from '../devices/measurement';
 import { asError, hasCode, type WqError } from '../support/errors';
 import { Lifetime, now, sleepUntil } from '../support/time';
 import type { Compensator } from './compensation';
 import type { Probe, ProbeUser } from './probe';
 import { assess, average, type Reading, type SensorDescription, toReading } from './reading';
-import type { Ask, Sample } from './sampler';
+import type { SampleRequest, Sample } from './sampler';
 import { Schedule } from './schedule';
 import type { SensorSettings } from './settings';
-import type { Station } from './station';
+import type { Bus } from './bus';
 
 export interface SensorListener {
   /** A timed reading. */
@@ -26,28 +26,28 @@ export interface SensorListener {
 
 /** One node's use of a probe: its readings, timed or on demand. */
 export class Sensor implements ProbeUser {
-  /** The station changes this when another probe moves to the address. */
+  /** The bus changes this when another probe moves to the address. */
   probe: Probe;
   private readonly lifetime = new Lifetime();
   private readonly schedule?: Schedule;
   private hasBegun = false;
 
   constructor(
-    readonly station: Station,
+    readonly bus: Bus,
     readonly device: Device,
     readonly settings: SensorSettings,
     readonly compensator: Compensator,
     private readonly listener: SensorListener,
   ) {
-    this.probe = station.attach(this);
+    this.probe = bus.attach(this);
     if (settings.interval === 0) return;
     this.schedule = new Schedule(settings.interval, {
       run: () => this.readOnSchedule(),
       retryAt: () => {
-        const { nextAttemptAt } = station.bus.health(this.probe.address);
+        const { nextAttemptAt } = bus.master.health(this.probe.address);
         return nextAttemptAt > now() ? nextAttemptAt : undefined;
       },
-      overran: () => station.noteOverrun(),
+      overran: () => bus.noteOverrun(),
     });
   }
 
@@ -58,7 +58,7 @@ export class Sensor implements ProbeUser {
   /** Begins the timed readings or, if there are none, the warm-up. */
   begin(): void {
     this.hasBegun = true;
-    this.settings.profile.begin?.(this.probe.marks);
+    this.settings.driver.begin?.(this.probe.stored.flags);
     this.probe.sampler.setPaused(false);
     if (this.schedule) this.schedule.start();
     else void this.standBy();
@@ -68,12 +68,12 @@ export class Sensor implements ProbeUser {
     return this.probe.sampler.whileAwake(this.signal, () => this.takeReading(false));
   }
 
-  gauge(profile: Profile, title: string): Gauge {
+  sampleSource(driver: Driver, title: string): SampleSource {
     return {
       sampleGap: this.settings.sampleGap,
       sample: async (signal) => {
-        const ask = { ...this.ask(false), profile, signal, isRoutine: false };
-        return this.assess(await this.probe.sampler.sample(ask), profile);
+        const request = { ...this.request(false), driver, signal, isRoutine: false };
+        return this.assess(await this.probe.sampler.sample(request), driver);
       },
       progress: (text) => this.listener.progress(`${title}: ${text}`),
     };
@@ -81,7 +81,7 @@ export class Sensor implements ProbeUser {
 
   describe(): SensorDescription {
     const { address, serial } = this.probe;
-    return { type: this.device.type, address, ...(serial && { serial }), simulated: this.station.isSimulated };
+    return { type: this.device.type, address, ...(serial && { serial }), simulated: this.bus.isSimulated };
   }
 
   probeChanged(): void {
@@ -103,14 +103,14 @@ export class Sensor implements ProbeUser {
   close(): Promise<void> {
     this.schedule?.stop();
     this.lifetime.end('the node was closed by a deploy or a shutdown.');
-    return this.station.detach(this);
+    return this.bus.detach(this);
   }
 
   private async standBy(): Promise<void> {
     try {
-      const { error } = this.station.bus;
+      const { error } = this.bus.master;
       if (error) throw error;
-      this.listener.warmingUp(await this.probe.sampler.warmUp(this.ask(true)));
+      this.listener.warmingUp(await this.probe.sampler.warmUp(this.request(true)));
     } catch (error) {
       this.report(error);
     }
@@ -132,40 +132,40 @@ export class Sensor implements ProbeUser {
   }
 
   private async takeReading(isTimed: boolean): Promise<Reading> {
-    const { profile, samples: wanted, sampleGap, topic } = this.settings;
-    const ask = this.ask(isTimed);
-    let sample = await this.probe.sampler.sample(ask);
+    const { driver, samples: wanted, sampleGap, topic } = this.settings;
+    const request = this.request(isTimed);
+    let sample = await this.probe.sampler.sample(request);
     let series = [sample];
-    while (series.length < wanted && !sample.findings.breaksSeries) {
+    while (series.length < wanted && !sample.measurement.breaksSeries) {
       await sleepUntil(sample.askedAt + sampleGap, this.signal);
       const { serial } = this.probe;
-      sample = await this.probe.sampler.sample(ask);
-      series = sample.findings.breaksSeries || serial !== this.probe.serial ? [sample] : [...series, sample];
+      sample = await this.probe.sampler.sample(request);
+      series = sample.measurement.breaksSeries || serial !== this.probe.serial ? [sample] : [...series, sample];
     }
     this.signal.throwIfAborted();
 
-    const findings = average(series.map((each) => this.assess(each, profile)));
-    for (const flag of [...sample.conditions.flags, ...this.probe.marks.flagsSince(series[0].askedAt)])
-      findings.doubt(flag);
-    const correction = this.correction(profile);
-    return toReading(findings, profile, sample.conditions.values, topic, {
+    const measurement = average(series.map((each) => this.assess(each, driver)));
+    for (const flag of [...sample.conditions.flags, ...this.probe.stored.flagsSince(series[0].askedAt)])
+      measurement.doubt(flag);
+    const correction = this.correction(driver);
+    return toReading(measurement, driver, sample.conditions.values, topic, {
       ...this.describe(),
       ...(correction && { correction }),
     });
   }
 
-  private assess({ findings, conditions }: Sample, profile: Profile): Findings {
-    return assess(findings, profile, conditions.values, this.correction(profile));
+  private assess({ measurement, conditions }: Sample, driver: Driver): Measurement {
+    return assess(measurement, driver, conditions.values, this.correction(driver));
   }
 
-  private correction({ calibration }: Profile): GainAndOffset | undefined {
-    return calibration.flash ? undefined : this.probe.workshop.dossier.corrections.toApply(calibration);
+  private correction({ calibration }: Driver): GainAndOffset | undefined {
+    return this.probe.calibrator.correctionFor(calibration);
   }
 
-  private ask(isTimed: boolean): Ask {
-    const { profile, probeId, warmup } = this.settings;
+  private request(isTimed: boolean): SampleRequest {
+    const { driver, probeId, warmup } = this.settings;
     return {
-      profile,
+      driver,
       probeId,
       warmup,
       isTimed,

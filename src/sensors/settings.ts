@@ -1,4 +1,4 @@
-import type { Device, Profile } from '../devices/device';
+import type { Device, Driver } from '../devices/device';
 import { ADDRESS, type Fields } from '../support/fields';
 
 /** Times are in milliseconds. */
@@ -13,7 +13,7 @@ export interface SensorSettings {
   warmup: number;
   holdOff: number;
   probeId?: string;
-  profile: Profile;
+  driver: Driver;
 }
 
 const LONGEST_SECONDS = 366 * 24 * 3600;
@@ -36,6 +36,6 @@ export function readSensorSettings(fields: Fields, device: Device): SensorSettin
     warmup: readSeconds(fields, 'warmup', device.warmup),
     holdOff: readSeconds(fields, 'holdOff', 60),
     probeId: fields.text('probeId'),
-    profile: device.configure(fields),
+    driver: device.configure(fields),
   };
 }

@@ -111,5 +111,5 @@ export class Fields {
 
 function describeRule({ min, max, whole, unit }: NumberRule): string {
   const range = min === undefined ? '' : max === undefined ? ` of ${min} or more` : ` from ${min} to ${max}`;
-  return `a ${whole ? 'whole ' : ''}number${range}${unit ? ` ${unit}` : ''}`;
+  return `a ${whole ? 'whole ' : ''}number${range}${unit ? ` ${unit === 's' ? 'seconds' : unit}` : ''}`;
 }

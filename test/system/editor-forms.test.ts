@@ -1,11 +1,11 @@
 import assert from 'node:assert/strict';
 import { closeForm, openForm } from '../../scripts/browser';
-import { readBusSettings } from '../../src/bus/settings';
+import { readBusSettings } from '../../src/master/settings';
 import { DEVICES } from '../../src/devices/catalogue';
 import { settingsOf } from '../../src/editor/settings';
 import { CompensationInputs } from '../../src/node-red/compensation-inputs';
-import { TOOL_COMMANDS } from '../../src/sensors/commands/bus-tool';
-import { SENSOR_COMMANDS } from '../../src/sensors/commands/sensor-desk';
+import { TOOL_COMMANDS } from '../../src/commands/bus-tool';
+import { SENSOR_COMMANDS } from '../../src/commands/command-queue';
 import { readSensorSettings } from '../../src/sensors/settings';
 import { Fields } from '../../src/support/fields';
 import { startNodeRed } from '../../scripts/node-red-process';

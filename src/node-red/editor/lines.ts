@@ -1,10 +1,10 @@
-import type { BusSettings } from '../../bus/settings';
-import { Station, type StationLog, type StationUser } from '../../sensors/station';
+import type { BusSettings } from '../../master/settings';
+import { Bus, type BusLog, type BusUser } from '../../sensors/bus';
 import { quote, WqError } from '../../support/errors';
-import { deployedStations } from '../bus-node';
+import { deployedBuses } from '../bus-node';
 
 export interface Loan {
-  station: Station;
+  bus: Bus;
   isDeployed: boolean;
 }
 
@@ -12,7 +12,7 @@ function lineSettings({ transport, format, timeout, retries, gap, echo }: BusSet
   return { transport, ...format, timeout, retries, echo, gap: Number(gap.toFixed(2)) };
 }
 
-function differences(running: Station, typed: Station): string[] {
+function differences(running: Bus, typed: Bus): string[] {
   const [has, wanted] = [lineSettings(running.settings), lineSettings(typed.settings)];
   const names = Object.keys(has).filter((name) => has[name] !== wanted[name]);
   // The least gap follows from the line's speed, so it would only repeat that difference.
@@ -22,11 +22,11 @@ function differences(running: Station, typed: Station): string[] {
 
 /** Lends the editor a line: the deployed bus that has it open, or else one that lives as long as its requests. */
 export class Lines {
-  private readonly temporary = new Set<Station>();
+  private readonly temporary = new Set<Bus>();
 
   constructor(
     private readonly userDir: string | undefined,
-    private readonly log: StationLog,
+    private readonly log: BusLog,
   ) {}
 
   /** The loan ends with `signal`. A deployed simulator is lent only if `suitsSimulator` agrees. */
@@ -34,43 +34,42 @@ export class Lines {
     id: string,
     settings: BusSettings,
     signal: AbortSignal,
-    suitsSimulator: (station: Station) => boolean = () => true,
+    suitsSimulator: (bus: Bus) => boolean = () => true,
   ): Loan {
     signal.throwIfAborted();
-    const typed = new Station(id, settings, this.userDir, this.log);
+    const typed = new Bus(id, settings, this.userDir, this.log);
     const deployed = typed.isSimulated
       ? this.deployedSimulator(typed, suitsSimulator)
-      : this.holderOf(typed, deployedStations());
-    const station = deployed ?? this.holderOf(typed, [...this.temporary]) ?? typed;
-    if (!deployed) this.temporary.add(station);
+      : this.holderOf(typed, deployedBuses());
+    const bus = deployed ?? this.holderOf(typed, [...this.temporary]) ?? typed;
+    if (!deployed) this.temporary.add(bus);
 
-    const user: StationUser = { busChanged: () => undefined };
-    station.join(user);
-    signal.addEventListener('abort', () => this.giveBack(station, user), { once: true });
-    return { station, isDeployed: deployed !== undefined };
+    const user: BusUser = { busChanged: () => undefined };
+    bus.join(user);
+    signal.addEventListener('abort', () => this.giveBack(bus, user), { once: true });
+    return { bus, isDeployed: deployed !== undefined };
   }
 
-  private giveBack(station: Station, user: StationUser): void {
-    station.leave(user).catch((error: unknown) => station.store.warn(error));
+  private giveBack(bus: Bus, user: BusUser): void {
+    bus.leave(user).catch((error: unknown) => bus.store.warn(error));
     // By then a test read's sensor, which ends on the same signal, has left too.
     queueMicrotask(() => {
-      if (!station.isOpen) this.temporary.delete(station);
+      if (!bus.isOpen) this.temporary.delete(bus);
     });
   }
 
-  private deployedSimulator(typed: Station, suits: (station: Station) => boolean): Station | undefined {
-    return deployedStations().find(
-      (station) =>
-        station.id === typed.id && station.isOpen && differences(station, typed).length === 0 && suits(station),
+  private deployedSimulator(typed: Bus, suits: (bus: Bus) => boolean): Bus | undefined {
+    return deployedBuses().find(
+      (bus) => bus.id === typed.id && bus.isOpen && differences(bus, typed).length === 0 && suits(bus),
     );
   }
 
-  private holderOf(typed: Station, stations: Station[]): Station | undefined {
+  private holderOf(typed: Bus, buses: Bus[]): Bus | undefined {
     const line = typed.transport.lineId();
     if (line === undefined) return undefined;
-    const open = stations.filter((station) => station.isOpen && station.transport.lineId() === line);
+    const open = buses.filter((bus) => bus.isOpen && bus.transport.lineId() === line);
     // Of two buses on one port only one is up; on a gateway both are, and the form's own is the better one.
-    const working = open.filter((station) => !station.bus.error);
+    const working = open.filter((bus) => !bus.master.error);
     const holder = working.find(({ id }) => id === typed.id) ?? working.at(0) ?? open.at(0);
     const differing = holder ? differences(holder, typed).join(', ') : '';
     if (!holder || !differing) return holder;

@@ -1,8 +1,8 @@
 import type { NodeAPI } from 'node-red';
-import { KEEPS_TRYING } from '../../bus/failures';
-import { readBusSettings } from '../../bus/settings';
+import { KEEPS_TRYING } from '../../master/failures';
+import { readBusSettings } from '../../master/settings';
 import { readScanRange } from '../../sensors/scan';
-import type { Station } from '../../sensors/station';
+import type { Bus } from '../../sensors/bus';
 import { hasCode, WqError } from '../../support/errors';
 import { Fields, isRecord } from '../../support/fields';
 import { located } from '../inputs';
@@ -21,7 +21,7 @@ export function registerEditorRoutes(RED: NodeAPI): void {
     trace: (text) => RED.log.trace(`[wq-bus] ${text}`),
   });
 
-  function borrow(body: Fields, signal: AbortSignal, suitsSimulator?: (station: Station) => boolean): Loan {
+  function borrow(body: Fields, signal: AbortSignal, suitsSimulator?: (bus: Bus) => boolean): Loan {
     const { id, fields } = new TypedSettings(RED, body, 'bus');
     return lines.borrow(id, readBusSettings(fields), signal, suitsSimulator);
   }
@@ -45,26 +45,26 @@ export function registerEditorRoutes(RED: NodeAPI): void {
 
   onLine('/water-quality/scan', (body, signal) => {
     const range = readScanRange(body);
-    return using(borrow(body, signal), (station, tell) => findProbes(station.bus, range, signal, tell));
+    return using(borrow(body, signal), (bus, tell) => findProbes(bus.master, range, signal, tell));
   });
 
   onLine('/water-quality/test-read', (body, signal) => {
     const test = new TestRead(RED, new TypedSettings(RED, body, 'sensor'));
-    const loan = borrow(body, signal, (station) => test.suitsSimulator(station));
-    return using(loan, (station, tell) => test.run(station, signal, tell));
+    const loan = borrow(body, signal, (bus) => test.suitsSimulator(bus));
+    return using(loan, (bus, tell) => test.run(bus, signal, tell));
   });
 }
 
-function using({ station, isDeployed }: Loan, work: (station: Station, tell: Tell) => Promise<void>): ReturnType<Job> {
+function using({ bus, isDeployed }: Loan, work: (bus: Bus, tell: Tell) => Promise<void>): ReturnType<Job> {
   return async (tell) => {
     if (isDeployed) tell({ event: 'note', note: 'sharedBus' });
     try {
-      await work(station, tell);
+      await work(bus, tell);
     } catch (error) {
-      if (isDeployed || !hasCode(error, 'BUS_DOWN')) throw located(error, station.transport.label);
+      if (isDeployed || !hasCode(error, 'BUS_DOWN')) throw located(error, bus.transport.label);
       // This bus ends with the request.
       const cause = error.detail.replace(KEEPS_TRYING, '');
-      throw new WqError('BUS_DOWN', cause).at(station.transport.label);
+      throw new WqError('BUS_DOWN', cause).at(bus.transport.label);
     }
   };
 }

@@ -5,7 +5,7 @@ import type { Compensator } from '../../sensors/compensation';
 import type { Probe } from '../../sensors/probe';
 import { Sensor, type SensorListener } from '../../sensors/sensor';
 import { readSensorSettings, type SensorSettings } from '../../sensors/settings';
-import type { Station } from '../../sensors/station';
+import type { Bus } from '../../sensors/bus';
 import { quote, WqError } from '../../support/errors';
 import { type Fields, isBlank } from '../../support/fields';
 import { now } from '../../support/time';
@@ -36,27 +36,27 @@ export class TestRead {
   }
 
   /** A simulator makes a new probe for a sensor that finds none to its liking, which must not befall a deployed one. */
-  suitsSimulator(station: Station): boolean {
-    const { address, profile } = this.settings;
-    const variant = JSON.stringify(profile.variant);
-    const users = [...(this.deployedProbe(station)?.users ?? [])];
+  suitsSimulator(bus: Bus): boolean {
+    const { address, driver } = this.settings;
+    const variant = JSON.stringify(driver.variant);
+    const users = [...(this.deployedProbe(bus)?.users ?? [])];
     return users.length > 0
-      ? users.some(({ settings }) => JSON.stringify(settings.profile.variant) === variant)
-      : station.probesAt(address).length > 0;
+      ? users.some(({ settings }) => JSON.stringify(settings.driver.variant) === variant)
+      : bus.probesAt(address).length > 0;
   }
 
-  async run(station: Station, signal: AbortSignal, tell: Tell): Promise<void> {
-    const deployed = this.deployedProbe(station);
+  async run(bus: Bus, signal: AbortSignal, tell: Tell): Promise<void> {
+    const deployed = this.deployedProbe(bus);
     const compensator = await this.compensatorBeside(deployed, tell);
     signal.throwIfAborted();
-    const sensor = this.attach(station, this.settingsBeside(deployed, tell), compensator, tell);
-    const close = (): void => void sensor.close().catch((error: unknown) => station.store.warn(error));
+    const sensor = this.attach(bus, this.settingsBeside(deployed, tell), compensator, tell);
+    const close = (): void => void sensor.close().catch((error: unknown) => bus.store.warn(error));
     signal.addEventListener('abort', close, { once: true });
 
     const { probe } = sensor;
     try {
       // A read spares a silent probe for up to 15 s, but whoever tests again has just mended something.
-      if (station.bus.health(probe.address).nextAttemptAt > now()) await this.device.info(probe.commandLink(signal));
+      if (bus.master.health(probe.address).nextAttemptAt > now()) await this.device.info(probe.commandEndpoint(signal));
       tell({ event: 'reading', reading: await sensor.read() });
     } finally {
       // A read that is cut short leaves a stopped probe running.
@@ -64,8 +64,8 @@ export class TestRead {
     }
   }
 
-  private deployedProbe(station: Station): Probe | undefined {
-    return station.probesAt(this.settings.address).find(({ device }) => device === this.device);
+  private deployedProbe(bus: Bus): Probe | undefined {
+    return bus.probesAt(this.settings.address).find(({ device }) => device === this.device);
   }
 
   private compensatorFor(fields: Fields): Compensator {
@@ -93,7 +93,7 @@ export class TestRead {
     return this.compensatorFor(this.fields.with({ temperature: undefined }));
   }
 
-  private attach(station: Station, settings: SensorSettings, compensator: Compensator, tell: Tell): Sensor {
+  private attach(bus: Bus, settings: SensorSettings, compensator: Compensator, tell: Tell): Sensor {
     const listener: SensorListener = {
       warmingUp(until) {
         if (until > now()) tell({ event: 'warmup', milliseconds: until - now() });
@@ -104,9 +104,9 @@ export class TestRead {
       connected: ignore,
       changed: ignore,
     };
-    const simulated = station.simulator?.probeAt(settings.address);
+    const simulated = bus.simulator?.probeAt(settings.address);
     const longestWarmup = simulated?.longestWarmup ?? Infinity;
-    const sensor = new Sensor(station, this.device, settings, compensator, listener);
+    const sensor = new Sensor(bus, this.device, settings, compensator, listener);
     // The simulator has just fitted its probe to this sensor's warm-up.
     if (simulated) simulated.longestWarmup = longestWarmup;
     return sensor;

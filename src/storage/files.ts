@@ -1,8 +1,8 @@
 import * as fs from 'node:fs';
 import { dirname } from 'node:path';
-import { messageOf, quote, systemCodeOf, WqError } from '../../support/errors';
-import { isRecord } from '../../support/fields';
-import { decodeText } from '../../support/text';
+import { messageOf, quote, systemCodeOf, WqError } from '../support/errors';
+import { isRecord } from '../support/fields';
+import { decodeText } from '../support/text';
 
 // These files are small and seldom written. Synchronous calls keep a change in one piece: nothing can come between.
 

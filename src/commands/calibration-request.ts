@@ -1,15 +1,19 @@
-import type { Order } from '../../calibration/subject';
-import type { Profile } from '../../devices/device';
-import { quote, WqError } from '../../support/errors';
-import { canonical, type Fields } from '../../support/fields';
-import type { Sensor } from '../sensor';
+import type { CalibrationRequest } from '../calibration/request';
+import type { Driver } from '../devices/device';
+import { quote, WqError } from '../support/errors';
+import { canonical, type Fields } from '../support/fields';
+import type { Sensor } from '../sensors/sensor';
 
 const LONGEST_REMARK = 2000;
 
-export function readOrder({ settings, signal }: Sensor, args: Fields, command: string): Order {
+export function readCalibrationRequest(
+  { settings, signal }: Sensor,
+  args: Fields,
+  command: string,
+): CalibrationRequest {
   return {
     command,
-    profile: profileFor(settings.profile, args.text('quantity')),
+    driver: driverFor(settings.driver, args.text('quantity')),
     probeId: settings.probeId,
     nodeName: settings.name,
     signal,
@@ -26,13 +30,13 @@ function readRemark(args: Fields, name: string): string | undefined {
     : text;
 }
 
-function profileFor(own: Profile, quantity: string | undefined): Profile {
+function driverFor(own: Driver, quantity: string | undefined): Driver {
   if (quantity === undefined) return own;
-  const profiles = [own, ...(own.siblings?.() ?? [])];
-  const found = profiles.find(({ calibration, headline }) =>
+  const drivers = [own, ...(own.siblings?.() ?? [])];
+  const found = drivers.find(({ calibration, headline }) =>
     [calibration.quantity, headline].includes(canonical(quantity)),
   );
   if (found) return found;
-  const quantities = profiles.map(({ calibration }) => calibration.quantity).join(' or ');
+  const quantities = drivers.map(({ calibration }) => calibration.quantity).join(' or ');
   throw new WqError('UNSUPPORTED', `it has no calibration of ${quote(quantity)}. quantity can be ${quantities}.`);
 }

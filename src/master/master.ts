@@ -8,14 +8,14 @@ import { busDown, offline, placeOf, SILENT_GATEWAY, unanswered } from './failure
 import { Health } from './health';
 import type { Job, RequestOptions, Turn } from './job';
 import { LateReplies } from './late-replies';
-import { Line } from './line';
+import { Reconnector } from './reconnector';
 import { Queue } from './queue';
 import type { BusSettings } from './settings';
 import { SilenceWatch } from './silence-watch';
 import { Counters, type Counts } from './stats';
-import { Wire } from './wire';
+import { Transceiver } from './transceiver';
 
-export interface BusListener {
+export interface MasterListener {
   /** The bus went down, with this error, or came up. */
   changed(error: WqError | undefined): void;
   trace(text: string): void;
@@ -29,7 +29,7 @@ export interface BusStats {
 const LONGEST_WAIT_ON_SILENT_GATEWAY = 3000;
 
 /** The only thing that writes to a line: one request at a time, with retries. It knows no device. */
-export class Bus {
+export class ModbusMaster {
   private readonly healths = new Map<number, Health>();
   private readonly counters = new Map<number, Counters>();
   private readonly totals = new Counters();
@@ -38,8 +38,8 @@ export class Bus {
   private readonly silence = new SilenceWatch(this.healths);
   private readonly lateReplies: LateReplies;
   private readonly queue: Queue;
-  private readonly wire: Wire;
-  private readonly line: Line;
+  private readonly transceiver: Transceiver;
+  private readonly reconnector: Reconnector;
   private pumpSoon?: NodeJS.Immediate;
   private busySince?: number;
   private disconnects = 0;
@@ -48,17 +48,17 @@ export class Bus {
   constructor(
     readonly settings: BusSettings,
     private readonly transport: Transport,
-    private readonly listener: BusListener,
+    private readonly listener: MasterListener,
   ) {
     this.lateReplies = LateReplies.of(transport.lineId());
     this.queue = new Queue(this.lateReplies);
-    this.wire = new Wire(settings, this.lateReplies, {
-      write: (frame, replyLength, notBefore) => this.line.write(frame, replyLength, notBefore),
+    this.transceiver = new Transceiver(settings, this.lateReplies, {
+      write: (frame, replyLength, notBefore) => this.reconnector.write(frame, replyLength, notBefore),
       trace: (text) => listener.trace(text),
       ended: (job, outcome, exchange) => this.conclude(job, outcome, exchange),
     });
     // A Modbus TCP gateway keeps its clients apart; on any other line two users would take each other's replies.
-    this.line = new Line(transport, settings.name, settings.transport !== 'modbus-tcp', {
+    this.reconnector = new Reconnector(transport, settings.name, settings.transport !== 'modbus-tcp', {
       up: () => this.resume(),
       down: (cause) => this.fail(cause),
       data: (chunk) => this.receive(chunk),
@@ -72,7 +72,7 @@ export class Bus {
   }
 
   get knowsEcho(): boolean {
-    return this.wire.framing.echoes !== undefined;
+    return this.transceiver.framing.echoes !== undefined;
   }
 
   /** Milliseconds for which answered requests have followed each other without a pause. */
@@ -93,7 +93,7 @@ export class Bus {
       const isSparing = turn.routine && health.trouble === 'silent';
       turn.signal.throwIfAborted();
       if (this.lifetime.signal.aborted) throw new WqError('BUS_DOWN', 'its bus node was closed. Make a full deploy.');
-      if (this.line.downCause !== undefined) throw busDown(this.line.downCause);
+      if (this.reconnector.downCause !== undefined) throw busDown(this.reconnector.downCause);
       if (isSparing && now() < health.nextAttemptAt) {
         throw this.error ?? offline(placeOf(request.address, this.transport), health.nextAttemptAt);
       }
@@ -129,11 +129,11 @@ export class Bus {
     return {
       bus: {
         ...this.totals.report(),
-        connected: this.line.isUp && !this.error,
-        load: this.wire.meter.load(),
+        connected: this.reconnector.isUp && !this.error,
+        load: this.transceiver.meter.load(),
         waiting: this.queue.size,
         disconnects: this.disconnects,
-        strayBytes: this.wire.strayBytes,
+        strayBytes: this.transceiver.strayBytes,
       },
       addresses: Object.fromEntries(addresses),
     };
@@ -143,11 +143,11 @@ export class Bus {
     this.lifetime.end('the bus was closed.');
     this.failAll(asError(this.lifetime.signal.reason));
     this.lateReplies.handOver(this.transport.lineId());
-    return this.line.close();
+    return this.reconnector.close();
   }
 
   private get downCause(): string | undefined {
-    return this.line.downCause ?? (this.silence.isSilent ? SILENT_GATEWAY : undefined);
+    return this.reconnector.downCause ?? (this.silence.isSilent ? SILENT_GATEWAY : undefined);
   }
 
   /** Pumps after the present round of events, so that requests which come together are sorted together. */
@@ -159,32 +159,32 @@ export class Bus {
   }
 
   private pump(): void {
-    if (!this.line.isUp) return;
+    if (!this.reconnector.isUp) return;
     const readyAt = this.queue.nextReadyAt();
-    if (this.wire.isTaken) {
-      const yieldAt = Math.max(readyAt, this.wire.yieldsAt());
-      return now() >= yieldAt ? this.wire.makeWay() : this.alarm.set(yieldAt);
+    if (this.transceiver.isTaken) {
+      const yieldAt = Math.max(readyAt, this.transceiver.yieldsAt());
+      return now() >= yieldAt ? this.transceiver.makeWay() : this.alarm.set(yieldAt);
     }
     if (readyAt > now()) {
       this.busySince = undefined;
-      this.wire.stopWaiting();
+      this.transceiver.stopWaiting();
       return this.alarm.set(readyAt);
     }
-    const freeAt = this.wire.freeAt();
-    const sendAt = freeAt - this.line.lead;
+    const freeAt = this.transceiver.freeAt();
+    const sendAt = freeAt - this.reconnector.lead;
     const job = now() >= sendAt ? this.queue.take() : undefined;
     if (!job) return this.alarm.set(sendAt);
     this.busySince ??= now();
     job.attempts++;
-    this.wire.send(job, freeAt);
-    this.alarm.set(this.wire.yieldsAt());
+    this.transceiver.send(job, freeAt);
+    this.alarm.set(this.transceiver.yieldsAt());
   }
 
   private receive(chunk: Buffer): void {
     const wasSilent = this.silence.isSilent;
     this.silence.heard();
     if (wasSilent) this.startAfresh();
-    this.wire.receive(chunk);
+    this.transceiver.receive(chunk);
   }
 
   private conclude(job: Job, outcome: Outcome, exchange: Exchange): void {
@@ -193,7 +193,7 @@ export class Bus {
     if (options.quiet) {
       const until = now() + options.quiet.duration;
       this.queue.keepQuiet(request.address, until);
-      if (options.quiet.wholeLine) this.wire.reserve(until);
+      if (options.quiet.wholeLine) this.transceiver.reserve(until);
     }
     if (outcome.kind === 'answered') {
       const { reply } = outcome;
@@ -233,7 +233,7 @@ export class Bus {
   }
 
   private examineSilence(): void {
-    if (this.silence.takeRenewal()) return this.line.renew();
+    if (this.silence.takeRenewal()) return this.reconnector.renew();
     const question = this.silence.nextWitness();
     if (!question || this.queue.all().some(({ request }) => request.address === question.address)) return;
     const turn = { since: now(), signal: this.lifetime.signal, routine: true, isUrgent: () => false };
@@ -262,7 +262,7 @@ export class Bus {
 
   private fail(cause: string): void {
     this.silence.heard();
-    this.wire.framing.forgetEcho();
+    this.transceiver.framing.forgetEcho();
     // Whatever cut the line may have cut the probes' power too.
     for (const health of this.healths.values()) health.outages++;
     this.failAll(busDown(cause));
@@ -274,8 +274,8 @@ export class Bus {
     clearImmediate(this.pumpSoon);
     this.pumpSoon = undefined;
     this.busySince = undefined;
-    this.wire.stopWaiting();
-    this.wire.abandon()?.settle(error);
+    this.transceiver.stopWaiting();
+    this.transceiver.abandon()?.settle(error);
     for (const job of this.queue.all()) job.settle(error);
   }
 

@@ -1,14 +1,14 @@
-import type { Link } from '../bus/link';
-import type { Calibratable, FlashBlock } from '../devices/device';
+import type { Endpoint } from '../master/endpoint';
+import type { CalibrationSpec, FlashBlock, Coefficients } from '../devices/device';
 import { shortestFloat32 } from '../support/numbers';
-import { type Coefficients, sameFloats } from './coefficients';
-import type { Dossier } from './dossier';
+import { sameFloats } from './coefficients';
+import type { ProbeFiles } from './probe-files';
 import { writeVerified } from './flash';
-import type { Document } from './store/files';
-import type { Order } from './subject';
+import type { Document } from '../storage/files';
+import type { CalibrationRequest } from './request';
 
 export interface Adjustment {
-  calibration: Calibratable;
+  calibration: CalibrationSpec;
   before: Coefficients;
   after: Coefficients;
 }
@@ -19,36 +19,40 @@ export interface BeforeAndAfter {
 }
 
 /** An identified probe that nobody else is changing: reads and writes its coefficients, wherever they are kept. */
-export class Workbench {
+export class Transaction {
   constructor(
-    readonly link: Link,
-    readonly dossier: Dossier,
+    readonly endpoint: Endpoint,
+    readonly files: ProbeFiles,
   ) {}
 
-  async read(calibration: Calibratable): Promise<Coefficients> {
+  async read(calibration: CalibrationSpec): Promise<Coefficients> {
     const { flash, buffers } = calibration;
     if (!flash) {
-      this.dossier.corrections.reload();
-      return this.dossier.corrections.stored(calibration);
+      this.files.corrections.reload();
+      return this.files.corrections.stored(calibration);
     }
-    const [k, b] = await flash.read(this.link);
-    return buffers ? { k, b, coefficients: await buffers.coefficients.read(this.link) } : { k, b };
+    const [k, b] = await flash.read(this.endpoint);
+    return buffers ? { k, b, coefficients: await buffers.coefficients.read(this.endpoint) } : { k, b };
   }
 
   /** Records and makes the adjustments. The first one is the node's own quantity. */
-  async adjust(order: Order, wanted: readonly Adjustment[], details: Document = {}): Promise<BeforeAndAfter> {
+  async adjust(
+    request: CalibrationRequest,
+    wanted: readonly Adjustment[],
+    details: Document = {},
+  ): Promise<BeforeAndAfter> {
     const adjustments = wanted.map((adjustment) => ({ ...adjustment, after: asStored(adjustment.after) }));
     const result = { before: summarise(adjustments, 'before'), after: summarise(adjustments, 'after') };
     const record = { quantity: wanted[0].calibration.quantity, ...details, ...result };
     if (adjustments.some(changesAnything)) {
       const writes = adjustments.flatMap(flashWrites).length;
-      if (writes > 0) this.dossier.ledger.requireRoom(writes);
-      await this.dossier.change(order, record, async () => {
+      if (writes > 0) this.files.ledger.requireRoom(writes);
+      await this.files.change(request, record, async () => {
         for (const adjustment of adjustments) await this.write(adjustment);
       });
     } else if ('points' in details) {
       // Someone measured a standard, which is worth a record even if nothing had to change.
-      this.dossier.record(order, 'done', record);
+      this.files.record(request, 'done', record);
     }
     return result;
   }
@@ -56,9 +60,9 @@ export class Workbench {
   /** Writes only what differs. */
   async write(adjustment: Adjustment): Promise<void> {
     const { calibration, after } = adjustment;
-    if (!calibration.flash) return this.dossier.corrections.save(calibration, after);
+    if (!calibration.flash) return this.files.corrections.save(calibration, after);
     for (const [block, values] of flashWrites(adjustment))
-      await writeVerified(this.dossier.ledger, this.link, block, values);
+      await writeVerified(this.files.ledger, this.endpoint, block, values);
   }
 }
 

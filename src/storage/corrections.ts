@@ -1,6 +1,6 @@
-import type { Calibratable, GainAndOffset } from '../../devices/device';
-import { WqError } from '../../support/errors';
-import { isRecord } from '../../support/fields';
+import type { CalibrationSpec, GainAndOffset } from '../devices/device';
+import { WqError } from '../support/errors';
+import { isRecord } from '../support/fields';
 import { type Document, readDocument, writeDocument } from './files';
 import type { Store } from './store';
 
@@ -25,13 +25,13 @@ export class Corrections {
     private readonly key: readonly string[],
   ) {}
 
-  stored({ quantity }: Calibratable): GainAndOffset {
+  stored({ quantity }: CalibrationSpec): GainAndOffset {
     const { k, b } = this.all()[quantity] ?? { k: 1, b: 0 };
     return { k, b };
   }
 
   /** Undefined if there is nothing to correct. */
-  toApply({ quantity, ownUnit }: Calibratable): GainAndOffset | undefined {
+  toApply({ quantity, ownUnit }: CalibrationSpec): GainAndOffset | undefined {
     const entry = this.all()[quantity];
     if (!entry || (entry.k === 1 && entry.b === 0)) return undefined;
     if (entry.b !== 0 && entry.unit !== ownUnit) {
@@ -43,7 +43,7 @@ export class Corrections {
     return { k: entry.k, b: entry.b };
   }
 
-  save({ quantity, ownUnit }: Calibratable, { k, b }: GainAndOffset): void {
+  save({ quantity, ownUnit }: CalibrationSpec, { k, b }: GainAndOffset): void {
     this.reload();
     const corrections = { ...this.all(), [quantity]: { k, b, unit: ownUnit } };
     // The file may be replaced even if the write then fails.

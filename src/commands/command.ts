@@ -1,5 +1,5 @@
-import { quote, WqError } from '../../support/errors';
-import { canonical, type Fields } from '../../support/fields';
+import { quote, WqError } from '../support/errors';
+import { canonical, type Fields } from '../support/fields';
 
 export type Result = object;
 

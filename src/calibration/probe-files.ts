@@ -1,10 +1,10 @@
 import { randomUUID } from 'node:crypto';
 import { hasCode, messageOf } from '../support/errors';
-import { Corrections } from './store/corrections';
-import type { Document } from './store/files';
-import { FlashLedger } from './store/flash-ledger';
-import { Records } from './store/records';
-import type { Order, Subject } from './subject';
+import { Corrections } from '../storage/corrections';
+import type { Document } from '../storage/files';
+import { FlashLedger } from '../storage/flash-ledger';
+import { Records } from '../storage/records';
+import type { CalibrationRequest, CalibratedProbe } from './request';
 
 /** A record that has been begun. */
 export interface Entry {
@@ -12,7 +12,8 @@ export interface Entry {
   fail(error: unknown, details?: Document): void;
 }
 
-type Author = Pick<Order, 'command'> & Partial<Pick<Order, 'nodeName' | 'operator' | 'note' | 'force'>>;
+type Author = Pick<CalibrationRequest, 'command'> &
+  Partial<Pick<CalibrationRequest, 'nodeName' | 'operator' | 'note' | 'force'>>;
 
 export function outcomeOf(error: unknown): string {
   if (hasCode(error, 'CANCELLED')) return 'cancelled';
@@ -20,18 +21,18 @@ export function outcomeOf(error: unknown): string {
 }
 
 /** All that is stored about one probe. */
-export class Dossier {
+export class ProbeFiles {
   readonly corrections: Corrections;
   readonly records: Records;
   readonly ledger: FlashLedger;
 
   constructor(
-    private readonly subject: Subject,
+    private readonly probe: CalibratedProbe,
     readonly key: readonly string[],
   ) {
-    this.corrections = new Corrections(subject.store, key);
-    this.records = new Records(subject.store, key);
-    this.ledger = new FlashLedger(subject.store, key);
+    this.corrections = new Corrections(probe.store, key);
+    this.records = new Records(probe.store, key);
+    this.ledger = new FlashLedger(probe.store, key);
   }
 
   record(author: Author, outcome: string, details: Document): void {
@@ -46,7 +47,7 @@ export class Dossier {
     const close = (outcome: string, more?: Document): void => {
       this.records.runningId = undefined;
       // The change has happened by now, and its first line is on disk: a warning serves better than an error.
-      this.subject.store.attempt(() => this.records.append({ ...heading, outcome, ...details, ...more }));
+      this.probe.store.attempt(() => this.records.append({ ...heading, outcome, ...details, ...more }));
     };
     return { close, fail: (error, more) => close(outcomeOf(error), { error: messageOf(error), ...more }) };
   }
@@ -65,7 +66,7 @@ export class Dossier {
   }
 
   private heading({ command, nodeName, operator, note, force }: Author): Document & { id: string } {
-    const { serial, ...probe } = this.subject.describe();
+    const { serial, ...probe } = this.probe.describe();
     return {
       id: randomUUID(),
       time: new Date().toISOString(),

@@ -1,7 +1,7 @@
-import { WqError } from '../../support/errors';
-import { isRecord } from '../../support/fields';
-import { now } from '../../support/time';
-import type { Coefficients } from '../coefficients';
+import { WqError } from '../support/errors';
+import { isRecord } from '../support/fields';
+import { now } from '../support/time';
+import type { Coefficients } from '../devices/device';
 import { type Document, readDocument, writeDocument } from './files';
 import type { Store } from './store';
 

@@ -1,7 +1,7 @@
-import type { Link } from '../bus/link';
-import type { Device, Profile } from '../devices/device';
-import type { Marks } from './marks';
-import type { Store } from './store/store';
+import type { Endpoint } from '../master/endpoint';
+import type { Device, Driver } from '../devices/device';
+import type { StoredProbe } from '../storage/stored-probe';
+import type { Store } from '../storage/store';
 
 export interface ProbeDescription {
   type: string;
@@ -13,24 +13,22 @@ export interface ProbeDescription {
 }
 
 /** A probe, as far as calibration needs to know it. */
-export interface Subject {
+export interface CalibratedProbe {
   readonly device: Device;
-  readonly marks: Marks;
+  readonly stored: StoredProbe;
   readonly store: Store;
   /** Ends when the last node leaves the probe. */
   readonly signal: AbortSignal;
-  /** Under which its corrections and records are stored. */
-  readonly key: readonly string[];
   describe(): ProbeDescription;
-  commandLink(signal: AbortSignal): Link;
+  commandEndpoint(signal: AbortSignal): Endpoint;
   /** Asks the probe who it is, if it can tell, and refuses one that does not belong here. */
-  identify(link: Link, probeId?: string): Promise<void>;
+  identify(endpoint: Endpoint, probeId?: string): Promise<void>;
 }
 
 /** Who asks for something, and what goes in its record. */
-export interface Order {
+export interface CalibrationRequest {
   command: string;
-  profile: Profile;
+  driver: Driver;
   /** The asking node's setting. */
   probeId?: string;
   nodeName: string;

@@ -1,20 +1,20 @@
-import { Bus } from '../bus/bus';
-import type { BusSettings } from '../bus/settings';
-import { Store } from '../calibration/store/store';
+import { ModbusMaster } from '../master/master';
+import type { BusSettings } from '../master/settings';
+import { Store } from '../storage/store';
 import { Simulator } from '../simulator/simulator';
 import { messageOf, quote, WqError } from '../support/errors';
 import { SerialTransport } from '../transports/serial';
 import { TcpTransport } from '../transports/tcp';
 import { characterTime, type Transport } from '../transports/transport';
-import { Probe, type Site } from './probe';
+import { Probe, type ProbeBus } from './probe';
 import type { Sensor } from './sensor';
 
-export interface StationLog {
+export interface BusLog {
   warn(text: string): void;
   trace(text: string): void;
 }
 
-export interface StationUser {
+export interface BusUser {
   /** The bus went down, with this error, or came up. */
   busChanged(error: WqError | undefined): void;
 }
@@ -27,13 +27,13 @@ function createTransport({ transport, path, host, port, format }: BusSettings): 
 }
 
 /** A bus and the probes on it. The line opens with its first user and closes with its last. */
-export class Station implements Site {
+export class Bus implements ProbeBus {
   readonly store: Store;
   readonly simulator?: Simulator;
-  private openBus?: Bus;
-  private closedBus?: Bus;
+  private openMaster?: ModbusMaster;
+  private closedMaster?: ModbusMaster;
   private closing: Promise<void> = Promise.resolve();
-  private readonly users = new Set<StationUser>();
+  private readonly users = new Set<BusUser>();
   private readonly probes = new Set<Probe>();
   /** Each sensor, with the way to let go of its simulated probe. */
   private readonly sensors = new Map<Sensor, (() => void) | undefined>();
@@ -43,7 +43,7 @@ export class Station implements Site {
     readonly id: string,
     readonly settings: BusSettings,
     userDir: string | undefined,
-    private readonly log: StationLog,
+    private readonly log: BusLog,
     readonly transport: Transport = createTransport(settings),
   ) {
     this.store = new Store(userDir, (error) => log.warn(messageOf(error)));
@@ -55,33 +55,33 @@ export class Station implements Site {
   }
 
   get isOpen(): boolean {
-    return this.openBus !== undefined;
+    return this.openMaster !== undefined;
   }
 
   /** A user that outlives the bus node gets the closed bus, which refuses its requests. */
-  get bus(): Bus {
-    const bus = this.openBus ?? this.closedBus;
-    if (!bus) throw new Error('A station has a bus only once it has been joined.');
-    return bus;
+  get master(): ModbusMaster {
+    const master = this.openMaster ?? this.closedMaster;
+    if (!master) throw new Error('A bus has a master only once it has been joined.');
+    return master;
   }
 
-  join(user: StationUser): void {
+  join(user: BusUser): void {
     this.users.add(user);
-    this.openBus ??= new Bus(this.settings, this.transport, {
+    this.openMaster ??= new ModbusMaster(this.settings, this.transport, {
       changed: (error) => this.users.forEach((each) => each.busChanged(error)),
       trace: (text) => this.log.trace(text),
     });
   }
 
-  leave(user: StationUser): Promise<void> {
+  leave(user: BusUser): Promise<void> {
     this.users.delete(user);
     return this.users.size > 0 ? Promise.resolve() : this.close();
   }
 
   close(): Promise<void> {
-    if (!this.openBus) return this.closing;
-    [this.closedBus, this.openBus] = [this.openBus, undefined];
-    this.closing = this.closedBus.close();
+    if (!this.openMaster) return this.closing;
+    [this.closedMaster, this.openMaster] = [this.openMaster, undefined];
+    this.closing = this.closedMaster.close();
     return this.closing;
   }
 
@@ -92,9 +92,9 @@ export class Station implements Site {
     const probe = known ?? new Probe(this, device, settings.address);
     this.probes.add(probe);
     probe.users.add(sensor);
-    if (!known) probe.marks.load();
-    const { address, profile, warmup } = settings;
-    this.sensors.set(sensor, this.simulator?.provide(device.type, address, profile.variant, warmup / 1000));
+    if (!known) probe.stored.open();
+    const { address, driver, warmup } = settings;
+    this.sensors.set(sensor, this.simulator?.provide(device.type, address, driver.variant, warmup / 1000));
     this.join(sensor);
     return probe;
   }
@@ -133,7 +133,7 @@ export class Station implements Site {
   }
 
   noteOverrun(): void {
-    if (this.hasToldOverload || this.bus.saturatedFor < OVERLOADED_AFTER) return;
+    if (this.hasToldOverload || this.master.saturatedFor < OVERLOADED_AFTER) return;
     this.hasToldOverload = true;
     this.log.warn(
       `More readings are asked of ${this.transport.label} than the line can carry, so they come less often than set. ` +

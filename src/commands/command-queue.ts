@@ -1,8 +1,8 @@
-import { quote } from '../../support/errors';
-import type { Fields } from '../../support/fields';
-import { Lock } from '../../support/lock';
-import { sameId } from '../probe';
-import type { Sensor } from '../sensor';
+import { quote } from '../support/errors';
+import type { Fields } from '../support/fields';
+import { Lock } from '../support/lock';
+import { sameId } from '../sensors/probe';
+import type { Sensor } from '../sensors/sensor';
 import { type Commands, resolveCommand, type Result } from './command';
 import { DIRECT } from './direct';
 import { GUIDED } from './guided';
@@ -15,7 +15,7 @@ export const SENSOR_COMMANDS: Commands<Sensor> = { ...OPERATION, setAddress, ...
  * Runs one node's commands. Each begins after the commands that came before it, but none has to wait for a read in its
  * warm-up or a calibration that is settling.
  */
-export class SensorDesk {
+export class CommandQueue {
   private readonly commands = new Lock();
   private readonly reads = new Lock();
 
@@ -42,7 +42,7 @@ export class SensorDesk {
     const { probe, signal } = this.sensor;
     const wanted = args.text('probeId');
     if (wanted === undefined) return;
-    await probe.identify(probe.commandLink(signal));
+    await probe.identify(probe.commandEndpoint(signal));
     const id = probe.serial ?? probe.label;
     if (sameId(wanted, id)) return;
     args.refuse(

@@ -2,7 +2,7 @@ import { messageOf, quote } from '../support/errors';
 import { Alarm, Lifetime, now } from '../support/time';
 import type { Connection, Transport } from '../transports/transport';
 
-export interface LineListener {
+export interface ReconnectorListener {
   up(): void;
   down(cause: string): void;
   data(chunk: Buffer): void;
@@ -13,10 +13,10 @@ const RECONNECT_DELAYS = [250, 500, 1000, 2000, 3000];
 const STEADY_AFTER = 5000;
 
 /** Who has each line in this process. The system's lock would refuse a second user too, but could not name the first. */
-const owners = new Map<string, Line>();
+const owners = new Map<string, Reconnector>();
 
 /** Keeps one connection open, for ever, until it is closed. */
-export class Line {
+export class Reconnector {
   /** Why the line is down; undefined while it is up or opening. */
   downCause?: string;
   private connection?: Connection;
@@ -32,7 +32,7 @@ export class Line {
     private readonly transport: Transport,
     private readonly ownerName: string,
     private readonly isExclusive: boolean,
-    private readonly listener: LineListener,
+    private readonly listener: ReconnectorListener,
   ) {
     this.open();
   }

@@ -14,7 +14,14 @@ export type Flag =
   | 'compensation-stale'
   | 'no-signal'
   | 'calibrating'
-  | 'held';
+  | 'held'
+  | 'line-conflict'
+  | 'stuck'
+  | 'inconsistent'
+  | 'correction-unclaimed'
+  | 'wiping'
+  | 'wiper-fault'
+  | 'probe-fault';
 
 export type Values = Partial<Record<string, number>>;
 
@@ -22,7 +29,7 @@ export const WATER_TEMPERATURE: Limits = { usual: [-10, 100], possible: [-50, 20
 export const SATURATION: Limits = { usual: [0, 500], possible: [-100, 5000] };
 
 /** Values, and all that is wrong with them. It holds finite numbers only. */
-export class Findings {
+export class Measurement {
   readonly values: Record<string, number> = {};
   readonly flags = new Set<Flag>();
   hasFailed = false;

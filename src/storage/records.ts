@@ -1,4 +1,4 @@
-import { WqError } from '../../support/errors';
+import { WqError } from '../support/errors';
 import { appendLine, type Document, parseDocument, readBytes } from './files';
 import type { Store } from './store';
 

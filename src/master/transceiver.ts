@@ -15,14 +15,14 @@ const LATE_REPLY_SLACK = 100;
 // Just over the 300 ms that the slowest documented device may take to begin its reply.
 const SHORTEST_PATIENCE = 320;
 
-export interface WireListener {
+export interface TransceiverListener {
   write(frame: Buffer, replyLength: number, notBefore: number): void;
   trace(text: string): void;
   ended(job: Job, outcome: Outcome, exchange: Exchange): void;
 }
 
 /** What is on the line right now: at most one exchange, and the silence owed before the next. */
-export class Wire {
+export class Transceiver {
   readonly framing: Framing;
   readonly meter = new LoadMeter();
   /** Bytes that came when no reply was due. */
@@ -37,7 +37,7 @@ export class Wire {
   constructor(
     private readonly settings: BusSettings,
     private readonly lateReplies: LateReplies,
-    private readonly listener: WireListener,
+    private readonly listener: TransceiverListener,
   ) {
     this.framing = new Framing(settings);
     this.characterTime = characterTime(settings.format);

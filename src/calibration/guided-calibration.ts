@@ -2,25 +2,25 @@ import { hasCode, messageOf, WqError } from '../support/errors';
 import { significant } from '../support/numbers';
 import { Alarm, Lifetime, now } from '../support/time';
 import { BufferMethod } from './buffer-method';
-import { type Dossier, outcomeOf } from './dossier';
+import { type ProbeFiles, outcomeOf } from './probe-files';
 import { LinearMethod } from './linear-method';
 import { type Method, showPoints, type Step } from './method';
-import { type Gauge, type Patience, settle } from './settle';
+import { type SampleSource, type SettlingTimes, settle } from './settle';
 import { widthAt } from './stability';
-import type { Document } from './store/files';
-import type { Order } from './subject';
-import type { Workshop } from './workshop';
+import type { Document } from '../storage/files';
+import type { CalibrationRequest } from './request';
+import type { Calibrator } from './calibrator';
 
 const ABANDONED_AFTER = 30 * 60_000;
 
 /** A calibration or a check, from its first point to its end. */
 interface Session {
-  order: Order;
+  request: CalibrationRequest;
   readonly lifetime: Lifetime;
   /** A check has none. */
   readonly method?: Method;
   /** Of the probe that gave the points. */
-  dossier?: Dossier;
+  files?: ProbeFiles;
   /** The point that is being measured or written. */
   running?: Promise<unknown>;
   isWriting?: boolean;
@@ -28,17 +28,17 @@ interface Session {
 }
 
 export interface Standard {
-  gauge: Gauge;
-  patience: Patience;
+  sampleSource: SampleSource;
+  times: SettlingTimes;
 }
 
 /** Takes a technician through a calibration or a check of one probe, and flags its readings meanwhile. */
-export class Guide {
+export class GuidedCalibration {
   private session?: Session;
   private readonly abandonment = new Alarm(() => void this.cancel('it was left unfinished for 30 minutes.'));
 
   constructor(
-    private readonly workshop: Workshop,
+    private readonly calibrator: Calibrator,
     /** Told whenever `state` may have changed. */
     private readonly changed: () => void,
   ) {}
@@ -59,27 +59,27 @@ export class Guide {
       throw new WqError('BUSY', 'a calibration or a check is under way. Finish it, or send cancelCalibration.');
   }
 
-  async calibrate(step: Step, methodName: Method['name'], { gauge, patience }: Standard): Promise<Document> {
-    const { order } = step;
-    const { calibration } = order.profile;
-    const method = this.methodFor(order, methodName);
+  async calibrate(step: Step, methodName: Method['name'], { sampleSource, times }: Standard): Promise<Document> {
+    const { request } = step;
+    const { calibration } = request.driver;
+    const method = this.methodFor(request, methodName);
     method.admit(step);
-    const session = this.session ?? this.begin(order, method);
-    session.order = {
-      ...order,
-      operator: order.operator ?? session.order.operator,
-      note: order.note ?? session.order.note,
+    const session = this.session ?? this.begin(request, method);
+    session.request = {
+      ...request,
+      operator: request.operator ?? session.request.operator,
+      note: request.note ?? session.request.note,
     };
-    const thisStep = { ...step, order: { ...session.order, signal: session.lifetime.signal } };
+    const thisStep = { ...step, request: { ...session.request, signal: session.lifetime.signal } };
 
     const result = await this.run(session, step.reference, async () => {
-      const measured = await settle(gauge, calibration, patience, session.lifetime.signal);
-      return this.workshop.work(thisStep.order, (bench) => {
-        if ((session.dossier ??= bench.dossier) !== bench.dossier) {
+      const measured = await settle(sampleSource, calibration, times, session.lifetime.signal);
+      return this.calibrator.work(thisStep.request, (transaction) => {
+        if ((session.files ??= transaction.files) !== transaction.files) {
           throw new WqError('CANCELLED', 'another probe has taken its place since the first point. Start again.');
         }
         session.isWriting = true;
-        return method.take(bench, thisStep, measured);
+        return method.take(transaction, thisStep, measured);
       });
     });
     const { unit } = calibration;
@@ -88,18 +88,22 @@ export class Guide {
   }
 
   /** `tolerance` is in the probe's own unit. */
-  check({ order, reference }: Step, tolerance: number | undefined, { gauge, patience }: Standard): Promise<Document> {
+  check(
+    { request, reference }: Step,
+    tolerance: number | undefined,
+    { sampleSource, times }: Standard,
+  ): Promise<Document> {
     this.requireIdle();
-    const { calibration } = order.profile;
+    const { calibration } = request.driver;
     const { quantity, unit, scale } = calibration;
-    const session = this.begin(order);
+    const session = this.begin(request);
     return this.run(session, reference, async () => {
-      const measured = await settle(gauge, calibration, patience, session.lifetime.signal);
+      const measured = await settle(sampleSource, calibration, times, session.lifetime.signal);
       const allowed = significant((tolerance ?? widthAt(calibration.tolerance, reference)) * scale);
       const points = showPoints([{ reference, measured, raw: measured }], calibration);
       const deviation = significant(significant(measured * scale) - significant(reference * scale));
       const result = { ...points[0], deviation, tolerance: allowed, unit, passed: Math.abs(deviation) <= allowed };
-      this.workshop.dossier.record(order, result.passed ? 'passed' : 'failed', { quantity, points, ...result });
+      this.calibrator.files.record(request, result.passed ? 'passed' : 'failed', { quantity, points, ...result });
       return result;
     });
   }
@@ -115,15 +119,15 @@ export class Guide {
     return true;
   }
 
-  private methodFor({ profile: { calibration } }: Order, name: Method['name']): Method {
-    const { session, workshop } = this;
+  private methodFor({ driver: { calibration } }: CalibrationRequest, name: Method['name']): Method {
+    const { session, calibrator } = this;
     if (session?.running || session?.ended || (session && !session.method)) this.requireIdle();
     if (!session?.method) {
       return name === 'buffers' && calibration.buffers
-        ? new BufferMethod(workshop, calibration.buffers)
-        : new LinearMethod(workshop);
+        ? new BufferMethod(calibrator, calibration.buffers)
+        : new LinearMethod(calibrator);
     }
-    const begun = session.order.profile.calibration;
+    const begun = session.request.driver.calibration;
     if (
       name !== session.method.name ||
       calibration.quantity !== begun.quantity ||
@@ -137,12 +141,12 @@ export class Guide {
     return session.method;
   }
 
-  private begin(order: Order, method?: Method): Session {
-    order.signal.throwIfAborted();
-    const session: Session = { order, method, lifetime: new Lifetime(order.signal) };
+  private begin(request: CalibrationRequest, method?: Method): Session {
+    request.signal.throwIfAborted();
+    const session: Session = { request, method, lifetime: new Lifetime(request.signal) };
     const { signal } = session.lifetime;
     signal.addEventListener('abort', () => void this.end(session, signal.reason));
-    this.workshop.subject.marks.beginCalibration();
+    this.calibrator.probe.stored.flags.beginCalibration();
     return (this.session = session);
   }
 
@@ -155,7 +159,7 @@ export class Guide {
       return result;
     } catch (error) {
       const { method } = session;
-      if (!method?.isSpoilt && !hasCode(error, 'CANCELLED')) this.recordFailure(session.order, reference, error);
+      if (!method?.isSpoilt && !hasCode(error, 'CANCELLED')) this.recordFailure(session.request, reference, error);
       if (!method || method.points.length === 0 || method.isSpoilt || hasCode(error, 'CANCELLED')) {
         await this.end(session, error);
         throw error;
@@ -173,12 +177,12 @@ export class Guide {
     }
   }
 
-  private recordFailure(order: Order, reference: number, error: unknown): void {
+  private recordFailure(request: CalibrationRequest, reference: number, error: unknown): void {
     if (!hasCode(error, 'CALIBRATION_REJECTED', 'UNSTABLE')) return;
-    const { quantity, unit, scale } = order.profile.calibration;
+    const { quantity, unit, scale } = request.driver.calibration;
     const details = { quantity, unit, reference: significant(reference * scale), error: messageOf(error) };
     const outcome = error.code === 'UNSTABLE' ? 'unstable' : outcomeOf(error);
-    this.workshop.subject.store.attempt(() => this.workshop.dossier.record(order, outcome, details));
+    this.calibrator.probe.store.attempt(() => this.calibrator.files.record(request, outcome, details));
   }
 
   private end(session: Session, error?: unknown): Promise<void> {
@@ -189,17 +193,17 @@ export class Guide {
   }
 
   private async windUp(session: Session, error: unknown): Promise<void> {
-    const { marks, store, signal } = this.workshop.subject;
+    const { stored, store, signal } = this.calibrator.probe;
     this.abandonment.clear();
     await Promise.allSettled([session.running]);
     try {
-      if (error !== undefined) await session.method?.abandon(session.order, error);
+      if (error !== undefined) await session.method?.abandon(session.request, error);
     } catch (failure) {
       if (!hasCode(failure, 'CANCELLED')) store.warn(failure);
     }
     this.session = undefined;
     // When the probe's last node has gone, the mark stays on disk for the nodes that come next.
-    if (!signal.aborted) marks.endCalibration();
+    if (!signal.aborted) stored.flags.endCalibration();
     this.changed();
   }
 }

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { join, resolve } from 'node:path';
-import { WqError } from '../../support/errors';
+import { WqError } from '../support/errors';
 
 const EXTENSIONS = { corrections: 'json', records: 'jsonl', flash: 'json', marks: 'json' };
 

@@ -1,11 +1,11 @@
-import type { CompensationName } from '../../devices/device';
-import type { Sensor } from '../sensor';
+import type { CompensationName } from '../devices/device';
+import type { Sensor } from '../sensors/sensor';
 import type { Commands } from './command';
 
 const COMPENSATIONS: CompensationName[] = ['pressure', 'salinity', 'temperature'];
 
 function setHeld({ probe }: Sensor, held: boolean): { held: boolean } {
-  probe.marks.setHeld(held);
+  probe.stored.flags.setHeld(held);
   probe.tellUsers();
   return { held };
 }
@@ -15,9 +15,9 @@ export const OPERATION: Commands<Sensor> = {
 
   info: {
     async run({ probe, device, settings, signal }) {
-      const link = probe.commandLink(signal);
-      await probe.identify(link, settings.probeId);
-      return { ...(probe.serial && { serial: probe.serial }), ...(await device.info(link)) };
+      const endpoint = probe.commandEndpoint(signal);
+      await probe.identify(endpoint, settings.probeId);
+      return { ...(probe.serial && { serial: probe.serial }), ...(await device.info(endpoint)) };
     },
   },
 

@@ -1,8 +1,8 @@
 import type { Quirks } from '../devices/device';
-import type { Flag } from '../devices/findings';
+import type { Flag } from '../devices/measurement';
 import { Alarm, now } from '../support/time';
-import { type Document, readDocument, writeDocument } from './store/files';
-import type { Store } from './store/store';
+import { type Document, readDocument, writeDocument } from './files';
+import type { Store } from './store';
 
 interface Content {
   held: boolean;
@@ -21,7 +21,7 @@ function isWhole(document: Document): document is Document & Content {
  * What casts doubt on the readings at one address. It is kept on disk, because a deploy or a restart does not take a
  * probe out of its buffer.
  */
-export class Marks implements Quirks {
+export class StoredFlags implements Quirks {
   private heldUntil = -Infinity;
   private calibratingUntil = -Infinity;
   private serial?: string;

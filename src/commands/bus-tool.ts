@@ -1,17 +1,17 @@
-import { Link } from '../../bus/link';
-import { findAddress } from '../../devices/yosemitech';
-import { READ_HOLDING, READ_INPUT, writeRegisters } from '../../modbus/requests';
-import { simulate } from '../../simulator/control';
-import { hasCode, WqError } from '../../support/errors';
-import { ADDRESS, type Fields, type NumberRule } from '../../support/fields';
-import type { Lock } from '../../support/lock';
-import { readNumberList } from '../../support/number-list';
-import { readScanRange, scan } from '../scan';
-import type { Station } from '../station';
+import { Endpoint } from '../master/endpoint';
+import { findAddress } from '../devices/yosemitech';
+import { READ_HOLDING, READ_INPUT, writeRegisters } from '../modbus/requests';
+import { simulate } from '../simulator/control';
+import { hasCode, WqError } from '../support/errors';
+import { ADDRESS, type Fields, type NumberRule } from '../support/fields';
+import type { Lock } from '../support/lock';
+import { readNumberList } from '../support/number-list';
+import { readScanRange, scan } from '../sensors/scan';
+import type { Bus } from '../sensors/bus';
 import type { Commands } from './command';
 
 export interface Tool {
-  station: Station;
+  bus: Bus;
   signal: AbortSignal;
   /** Scans take turns, so that each keeps its pace. */
   scans: Lock;
@@ -20,11 +20,11 @@ export interface Tool {
 
 const WORD: NumberRule = { min: 0, max: 0xffff, whole: true };
 
-function readTarget({ station, signal }: Tool, args: Fields, count: number): { link: Link; register: number } {
+function readTarget({ bus, signal }: Tool, args: Fields, count: number): { endpoint: Endpoint; register: number } {
   const address = args.number('address', ADDRESS) ?? args.missing('address');
   const register = args.number('register', WORD) ?? args.missing('register');
   if (register + count > 0x10000) args.refuse(`${count} registers from ${register} run past the last one, 65535.`);
-  return { link: Link.urgent(station.bus, address, signal), register };
+  return { endpoint: Endpoint.urgent(bus.master, address, signal), register };
 }
 
 export const TOOL_COMMANDS: Commands<Tool> = {
@@ -33,7 +33,7 @@ export const TOOL_COMMANDS: Commands<Tool> = {
       const range = readScanRange(args);
       let found = 0;
       return tool.scans.run(() =>
-        scan(tool.station.bus, range, tool.signal, {
+        scan(tool.bus.master, range, tool.signal, {
           progress: (address, done, total) =>
             tool.progress(`scanning address ${address} (${Math.floor((100 * done) / total)} %), ${found} found`),
           found: () => found++,
@@ -43,9 +43,9 @@ export const TOOL_COMMANDS: Commands<Tool> = {
   },
 
   findAddress: {
-    async run({ station, signal }) {
+    async run({ bus, signal }) {
       try {
-        return { address: await findAddress(Link.urgent(station.bus, 0xff, signal)) };
+        return { address: await findAddress(Endpoint.urgent(bus.master, 0xff, signal)) };
       } catch (error) {
         if (!hasCode(error, 'TIMEOUT', 'BAD_REPLY')) throw error;
         const hint = 'findAddress needs exactly one Yosemitech probe on the line, and older ones ignore it: try scan.';
@@ -54,14 +54,14 @@ export const TOOL_COMMANDS: Commands<Tool> = {
     },
   },
 
-  stats: { run: ({ station }) => station.bus.stats() },
+  stats: { run: ({ bus }) => bus.master.stats() },
 
   readRegisters: {
     async run(tool, args) {
       const count = args.number('count', { min: 1, max: 125, whole: true }) ?? 1;
       const table = args.choice('table', ['holding', 'input']) === 'input' ? READ_INPUT : READ_HOLDING;
-      const { link, register } = readTarget(tool, args, count);
-      const data = await link.read(register, count, table);
+      const { endpoint, register } = readTarget(tool, args, count);
+      const data = await endpoint.read(register, count, table);
       return { values: Array.from({ length: count }, (_, index) => data.readUInt16BE(2 * index)) };
     },
   },
@@ -71,23 +71,22 @@ export const TOOL_COMMANDS: Commands<Tool> = {
     async run(tool, args) {
       const values = readNumberList(args, 'values', WORD) ?? args.missing('values');
       if (values.length < 1 || values.length > 123) args.refuse(`values must be 1 to 123 words, not ${values.length}.`);
-      const { link, register } = readTarget(tool, args, values.length);
-      if (tool.station.hasSensorAt(link.address)) {
+      const { endpoint, register } = readTarget(tool, args, values.length);
+      if (tool.bus.hasSensorAt(endpoint.address)) {
         args.refuse(
-          `address ${link.address} belongs to a sensor node. Use that node's commands, which check and record a change.`,
+          `address ${endpoint.address} belongs to a sensor node. Use that node's commands, which check and record a change.`,
         );
       }
       const data = Buffer.from(values.flatMap((word) => [word >> 8, word & 0xff]));
       // Only the user knows whether this write may be repeated.
-      await link.send(writeRegisters(link.address, register, data), { attempts: 1 });
+      await endpoint.send(writeRegisters(endpoint.address, register, data), { attempts: 1 });
       return { count: values.length };
     },
   },
 
   simulate: {
     changes: true,
-    isSupported: ({ station }) => station.isSimulated,
-    run: ({ station: { simulator } }, args) =>
-      simulator ? simulate(simulator, args) : args.refuse('it is no simulator.'),
+    isSupported: ({ bus }) => bus.isSimulated,
+    run: ({ bus: { simulator } }, args) => (simulator ? simulate(simulator, args) : args.refuse('it is no simulator.')),
   },
 };

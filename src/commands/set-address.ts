@@ -1,0 +1,51 @@
+import type { Endpoint } from '../master/endpoint';
+import { afterWrite, writeOnce } from '../calibration/flash';
+import { hasCode, WqError } from '../support/errors';
+import { ADDRESS } from '../support/fields';
+import type { Probe } from '../sensors/probe';
+import { isOccupied } from '../sensors/scan';
+import type { Sensor } from '../sensors/sensor';
+import type { Command } from './command';
+import { readCalibrationRequest } from './calibration-request';
+
+async function answersAt(probe: Probe, endpoint: Endpoint): Promise<boolean> {
+  try {
+    return (await probe.device.identify?.(endpoint))?.serial === probe.serial;
+  } catch (error) {
+    if (hasCode(error, 'TIMEOUT')) return false;
+    throw error;
+  }
+}
+
+export const setAddress: Command<Sensor> = {
+  changes: true,
+  isSupported: ({ device }) => device.writeAddress !== undefined,
+
+  async run(sensor, args, name) {
+    const { probe, device, bus, signal } = sensor;
+    const address = args.number('address', ADDRESS) ?? args.missing('address');
+    const request = readCalibrationRequest(sensor, args, name);
+    probe.guidedCalibration.requireIdle();
+    // Before the probe is locked, for this takes seconds, and its readings can go on meanwhile.
+    if (address !== probe.address && (await isOccupied(bus.master, address, signal))) {
+      args.refuse(`address ${address} is taken: something answers there. Choose a free one.`);
+    }
+
+    return probe.sampler.exclusively(signal, () =>
+      probe.calibrator.work(request, async ({ endpoint, files }) => {
+        const previous = probe.address;
+        if (address === previous) return { address, previous };
+        files.ledger.requireRoom(1);
+        await files.change(request, { before: { address: previous }, after: { address } }, async () => {
+          await writeOnce(files.ledger, async () => device.writeAddress?.(endpoint, address));
+          if (await afterWrite(() => answersAt(probe, endpoint.at(address)))) return bus.move(probe, address);
+          const found = (await afterWrite(() => answersAt(probe, endpoint)))
+            ? `it still answers at ${previous}. Send the command again; some probes move only after a power cycle.`
+            : `it answers neither there nor at ${previous}. Check its power, then look for it with a scan.`;
+          throw new WqError('VERIFY_FAILED', `the probe was told to move to address ${address}, but ${found}`);
+        });
+        return { address, previous };
+      }),
+    );
+  },
+};
