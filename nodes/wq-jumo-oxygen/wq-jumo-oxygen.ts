@@ -1,5 +1,4 @@
 import type { NodeAPI } from 'node-red';
-import { jumoOxygen } from '../../src/devices/jumo-oxygen';
 import { registerSensorNode } from '../../src/node-red/sensor-node';
 
-export = (RED: NodeAPI): void => registerSensorNode(RED, jumoOxygen);
+export = (RED: NodeAPI): void => registerSensorNode(RED, 'jumo-oxygen');

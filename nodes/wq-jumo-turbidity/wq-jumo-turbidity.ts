@@ -1,5 +1,4 @@
 import type { NodeAPI } from 'node-red';
-import { jumoTurbidity } from '../../src/devices/jumo-turbidity';
 import { registerSensorNode } from '../../src/node-red/sensor-node';
 
-export = (RED: NodeAPI): void => registerSensorNode(RED, jumoTurbidity);
+export = (RED: NodeAPI): void => registerSensorNode(RED, 'jumo-turbidity');

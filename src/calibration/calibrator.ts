@@ -41,8 +41,12 @@ export class Calibrator {
       const transaction = new Transaction(endpoint, this.files);
       const saved = this.unfinished();
       const buffered = [driver, ...(driver.siblings?.() ?? [])].find(({ calibration }) => calibration.buffers);
-      if (saved && buffered) await putBack(transaction, buffered.calibration, saved);
-      return task(transaction);
+      try {
+        if (saved && buffered) await putBack(transaction, buffered.calibration, saved);
+        return await task(transaction);
+      } finally {
+        this.probe.flashMayHaveChanged?.();
+      }
     });
   }
 

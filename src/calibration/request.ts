@@ -23,6 +23,8 @@ export interface CalibratedProbe {
   commandEndpoint(signal: AbortSignal): Endpoint;
   /** Asks the probe who it is, if it can tell, and refuses one that does not belong here. */
   identify(endpoint: Endpoint, probeId?: string): Promise<void>;
+  /** K and B in the probe may be other than they were. */
+  flashMayHaveChanged?(): void;
 }
 
 /** Who asks for something, and what goes in its record. */

@@ -5,9 +5,12 @@ import type { Fields, NumberRule } from '../support/fields';
 import { rescale } from '../support/numbers';
 import { unitFactor, unitsOf } from '../water/units';
 import type { Sensor } from '../sensors/sensor';
-import { readSeconds } from '../sensors/settings';
 import type { Commands } from './command';
 import { readCalibrationRequest } from './calibration-request';
+
+function readSeconds(args: Fields, name: string, fallback: number, max: number): number {
+  return 1000 * (args.number(name, { min: 0, max, unit: 's' }) ?? fallback);
+}
 
 const LONGEST_WAIT = 1800;
 

@@ -8,6 +8,9 @@ import type { Sensor } from '../sensors/sensor';
 import type { Command } from './command';
 import { readCalibrationRequest } from './calibration-request';
 
+// The manuals allow no more, and every Yosemitech probe answers at 255.
+const ASSIGNABLE = { ...ADDRESS, max: 247 };
+
 async function answersAt(probe: Probe, endpoint: Endpoint): Promise<boolean> {
   try {
     return (await probe.device.identify?.(endpoint))?.serial === probe.serial;
@@ -23,7 +26,7 @@ export const setAddress: Command<Sensor> = {
 
   async run(sensor, args, name) {
     const { probe, device, bus, signal } = sensor;
-    const address = args.number('address', ADDRESS) ?? args.missing('address');
+    const address = args.number('address', ASSIGNABLE) ?? args.missing('address');
     const request = readCalibrationRequest(sensor, args, name);
     probe.guidedCalibration.requireIdle();
     // Before the probe is locked, for this takes seconds, and its readings can go on meanwhile.

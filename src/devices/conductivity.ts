@@ -8,6 +8,29 @@ import { unitFactor } from '../water/units';
 import type { CalibrationSpec, Device, Driver } from './device';
 import { Measurement, WATER_TEMPERATURE } from './measurement';
 import { commandRequest, flashBlock, MEASUREMENT, sendStart, STOP, USER_CALIBRATION, yosemitech } from './yosemitech';
+import type { Settings } from '../settings/setting';
+import { CONDUCTIVITY_UNIT, MEASURES } from './common-settings';
+
+const SETTINGS = {
+  measures: {
+    ...MEASURES,
+    choices: ['conductivity', 'salinity'],
+    names: { conductivity: 'Conductivity', salinity: 'Salinity (a probe built to report ppt)' },
+    default: 'conductivity',
+  },
+  unit: { ...CONDUCTIVITY_UNIT, readWhen: { measures: ['conductivity'] } },
+  tdsFactor: {
+    kind: 'number',
+    label: 'TDS factor',
+    icon: 'times',
+    hint: 'TDS in mg/L is µS/cm times this.',
+    default: 0.64,
+    min: 0.1,
+    max: 2,
+    isRare: true,
+    readWhen: { measures: ['conductivity'] },
+  },
+} as const satisfies Settings;
 
 const START = 0x1c00;
 const ZEROS_AFTER_POWER_UP = 2300;
@@ -79,6 +102,9 @@ function measuringSalinity(): Driver {
 
 export const conductivity: Device = {
   ...yosemitech('conductivity'),
+  label: 'Yosemitech conductivity',
+  evidence: ['manual', 'field'],
+  settings: SETTINGS,
   // The manual says 10 s, but real probes have been seen to settle only after that.
   warmup: 12,
   refresh: 2.7,

@@ -1,4 +1,5 @@
 import type { Endpoint } from '../master/endpoint';
+import type { Settings } from '../settings/setting';
 import type { Fields } from '../support/fields';
 import type { Quantity } from '../water/units';
 import type { Measurement, Values } from './measurement';
@@ -106,6 +107,16 @@ export interface Driver {
 export interface Device {
   /** The node type without `wq-`. */
   type: string;
+  /** For the type `probe`. */
+  model?: string;
+  /** Such as `Yosemitech turbidity`. */
+  label: string;
+  /** What the driver rests on: a maker's manual, another project's use of real probes, or one other driver alone. */
+  evidence: readonly ('manual' | 'field' | 'driver')[];
+  /** Its own, beside those of every sensor node and its compensations. */
+  settings: Settings;
+  /** Seconds, if not the usual default. */
+  stuckAfter?: number;
   /** Seconds: the default between readings, from start to a usable value, and between new values. */
   interval: number;
   warmup: number;

@@ -3,6 +3,32 @@ import { READ_INPUT, readRegisters, type Request } from '../modbus/requests';
 import { unitFactor, unitsOf } from '../water/units';
 import type { Device } from './device';
 import { Measurement } from './measurement';
+import type { Settings } from '../settings/setting';
+import { MEASURES, UNIT } from './common-settings';
+
+const UNIT_CHOICES = {
+  conductivity: unitsOf('conductivity'),
+  tds: unitsOf('tds'),
+  salinity: unitsOf('salinity'),
+  resistivity: unitsOf('resistivity'),
+};
+
+const SETTINGS = {
+  measures: {
+    ...MEASURES,
+    choices: ['conductivity', 'tds', 'salinity', 'resistivity'],
+    names: { conductivity: 'Conductivity', tds: 'TDS', salinity: 'Salinity', resistivity: 'Resistivity' },
+    default: 'conductivity',
+  },
+  unit: {
+    ...UNIT,
+    hint: 'As its display shows. The controller does not send its unit, so this labels the value and converts nothing.',
+    choices: [...new Set(Object.values(UNIT_CHOICES).flat())],
+    narrowedBy: { setting: 'measures', choices: UNIT_CHOICES },
+    isRequired: true,
+    whenMissing: 'The controller does not say it: choose what its display shows',
+  },
+} as const satisfies Settings;
 
 /** For each quantity: the most that a healthy cell is off, and the finest step worth waiting for. */
 const SCALES = {
@@ -18,6 +44,11 @@ export function measurementRequest(address: number): Request {
 
 export const ecController: Device = {
   type: 'ec-controller',
+  label: 'Conductivity controller',
+  evidence: ['manual'],
+  settings: SETTINGS,
+  // Its display rounds, so equal values are usual.
+  stuckAfter: 0,
   interval: 10,
   warmup: 0,
   refresh: 1,

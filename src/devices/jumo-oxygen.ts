@@ -4,8 +4,15 @@ import { writeRegisters } from '../modbus/requests';
 import { oxygenSolubility } from '../water/oxygen';
 import type { Compensation, Device } from './device';
 import { SATURATION, WATER_TEMPERATURE } from './measurement';
-import { jumo, measure } from './jumo';
+import { jumo, measure, QUIET_BUS } from './jumo';
 import { saturationCalibration } from './oxygen';
+import type { Settings } from '../settings/setting';
+import { UNIT } from './common-settings';
+
+const SETTINGS = {
+  unit: { ...UNIT, choices: ['mg/L', 'ppm'], default: 'mg/L' },
+  quietBus: QUIET_BUS,
+} as const satisfies Settings;
 
 const COMPENSATION_TEMPERATURE = 0x005d;
 const COMPENSATION_PRESSURE = 0x005f;
@@ -21,6 +28,9 @@ async function writeCompensation(endpoint: Endpoint, { temperature, pressure, sa
 export const jumoOxygen: Device = {
   ...jumo,
   type: 'jumo-oxygen',
+  label: 'JUMO O-DO oxygen',
+  evidence: ['manual'],
+  settings: SETTINGS,
   // The membrane lasts about a million measurements.
   interval: 60,
   compensations: ['pressure', 'salinity', 'temperature'],

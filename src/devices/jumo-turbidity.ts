@@ -1,10 +1,20 @@
 import type { Device } from './device';
 import { WATER_TEMPERATURE } from './measurement';
-import { jumo, measure } from './jumo';
+import { jumo, measure, QUIET_BUS } from './jumo';
+import type { Settings } from '../settings/setting';
+import { UNIT } from './common-settings';
+
+const SETTINGS = {
+  unit: { ...UNIT, choices: ['NTU', 'FNU'], default: 'NTU' },
+  quietBus: QUIET_BUS,
+} as const satisfies Settings;
 
 export const jumoTurbidity: Device = {
   ...jumo,
   type: 'jumo-turbidity',
+  label: 'JUMO NTU turbidity',
+  evidence: ['manual'],
+  settings: SETTINGS,
   interval: 10,
   compensations: [],
 

@@ -2,6 +2,7 @@ import type { Endpoint } from '../master/endpoint';
 import { isRefusal } from '../modbus/exceptions';
 import { decodeFloats } from '../modbus/floats';
 import { readRegisters, type Request, writeRegister } from '../modbus/requests';
+import type { Setting } from '../settings/setting';
 import { now, sleepUntil } from '../support/time';
 import type { Device, Quirks } from './device';
 import { Measurement, type Flag } from './measurement';
@@ -14,6 +15,15 @@ const POLL_PAUSE = 50;
 const LONGEST_MEASUREMENT = 3000;
 const PENDING = 7;
 const READS_SEPARATELY = 'reads-separately';
+
+export const QUIET_BUS = {
+  kind: 'boolean',
+  label: 'Quiet bus',
+  icon: 'volume-off',
+  check: 'Keep the whole line silent while it measures',
+  default: false,
+  isRare: true,
+} as const satisfies Setting;
 
 export interface MeasurementPlan {
   /** The payload name of each wanted field, by its place: temperature is at 0, the value at 0x0055 is at 1. */

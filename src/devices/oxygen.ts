@@ -14,6 +14,20 @@ import {
   writeFloats,
   yosemitech,
 } from './yosemitech';
+import type { Settings } from '../settings/setting';
+
+const SETTINGS = {
+  scale: {
+    kind: 'choice',
+    label: 'Scale',
+    icon: 'percent',
+    hint: 'How the probe sends saturation. The node always reports percent.',
+    choices: ['fraction', 'percent'],
+    names: { fraction: 'Fraction (0.95 is 95 %)', percent: 'Percent (95 is 95 %)' },
+    default: 'fraction',
+    isRare: true,
+  },
+} as const satisfies Settings;
 
 const START = 0x2500;
 const CAP_COEFFICIENTS = 0x2700;
@@ -37,6 +51,9 @@ export function saturationCalibration(scale: number): CalibrationSpec {
 
 export const oxygen: Device = {
   ...yosemitech('oxygen'),
+  label: 'Yosemitech oxygen',
+  evidence: ['manual', 'field'],
+  settings: SETTINGS,
   // The manual says 1 s, but real probes give no value for about 8.
   warmup: 10,
   refresh: 1.6,

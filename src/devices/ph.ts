@@ -3,6 +3,12 @@ import { readRegisters, readReply } from '../modbus/requests';
 import type { BufferProcedure, Device, Limits, Driver } from './device';
 import { Measurement, WATER_TEMPERATURE } from './measurement';
 import { flashBlock, readFloats, USER_CALIBRATION, writeFloats, yosemitech } from './yosemitech';
+import type { Settings } from '../settings/setting';
+import { MEASURES } from './common-settings';
+
+const SETTINGS = {
+  measures: { ...MEASURES, choices: ['ph', 'orp'], names: { ph: 'pH', orp: 'ORP (redox potential)' }, default: 'ph' },
+} as const satisfies Settings;
 
 // The manual also offers millivolts and pH together at 0x2600, but real probes answer that unreliably.
 const PH = 0x2800;
@@ -104,6 +110,9 @@ const measuringOrp: Driver = {
 
 export const ph: Device = {
   ...yosemitech('ph'),
+  label: 'Yosemitech pH / ORP',
+  evidence: ['manual', 'field'],
+  settings: SETTINGS,
   warmup: 5,
   refresh: 1.8,
   compensations: [],

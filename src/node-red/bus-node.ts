@@ -3,11 +3,14 @@ import { readBusSettings } from '../master/settings';
 import { Bus, type BusLog } from '../sensors/bus';
 import { messageOf, quote, WqError } from '../support/errors';
 import { Fields } from '../support/fields';
+import { storeFor } from './store-location';
 
 const CLOSE_DEADLINE = 3000;
 
 /** By the id of each deployed bus node: its bus, or what is wrong with its settings. */
 const deployed = new Map<string, Bus | WqError>();
+
+const watchers = new Set<{ id: unknown; replaced: () => void }>();
 
 export function settingsOf(config: NodeDef): Fields {
   return new Fields({ ...config }, 'BAD_CONFIG');
@@ -22,6 +25,13 @@ export function busFor(RED: NodeAPI, settings: Fields): Bus {
   const entry = deployed.get(RED.nodes.getNode(id)?.id);
   if (entry instanceof WqError) throw entry;
   return entry ?? settings.refuse('its bus is missing or disabled. Open the node and choose one.');
+}
+
+/** Calls `replaced` when a bus node with this id is made. Returns the way to stop that. */
+export function whenBusIsReplaced(id: unknown, replaced: () => void): () => void {
+  const watcher = { id, replaced };
+  watchers.add(watcher);
+  return () => watchers.delete(watcher);
 }
 
 /** A port with unsent bytes can take long to close, and a deploy must not hang on it. */
@@ -52,13 +62,20 @@ export function registerBusNode(RED: NodeAPI): void {
     RED.nodes.createNode(this, config);
     let entry: Bus | WqError;
     try {
-      entry = new Bus(this.id, readBusSettings(settingsOf(config)), RED.settings.userDir, logOf(RED, this));
+      const [settings, log] = [readBusSettings(settingsOf(config)), logOf(RED, this)];
+      entry = new Bus(
+        this.id,
+        settings,
+        storeFor(RED, settings, (text) => log.warn(text)),
+        log,
+      );
     } catch (error) {
       if (!(error instanceof WqError)) throw error;
       // The nodes on this bus report it, since a config node has no status and no Catch node.
       entry = error.at(`the bus ${quote(config.name || this.id)}`);
     }
     deployed.set(this.id, entry);
+    for (const { id, replaced } of watchers) if (id === this.id) replaced();
     closeWith(this, async () => {
       if (deployed.get(this.id) === entry) deployed.delete(this.id);
       if (entry instanceof Bus) await entry.close();

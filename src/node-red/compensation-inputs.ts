@@ -1,7 +1,9 @@
 import type { Node, NodeAPI } from 'node-red';
+import { COMPENSATION_MAX_AGE } from '../devices/common-settings';
 import type { CompensationName, Device } from '../devices/device';
 import { Compensator, readCompensationValue, type Source } from '../sensors/compensation';
-import { readSeconds } from '../sensors/settings';
+import { readSettings } from '../settings/read';
+import { SOURCE_TYPES } from '../settings/setting';
 import { messageOf, quote } from '../support/errors';
 import { canonical, Fields, isBlank, isRecord } from '../support/fields';
 import type { Instruction, Message } from './messages';
@@ -52,7 +54,7 @@ export class CompensationInputs {
   }
 
   private readSource(settings: Fields, name: CompensationName): Source {
-    const type = settings.choice(`${name}Type`, ['num', 'msg', 'flow', 'global', 'env']) ?? 'num';
+    const type = settings.choice(`${name}Type`, SOURCE_TYPES) ?? 'num';
     const text = settings.text(name);
     const source = { isExpected: text !== undefined, maxAge: Infinity };
     if (text === undefined) return source;
@@ -69,7 +71,8 @@ export class CompensationInputs {
     }
     if (type !== 'msg') return { ...source, fetch: () => this.fetch(name, type, text) };
     this.properties.set(name, text);
-    return { ...source, maxAge: readSeconds(settings, 'compensationMaxAge', 3600) || Infinity };
+    const { compensationMaxAge } = readSettings({ compensationMaxAge: COMPENSATION_MAX_AGE }, settings);
+    return { ...source, maxAge: 1000 * compensationMaxAge || Infinity };
   }
 
   private async fetch(name: CompensationName, type: 'flow' | 'global', key: string): Promise<number | undefined> {

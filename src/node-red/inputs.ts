@@ -20,10 +20,10 @@ export function located(error: unknown, place: string): Error {
 }
 
 /** Every input message ends in exactly one done(), and nothing that goes wrong reaches Node-RED as a throw. */
-export function handleInputs(node: Node, handler: InputHandler): void {
+export function handleInputs(node: Node, currentHandler: () => InputHandler): void {
   let waiting = 0;
 
-  async function handle(msg: Message): Promise<Outputs | undefined> {
+  async function handle(handler: InputHandler, msg: Message): Promise<Outputs | undefined> {
     if (waiting >= MOST_WAITING) {
       throw new WqError('BUSY', `${MOST_WAITING} messages are already waiting at this node. Send them more slowly.`);
     }
@@ -38,7 +38,8 @@ export function handleInputs(node: Node, handler: InputHandler): void {
   }
 
   node.on('input', (msg, send, done) => {
-    handle(msg)
+    const handler = currentHandler();
+    handle(handler, msg)
       .then((outputs) => outputs && send(outputs))
       .then(
         () => done(),

@@ -1,100 +1,151 @@
 import type { Node, NodeAPI, NodeDef } from 'node-red';
+import { deviceFor } from '../devices/catalogue';
 import type { Device } from '../devices/device';
-import { CommandQueue } from '../commands/command-queue';
-import type { Reading } from '../sensors/reading';
+import type { Bus } from '../sensors/bus';
+import { copyOf, type Reading } from '../sensors/reading';
 import { Sensor, type SensorListener } from '../sensors/sensor';
 import { readSensorSettings } from '../sensors/settings';
-import { hasCode, WqError } from '../support/errors';
+import { asError, hasCode, WqError } from '../support/errors';
 import type { Fields } from '../support/fields';
-import { closeWith, settingsOf, busFor } from './bus-node';
+import { settingsOf } from './bus-node';
 import { CompensationInputs } from './compensation-inputs';
-import { handleInputs, type InputHandler, located, type Outputs } from './inputs';
-import { answer, type Message, readInstruction } from './messages';
+import { announceReading, type DeployedSensor, listSensor } from './deployed-sensors';
+import { located, type Outputs } from './inputs';
+import type { Message } from './messages';
+import { type BusWork, runOnBus } from './on-bus';
+import { SensorInput } from './sensor-input';
 import { SensorStatus } from './sensor-status';
-import { refuseToRun, whenFlowIsUp } from './startup';
-import { StatusLine } from './status';
+import { StatusLine, troubleStatus } from './status';
 
-export function registerSensorNode(RED: NodeAPI, device: Device): void {
-  RED.nodes.registerType(`wq-${device.type}`, function (this: Node, config: NodeDef) {
+/** `type` is the node type without `wq-`. */
+export function registerSensorNode(RED: NodeAPI, type: string): void {
+  RED.nodes.registerType(`wq-${type}`, function (this: Node, config: NodeDef) {
     RED.nodes.createNode(this, config);
-    try {
-      new SensorNode(RED, this, settingsOf(config), device).connect();
-    } catch (error) {
-      refuseToRun(this, error);
-    }
+    const fields = settingsOf(config);
+    // What messages have brought outlasts a change of the bus.
+    let compensation: CompensationInputs | undefined;
+    const create = (bus: () => Bus): SensorNode => {
+      const device = deviceFor(type, fields);
+      compensation ??= new CompensationInputs(RED, this, fields, device);
+      return new SensorNode(this, fields, device, compensation, bus);
+    };
+    runOnBus(RED, this, fields, create, (error) => listRefused(this, error));
   });
 }
 
+function listRefused({ id, name = '', type }: Node, error: Error): () => void {
+  const statusText = troubleStatus(error).text;
+  return listSensor({ id, name, nodeType: type, error, statusText, command: () => Promise.reject(error) });
+}
+
 /** Joins a sensor to its Node-RED node: messages in and out, status and errors. */
-class SensorNode implements SensorListener, InputHandler {
-  private readonly compensation: CompensationInputs;
-  private readonly sensor: Sensor;
-  private readonly commands: CommandQueue;
+class SensorNode implements BusWork, DeployedSensor {
+  readonly sensor: Sensor;
+  reading?: Reading;
+  error?: Error;
+  private readonly input: SensorInput;
+  private readonly line: StatusLine;
   private readonly status: SensorStatus;
+  private readonly unlist: () => void;
   /** The kinds of trouble that were raised since the last reading. */
   private readonly raised = new Set<string>();
 
   constructor(
-    RED: NodeAPI,
     private readonly node: Node,
     fields: Fields,
     device: Device,
+    compensation: CompensationInputs,
+    findBus: () => Bus,
   ) {
     const settings = readSensorSettings(fields, device);
-    this.compensation = new CompensationInputs(RED, node, fields, device);
-    const bus = busFor(RED, fields);
-    this.sensor = new Sensor(bus, device, settings, this.compensation.compensator, this);
-    this.commands = new CommandQueue(this.sensor);
-    this.status = new SensorStatus(new StatusLine(node, bus.isSimulated), this.sensor);
+    const bus = findBus();
+    this.sensor = new Sensor(bus, device, settings, compensation.compensator, this.listener());
+    this.input = new SensorInput(this.sensor, compensation, (reading) => this.publish(reading));
+    this.line = new StatusLine(node, bus.isSimulated);
+    this.status = new SensorStatus(this.line, this.sensor);
+    this.unlist = listSensor(this);
   }
 
-  connect(): void {
-    handleInputs(this.node, this);
-    whenFlowIsUp(this.node, () => {
-      this.status.refresh();
-      this.sensor.begin();
-    });
-    closeWith(this.node, () => {
-      this.status.close();
-      return this.sensor.close();
-    });
+  get id(): string {
+    return this.node.id;
+  }
+
+  get name(): string {
+    return this.sensor.settings.name;
+  }
+
+  get nodeType(): string {
+    return this.node.type;
+  }
+
+  get statusText(): string {
+    return this.line.text;
   }
 
   get signal(): AbortSignal {
     return this.sensor.signal;
   }
 
+  begin(): void {
+    this.status.refresh();
+    this.sensor.begin();
+  }
+
+  close(): Promise<void> {
+    this.unlist();
+    this.status.close();
+    return this.sensor.close();
+  }
+
   place(): string {
     return this.sensor.probe.place;
   }
 
-  async handle(msg: Message): Promise<Outputs | undefined> {
-    const { sensor } = this;
-    const instruction = readInstruction(msg);
-    const { command, args, isRetained } = instruction;
-    const isFeed = this.compensation.absorb(msg, instruction);
-    if (command === undefined && isFeed && sensor.settings.interval > 0) return undefined;
-
-    const { name, result } = await this.commands.run(command ?? 'read', args, isRetained);
-    if (name !== 'read') {
-      const topic = msg.topic || sensor.settings.topic;
-      return [null, answer(msg, { topic, payload: result, completed: name, sensor: sensor.describe() })];
-    }
-    this.show(result as Reading);
-    return [answer(msg, result), null];
+  handle(msg: Message): Promise<Outputs | undefined> {
+    return this.input.handle(msg);
   }
 
   failed(error: Error): void {
+    if (hasCode(error, 'TIMEOUT', 'OFFLINE', 'BAD_REPLY', 'BUS_DOWN')) this.error = error;
     if (!hasCode(error, 'BUSY', 'CANCELLED')) this.status.showTrouble(error);
   }
 
-  reading(reading: Reading): void {
-    this.show(reading);
-    this.node.send([{ ...reading }, null]);
+  async command(payload: unknown): Promise<Message> {
+    const msg: Message = { payload };
+    try {
+      const outputs = (await this.handle(msg)) ?? [];
+      this.signal.throwIfAborted();
+      const outcome = outputs.findLast((output) => output !== null) ?? msg;
+      const kept = structuredClone(outcome);
+      this.node.send(outputs);
+      return kept;
+    } catch (failure) {
+      const error = located(failure, this.place());
+      if (!this.signal.aborted) {
+        this.failed(asError(failure));
+        this.node.error(error, msg);
+      }
+      throw error;
+    }
   }
 
-  trouble(error: Error): void {
+  private listener(): SensorListener {
+    return {
+      reading: (reading) => this.node.send([this.publish(reading), null]),
+      trouble: (error) => this.trouble(error),
+      warmingUp: (until) => this.status.showWarmup(until),
+      progress: (text) => this.status.showProgress(text),
+      connected: () => {
+        if (hasCode(this.error, 'BUS_DOWN')) this.error = undefined;
+        this.status.showConnected();
+      },
+      changed: () => this.status.showProgress(undefined),
+    };
+  }
+
+  private trouble(error: Error): void {
     const { settings } = this.sensor;
+    this.error = error;
     this.status.showTrouble(error);
     // Without timed readings nothing is missed yet, and each read will raise its own error.
     if (settings.interval === 0 && !hasCode(error, 'BUS_DOWN', 'BAD_CONFIG')) return;
@@ -105,24 +156,13 @@ class SensorNode implements SensorListener, InputHandler {
     this.node.error(located(error, this.place()), msg);
   }
 
-  warmingUp(until: number): void {
-    this.status.showWarmup(until);
-  }
-
-  progress(text: string): void {
-    this.status.showProgress(text);
-  }
-
-  connected(): void {
-    this.status.showConnected();
-  }
-
-  changed(): void {
-    this.status.showProgress(undefined);
-  }
-
-  private show(reading: Reading): void {
+  private publish(reading: Reading): Reading & Message {
     this.raised.clear();
+    this.reading = reading;
+    this.error = undefined;
     this.status.showReading(reading);
+    announceReading(this, reading);
+    // The next node may change the message that it gets.
+    return { ...copyOf(reading) };
   }
 }

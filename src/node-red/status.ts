@@ -25,7 +25,8 @@ export function readingStatus({ payload, units, quality, flags }: Reading, headl
 
 /** Shows a node's status, and spares the editor and the Status nodes those that change nothing. */
 export class StatusLine {
-  private shown = '';
+  text = '';
+  private fill?: Status['fill'];
 
   constructor(
     private readonly node: Node,
@@ -34,8 +35,8 @@ export class StatusLine {
 
   show(status: Status): void {
     const text = this.isSimulated ? `${status.text} (simulated)` : status.text;
-    if (`${status.fill} ${text}` === this.shown) return;
-    this.shown = `${status.fill} ${text}`;
+    if (text === this.text && status.fill === this.fill) return;
+    [this.text, this.fill] = [text, status.fill];
     this.node.status({ ...status, text });
   }
 }

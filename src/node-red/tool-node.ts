@@ -5,24 +5,19 @@ import type { Bus, BusUser } from '../sensors/bus';
 import { hasCode } from '../support/errors';
 import { Lock } from '../support/lock';
 import { Lifetime } from '../support/time';
-import { closeWith, settingsOf, busFor } from './bus-node';
-import { handleInputs } from './inputs';
+import { settingsOf } from './bus-node';
 import { answer, readInstruction } from './messages';
-import { refuseToRun, whenFlowIsUp } from './startup';
+import { type BusWork, runOnBus } from './on-bus';
 import { StatusLine, troubleStatus } from './status';
 
 export function registerToolNode(RED: NodeAPI): void {
   RED.nodes.registerType('wq-bus-tool', function (this: Node, config: NodeDef) {
     RED.nodes.createNode(this, config);
-    try {
-      runTool(this, busFor(RED, settingsOf(config)));
-    } catch (error) {
-      refuseToRun(this, error);
-    }
+    runOnBus(RED, this, settingsOf(config), (bus) => toolOn(this, bus()));
   });
 }
 
-function runTool(node: Node, bus: Bus): void {
+function toolOn(node: Node, bus: Bus): BusWork {
   const lifetime = new Lifetime();
   const { signal } = lifetime;
   const line = new StatusLine(node, bus.isSimulated);
@@ -35,13 +30,13 @@ function runTool(node: Node, bus: Bus): void {
   const user: BusUser = { busChanged: showBus };
 
   bus.join(user);
-  whenFlowIsUp(node, showBus);
-  closeWith(node, () => {
-    lifetime.end('the node was closed by a deploy or a shutdown.');
-    return bus.leave(user);
-  });
-  handleInputs(node, {
+  return {
     signal,
+    begin: showBus,
+    close() {
+      lifetime.end('the node was closed by a deploy or a shutdown.');
+      return bus.leave(user);
+    },
     place: () => bus.transport.label,
     async handle(msg) {
       const { command, args, isRetained } = readInstruction(msg);
@@ -55,5 +50,5 @@ function runTool(node: Node, bus: Bus): void {
     failed(error) {
       if (!hasCode(error, 'BUSY')) line.show(troubleStatus(error));
     },
-  });
+  };
 }

@@ -1,8 +1,8 @@
 import { ModbusMaster } from '../master/master';
 import type { BusSettings } from '../master/settings';
-import { Store } from '../storage/store';
+import type { Store } from '../storage/store';
 import { Simulator } from '../simulator/simulator';
-import { messageOf, quote, WqError } from '../support/errors';
+import { quote, WqError } from '../support/errors';
 import { SerialTransport } from '../transports/serial';
 import { TcpTransport } from '../transports/tcp';
 import { characterTime, type Transport } from '../transports/transport';
@@ -28,7 +28,6 @@ function createTransport({ transport, path, host, port, format }: BusSettings): 
 
 /** A bus and the probes on it. The line opens with its first user and closes with its last. */
 export class Bus implements ProbeBus {
-  readonly store: Store;
   readonly simulator?: Simulator;
   private openMaster?: ModbusMaster;
   private closedMaster?: ModbusMaster;
@@ -42,11 +41,10 @@ export class Bus implements ProbeBus {
   constructor(
     readonly id: string,
     readonly settings: BusSettings,
-    userDir: string | undefined,
+    readonly store: Store,
     private readonly log: BusLog,
     readonly transport: Transport = createTransport(settings),
   ) {
-    this.store = new Store(userDir, (error) => log.warn(messageOf(error)));
     if (transport instanceof Simulator) this.simulator = transport;
   }
 
@@ -94,7 +92,10 @@ export class Bus implements ProbeBus {
     probe.users.add(sensor);
     if (!known) probe.stored.open();
     const { address, driver, warmup } = settings;
-    this.sensors.set(sensor, this.simulator?.provide(device.type, address, driver.variant, warmup / 1000));
+    this.sensors.set(
+      sensor,
+      this.simulator?.provide(device.model ?? device.type, address, driver.variant, warmup / 1000),
+    );
     this.join(sensor);
     return probe;
   }

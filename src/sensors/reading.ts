@@ -4,10 +4,13 @@ import { mean, significant } from '../support/numbers';
 
 export interface SensorDescription {
   type: string;
+  model?: string;
   address: number;
   serial?: string;
   simulated: boolean;
   correction?: GainAndOffset;
+  calibratedAt?: number;
+  calibrationDue?: boolean;
 }
 
 export interface Reading {
@@ -18,6 +21,13 @@ export interface Reading {
   flags: Flag[];
   timestamp: number;
   sensor: SensorDescription;
+  /** What an oxygen reading was compensated with. */
+  compensation?: Compensation;
+}
+
+export function copyOf(reading: Reading): Reading {
+  const { payload, units, flags, sensor } = reading;
+  return { ...reading, payload: { ...payload }, units: { ...units }, flags: [...flags], sensor: { ...sensor } };
 }
 
 function rounded(values: Values): Values {

@@ -1,4 +1,7 @@
+import { COMPENSATION_MAX_AGE, COMPENSATIONS } from '../devices/common-settings';
 import type { Device, Driver } from '../devices/device';
+import { readSettings } from '../settings/read';
+import { BUS, NAME, SECONDS, type Settings } from '../settings/setting';
 import { ADDRESS, type Fields } from '../support/fields';
 
 /** Times are in milliseconds. */
@@ -10,32 +13,145 @@ export interface SensorSettings {
   interval: number;
   samples: number;
   sampleGap: number;
+  average: 'mean' | 'median';
   warmup: number;
   holdOff: number;
+  /** 0 is never. */
+  stuckAfter: number;
+  calibrationInterval?: number;
   probeId?: string;
   driver: Driver;
 }
 
-const LONGEST_SECONDS = 366 * 24 * 3600;
+const DAY = 86_400_000;
 
-export function readSeconds(fields: Fields, name: string, fallback: number, max = LONGEST_SECONDS): number {
-  return 1000 * (fields.number(name, { min: 0, max, unit: 'seconds' }) ?? fallback);
+const FIRST = {
+  name: NAME,
+  bus: BUS,
+  address: { kind: 'number', label: 'Address', icon: 'hashtag', ...ADDRESS, default: 1 },
+  interval: { ...SECONDS, label: 'Read every', icon: 'repeat', hint: 'Set 0 to read only on a message.', default: 10 },
+} as const satisfies Settings;
+
+const LAST = {
+  topic: { kind: 'text', label: 'Topic', icon: 'tasks', placeholder: 'The name, or else type/address', isRare: true },
+  samples: {
+    kind: 'number',
+    label: 'Samples',
+    icon: 'clone',
+    hint: 'Averaged into each reading.',
+    default: 1,
+    min: 1,
+    max: 100,
+    whole: true,
+    isRare: true,
+  },
+  sampleGap: {
+    ...SECONDS,
+    label: 'Sample gap',
+    icon: 'arrows-h',
+    hint: 'Between those samples.',
+    default: 1,
+    isRare: true,
+  },
+  average: {
+    kind: 'choice',
+    label: 'Average',
+    icon: 'compress',
+    hint: 'A median of 3 samples or more ignores a bubble or a passing wiper.',
+    choices: ['mean', 'median'],
+    names: { mean: 'Mean', median: 'Median' },
+    default: 'mean',
+    isRare: true,
+  },
+  warmup: {
+    ...SECONDS,
+    label: 'Warm-up',
+    icon: 'hourglass-start',
+    hint: 'From the probe’s start to its first value.',
+    default: 0,
+    isRare: true,
+  },
+  stuckAfter: {
+    ...SECONDS,
+    label: 'Stuck after',
+    icon: 'snowflake-o',
+    hint: 'Readings are flagged when no value has changed for this long. 0 is never.',
+    default: 900,
+    isRare: true,
+  },
+  probeId: {
+    kind: 'text',
+    label: 'Probe ID',
+    icon: 'barcode',
+    hint: 'Its serial number. If given, any other probe at this address is refused.',
+    isRare: true,
+  },
+  holdOff: {
+    ...SECONDS,
+    label: 'Hold-off',
+    icon: 'pause',
+    hint: 'Readings stay flagged this long after a calibration.',
+    default: 60,
+    isRare: true,
+  },
+  calibrationInterval: {
+    kind: 'number',
+    label: 'Calibrate every',
+    icon: 'calendar-check-o',
+    hint: 'The probe shows as due this long after its last calibration or passed check. Blank or 0 is never.',
+    min: 0,
+    max: 36_500,
+    unit: 'days',
+    isRare: true,
+  },
+} as const satisfies Settings;
+
+const LABEL_HINT =
+  'A label of your own. The correction is stored under it, so a replacement with a new label starts without one.';
+
+/** The settings that every sensor node has, with this device's defaults. */
+function commonSettings(device: Device): { first: typeof FIRST; last: typeof LAST } {
+  const withDefault = <S extends { default: number }>(setting: S, value: number | undefined): S => ({
+    ...setting,
+    default: value ?? setting.default,
+  });
+  return {
+    first: { ...FIRST, interval: withDefault(FIRST.interval, device.interval) },
+    last: {
+      ...LAST,
+      sampleGap: withDefault(LAST.sampleGap, device.refresh),
+      warmup: withDefault(LAST.warmup, device.warmup),
+      stuckAfter: withDefault(LAST.stuckAfter, device.stuckAfter),
+      probeId: { ...LAST.probeId, ...(!device.identify && { hint: LABEL_HINT as typeof LAST.probeId.hint }) },
+    },
+  };
+}
+
+/** Every setting of a node that reads this device, in the order of its form. `wq-probe` also has `model`. */
+export function sensorSettingsOf(device: Device): Settings {
+  const { first, last } = commonSettings(device);
+  const sources = Object.fromEntries(device.compensations.map((name) => [name, COMPENSATIONS[name]]));
+  const maxAge: Settings = device.compensations.length > 0 ? { compensationMaxAge: COMPENSATION_MAX_AGE } : {};
+  return { ...first, ...device.settings, ...sources, ...maxAge, ...last };
 }
 
 export function readSensorSettings(fields: Fields, device: Device): SensorSettings {
-  const name = fields.text('name') ?? '';
-  const address = fields.number('address', ADDRESS) ?? 1;
-  const interval = readSeconds(fields, 'interval', device.interval);
+  const { first, last } = commonSettings(device);
+  const values = readSettings({ ...first, ...last }, fields);
+  const { name = '', address, interval, calibrationInterval } = values;
   return {
     name,
     address,
-    topic: fields.text('topic') ?? (name || `${device.type}/${address}`),
-    interval: interval === 0 ? 0 : Math.max(interval, 1),
-    samples: fields.number('samples', { min: 1, max: 100, whole: true }) ?? 1,
-    sampleGap: readSeconds(fields, 'sampleGap', device.refresh),
-    warmup: readSeconds(fields, 'warmup', device.warmup),
-    holdOff: readSeconds(fields, 'holdOff', 60),
-    probeId: fields.text('probeId'),
+    topic: values.topic ?? (name || `${device.model ?? device.type}/${address}`),
+    interval: interval === 0 ? 0 : Math.max(1000 * interval, 1),
+    samples: values.samples,
+    sampleGap: 1000 * values.sampleGap,
+    average: values.average,
+    warmup: 1000 * values.warmup,
+    holdOff: 1000 * values.holdOff,
+    stuckAfter: 1000 * values.stuckAfter,
+    calibrationInterval: calibrationInterval ? calibrationInterval * DAY : undefined,
+    probeId: values.probeId,
     driver: device.configure(fields),
   };
 }

@@ -36,6 +36,8 @@ interface Range {
 
 export interface NumberSetting extends Basics, Range {
   kind: 'number';
+  /** It matters only while one of the node's sources is a message property. */
+  isForMessageSources?: boolean;
 }
 
 /** A number, or where to get it from. The setting `<name>Type` says which. */

@@ -8,7 +8,8 @@ export interface NumberRule {
   unit?: string;
 }
 
-export const ADDRESS: NumberRule = { min: 1, max: 247, whole: true };
+/** Modbus reserves those above 247, but probes have come set to 255. */
+export const ADDRESS = { min: 1, max: 255, whole: true } as const satisfies NumberRule;
 
 const DECIMAL = /^[+-]?(\d+([.,]\d*)?|[.,]\d+)(e[+-]?\d+)?$/i;
 const DECIMAL_OR_THOUSANDS = /^[+-]?[1-9]\d{0,2},\d{3}$/;

@@ -50,7 +50,7 @@ describe('commands and settings', () => {
   }
 
   const badSettings = [
-    [sensor('ph', { address: 0 }), /address must be .* 1 to 247, not 0/],
+    [sensor('ph', { address: 0 }), /address must be .* 1 to 255, not 0/],
     [sensor('ph', { address: '300' }), /address .* not 300/],
     [sensor('ph', { address: '${UNSET_ADDRESS}' }), /address .*UNSET_ADDRESS/],
     [sensor('ph', { samples: 101 }), /samples/],

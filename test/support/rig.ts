@@ -41,6 +41,10 @@ class Rig {
   errors;
   statuses;
   completed;
+  /** Functions that register further node types. */
+  moreNodes = [];
+  /** Node-RED settings beside `userDir`. */
+  settings = {};
   private tickets = 0;
   private waiting = new Map();
   private nodes;
@@ -178,14 +182,15 @@ class Rig {
     const register = (api) => {
       registerBusNode(api);
       registerToolNode(api);
-      for (const device of DEVICES) registerSensorNode(api, device);
+      for (const type of new Set(DEVICES.map(({ type }) => type))) registerSensorNode(api, type);
+      for (const register of this.moreNodes) register(api);
       const heard = (config, msg) => this.hear(config, msg);
       api.nodes.registerType('ear', function (config) {
         api.nodes.createNode(this, config);
         this.on('input', (msg) => heard(config, msg));
       });
     };
-    helper.settings({ userDir: this.userDir });
+    helper.settings({ userDir: this.userDir, ...this.settings });
     this.isLoaded = true;
     await helper.load(register, this.flow(nodes));
     await this.pass(5);
@@ -223,8 +228,12 @@ class Rig {
 }
 
 /** Call inside describe(). */
-export function useRig() {
+export function useRig(...moreNodes) {
   const rig = new Rig();
-  afterEach(() => rig.stop());
+  rig.moreNodes = moreNodes;
+  afterEach(() => {
+    rig.settings = {};
+    return rig.stop();
+  });
   return rig;
 }

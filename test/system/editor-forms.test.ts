@@ -75,7 +75,7 @@ describe('the editor forms', () => {
   });
 
   it('accept and refuse the same values as the runtime', async () => {
-    const numbers = [-11, -10, -1, 0, 0.05, 0.1, 1, 1.5, 2, 3, 10, 11, 70, 71, 100, 101, 247, 248, 299, 300, 499, 500];
+    const numbers = [-11, -10, -1, 0, 0.05, 0.1, 1, 1.5, 2, 3, 10, 11, 70, 71, 100, 101, 255, 256, 299, 300, 499, 500];
     const large = [1200, 1201, 10_000, 10_001, 60_000, 60_001, 65_535, 65_536, 4e6, 4e6 + 1, 31_622_400, 31_622_401];
     const texts = ['', ' ', ' 2 ', '1,5', '1,013', '1013,25', '0x0A', '1e2', '7abc', 'a\tb', 'TRUE', 'yes', true, null];
     const choices = [
@@ -140,7 +140,7 @@ describe('the editor forms', () => {
   it('validate as one types, and say why', async () => {
     await openForm(page, 'wq-oxygen');
     for (const [name, text, problem] of [
-      ['address', '300', 'Give a whole number from 1 to 247.'],
+      ['address', '300', 'Give a whole number from 1 to 255.'],
       ['address', '0x0A', ''],
       ['address', '${ADDRESS}', ''],
       ['pressure', '101.3', 'Give a number from 500 to 1200 hPa.'],

@@ -60,7 +60,7 @@ describe("the editor's routes", () => {
       ['scan', { bus: { id: {}, settings: {} } }, /id must be text/],
       ['scan', { bus: typed({ ...bus, path: '' }) }, /path is missing/],
       ['scan', { bus: typed({ ...bus, baudRate: '${HIDDEN}' }) }, /baudRate must be .* not "\$\{HIDDEN\}"/],
-      ['scan', { bus: typed(bus), to: 300 }, /to must be a whole number from 1 to 247/],
+      ['scan', { bus: typed(bus), to: 300 }, /to must be a whole number from 1 to 255/],
       ['test-read', { bus: typed(bus), sensor: typed(sensor('bus-tool', 1)) }, /sensor\.type must be/],
       ['test-read', { bus: typed(bus), sensor: typed(sensor('oxygen', 2, { pressure: 101 })) }, /looks like kPa/],
     ]) {

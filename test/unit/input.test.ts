@@ -27,7 +27,7 @@ describe('what users type', () => {
     }
     assert.throws(() => given('1,413').number('x'), /two numbers.*1\.413 or 1413/);
     assert.equal(given('0x0A').number('x', ADDRESS), 10);
-    assert.throws(() => given(1.5).number('x', ADDRESS), /whole number from 1 to 247/);
+    assert.throws(() => given(1.5).number('x', ADDRESS), /whole number from 1 to 255/);
   });
 
   it('yes and no', () => {

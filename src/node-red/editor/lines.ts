@@ -1,7 +1,9 @@
+import type { NodeAPI } from 'node-red';
 import type { BusSettings } from '../../master/settings';
 import { Bus, type BusLog, type BusUser } from '../../sensors/bus';
 import { quote, WqError } from '../../support/errors';
 import { deployedBuses } from '../bus-node';
+import { storeFor } from '../store-location';
 
 export interface Loan {
   bus: Bus;
@@ -25,7 +27,7 @@ export class Lines {
   private readonly temporary = new Set<Bus>();
 
   constructor(
-    private readonly userDir: string | undefined,
+    private readonly RED: NodeAPI,
     private readonly log: BusLog,
   ) {}
 
@@ -37,7 +39,12 @@ export class Lines {
     suitsSimulator: (bus: Bus) => boolean = () => true,
   ): Loan {
     signal.throwIfAborted();
-    const typed = new Bus(id, settings, this.userDir, this.log);
+    const typed = new Bus(
+      id,
+      settings,
+      storeFor(this.RED, settings, (text) => this.log.warn(text)),
+      this.log,
+    );
     const deployed = typed.isSimulated
       ? this.deployedSimulator(typed, suitsSimulator)
       : this.holderOf(typed, deployedBuses());

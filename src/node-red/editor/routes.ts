@@ -16,7 +16,7 @@ import { TypedSettings } from './typed-settings';
 
 export function registerEditorRoutes(RED: NodeAPI): void {
   const streams = new Streams(RED.events);
-  const lines = new Lines(RED.settings.userDir, {
+  const lines = new Lines(RED, {
     warn: (text) => RED.log.warn(`[wq-bus] ${text}`),
     trace: (text) => RED.log.trace(`[wq-bus] ${text}`),
   });
