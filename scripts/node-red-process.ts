@@ -16,8 +16,8 @@ export interface NodeRedOptions {
   /** Added to settings.js. */
   settings?: object;
   env?: Record<string, string>;
-  /** A node_modules with another Node-RED, and npm's package of a Node.js for it. Without it, WQ_RUNTIME. */
-  runtime?: string;
+  /** A node_modules with another Node-RED and a Node.js for it. Without it, WQ_RUNTIME; false for our own. */
+  runtime?: string | false;
   /** Hears each line that Node-RED prints. */
   onLine?(line: string): void;
 }
