@@ -1,0 +1,24 @@
+import { deployedBuses } from '../bus-node';
+import { deployedSensors } from '../deployed-sensors';
+import { nameOf } from './probe-summary';
+import type { LineSummary } from './protocol';
+
+export function lineSummaries(): LineSummary[] {
+  return deployedBuses()
+    .filter(({ isOpen }) => isOpen)
+    .map((bus) => {
+      const names: LineSummary['names'] = {};
+      for (const deployed of deployedSensors().values()) {
+        if (deployed.sensor?.bus === bus) (names[deployed.sensor.probe.address] ??= []).push(nameOf(deployed));
+      }
+      const { id, settings, transport, master } = bus;
+      return {
+        id,
+        name: settings.name,
+        label: transport.label,
+        error: master.error?.message,
+        names,
+        ...master.stats(),
+      };
+    });
+}

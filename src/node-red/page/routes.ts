@@ -1,0 +1,106 @@
+import type { Request } from 'express';
+import type { NodeAPI } from 'node-red';
+import { CommandQueue } from '../../commands/command-queue';
+import type { Sensor } from '../../sensors/sensor';
+import { quote, WqError } from '../../support/errors';
+import { Fields, isRecord } from '../../support/fields';
+import { now } from '../../support/time';
+import { type DeployedSensor, deployedSensors, onReading } from '../deployed-sensors';
+import { accessOf, READ, withOperator, WRITE } from './access';
+import { answering, forOwnSite, Refusal } from './answers';
+import { asset, withFinalSlash } from './assets';
+import { lineSummaries } from './line-summary';
+import { isFromOtherSite } from './own-site';
+import { summaryOf } from './probe-summary';
+import type { Lines, Overview, Sparklines, TrendAnswer } from './protocol';
+import { sparklineOf } from './sparkline';
+import { SPANS } from './trend';
+import { Trends } from './trends';
+
+const ROOT = '/water-quality';
+
+function deployedAt({ params: { id } }: Request): DeployedSensor {
+  const deployed = deployedSensors().get(String(id));
+  if (!deployed) throw new Refusal('NOT_FOUND', `no sensor node with the id ${quote(id)} is deployed.`);
+  return deployed;
+}
+
+function sensorOf({ sensor, error }: DeployedSensor): Sensor {
+  if (sensor) return sensor;
+  throw error ?? new WqError('BAD_CONFIG', 'the node is not running.');
+}
+
+function queryOf({ query }: Request): Fields {
+  return new Fields(query, 'BAD_INPUT');
+}
+
+function bodyOf(request: Request): Record<string, unknown> {
+  if (isFromOtherSite(request)) throw new Refusal('FORBIDDEN', 'a page of another site may not send commands.');
+  const body: unknown = request.body;
+  if (!request.is('application/json') || !isRecord(body)) {
+    throw new WqError('BAD_INPUT', 'the body must be a JSON object, sent as application/json.');
+  }
+  return withOperator(request, body);
+}
+
+/** Serves the station page and its data, and keeps the trends. */
+export function registerPageRoutes(RED: NodeAPI): void {
+  const { httpAdmin, auth } = RED;
+  const trends = new Trends();
+  onReading((deployed, reading) => trends.record(deployed, reading));
+  RED.events.on('flows:started', () => trends.keepOnly(deployedSensors()));
+
+  const get = (path: string, work: (request: Request) => unknown): void =>
+    void httpAdmin.get(ROOT + path, forOwnSite, auth.needsPermission(READ), answering(work));
+  const post = (path: string, work: (deployed: DeployedSensor, body: Record<string, unknown>) => unknown): void => {
+    const handler = answering((request) => {
+      const body = bodyOf(request);
+      return work(deployedAt(request), body);
+    });
+    httpAdmin.post(`${ROOT}/probes/:id${path}`, forOwnSite, auth.needsPermission(WRITE), handler);
+  };
+
+  httpAdmin.get(ROOT, forOwnSite, withFinalSlash, asset('page.html'));
+  for (const name of ['page.js', 'page.css']) httpAdmin.get(`${ROOT}/${name}`, asset(name));
+
+  get('/probes', (request): Overview => {
+    const probes = [...deployedSensors().values()].map((deployed) => summaryOf(deployed, trends));
+    return { access: accessOf(request), probes };
+  });
+
+  get('/lines', (request): Lines => ({ access: accessOf(request), lines: lineSummaries() }));
+
+  get('/sparklines', (): Sparklines => {
+    const entries = [...deployedSensors().values()].flatMap((deployed) => {
+      const trend = trends.of(deployed);
+      return trend
+        ? [[deployed.id, sparklineOf(trend, sensorOf(deployed).settings.driver.headline, now())] as const]
+        : [];
+    });
+    return Object.fromEntries(entries);
+  });
+
+  get('/probes/:id/trend', (request): TrendAnswer => {
+    const [deployed, query] = [deployedAt(request), queryOf(request)];
+    const { units, headline } = sensorOf(deployed).settings.driver;
+    const quantity = query.choice('quantity', Object.keys(units)) ?? headline;
+    const span = query.choice('span', SPANS) ?? 'day';
+    return trends.of(deployed)?.over(span, quantity, now()) ?? { span: 0, step: 0, points: [] };
+  });
+
+  // Looking is no command: the flow hears nothing of it, so that a reader cannot set anything off.
+  for (const name of ['history', 'report', 'backup']) {
+    get(`/probes/:id/${name}`, async (request) => {
+      const { limit, format } = request.query;
+      const commands = new CommandQueue(sensorOf(deployedAt(request)));
+      return (await commands.run(name, new Fields({ limit, format }, 'BAD_INPUT'), false)).result;
+    });
+  }
+
+  post('/command', async (deployed, body) => {
+    // As a message, a body without a command would be a read: a misspelt one would seem to have worked.
+    const args = new Fields(body, 'BAD_INPUT');
+    if (args.text('command') === undefined) args.missing('command');
+    return (await deployed.command(body)).payload;
+  });
+}
