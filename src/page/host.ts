@@ -1,3 +1,5 @@
+/// <reference lib="dom" />
+/// <reference lib="dom.iterable" />
 /** What differs between the page on its own and the page in the editor's sidebar. */
 export interface Host {
   /** Node-RED's admin root, ending in a slash. */
