@@ -20,6 +20,7 @@ export class Health {
   lapses = 0;
   /** A request that this address is known to answer. */
   knownQuestion?: Request;
+  readonly outageListeners = new Set<() => void>();
   private lastAnswerAt = -Infinity;
   private failures = 0;
 
@@ -44,8 +45,13 @@ export class Health {
   failed(trouble: 'silent' | 'damaged', longestWait: number): void {
     if (this.misses < 2) return;
     this.trouble = trouble;
-    this.outages++;
+    this.noteOutage();
     this.nextAttemptAt = now() + Math.min(BACKOFF[Math.min(this.failures++, BACKOFF.length - 1)], longestWait);
+  }
+
+  noteOutage(): void {
+    this.outages++;
+    for (const listener of this.outageListeners) listener();
   }
 
   /** Lets the next request try at once, and in full. */

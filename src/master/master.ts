@@ -9,8 +9,9 @@ import { Health } from './health';
 import type { Job, RequestOptions, Turn } from './job';
 import { LateReplies } from './late-replies';
 import { Reconnector } from './reconnector';
+import { ReplyAudit } from './reply-audit';
 import { Queue } from './queue';
-import type { BusSettings } from './settings';
+import { BUS_SETTINGS, type BusSettings } from './settings';
 import { SilenceWatch } from './silence-watch';
 import { Counters, type Counts } from './stats';
 import { Transceiver } from './transceiver';
@@ -26,6 +27,8 @@ export interface BusStats {
   addresses: Record<number, Counts & { online: boolean }>;
 }
 
+// Enough for a probe that takes 300 ms.
+const SHORT_TIMEOUT = 400;
 const LONGEST_WAIT_ON_SILENT_GATEWAY = 3000;
 
 /** The only thing that writes to a line: one request at a time, with retries. It knows no device. */
@@ -37,6 +40,7 @@ export class ModbusMaster {
   private readonly alarm = new Alarm(() => this.pump());
   private readonly silence = new SilenceWatch(this.healths);
   private readonly lateReplies: LateReplies;
+  private readonly audit: ReplyAudit;
   private readonly queue: Queue;
   private readonly transceiver: Transceiver;
   private readonly reconnector: Reconnector;
@@ -51,6 +55,7 @@ export class ModbusMaster {
     private readonly listener: MasterListener,
   ) {
     this.lateReplies = LateReplies.of(transport.lineId());
+    this.audit = new ReplyAudit((address) => placeOf(address, transport));
     this.queue = new Queue(this.lateReplies);
     this.transceiver = new Transceiver(settings, this.lateReplies, {
       write: (frame, replyLength, notBefore) => this.reconnector.write(frame, replyLength, notBefore),
@@ -71,6 +76,12 @@ export class ModbusMaster {
     return cause === undefined ? undefined : busDown(cause);
   }
 
+  /** For questions that are likely to meet silence. A bus whose timeout was raised above the default has slow probes. */
+  get shortTimeout(): number {
+    const { timeout } = this.settings;
+    return timeout > BUS_SETTINGS.timeout.default ? timeout : SHORT_TIMEOUT;
+  }
+
   get knowsEcho(): boolean {
     return this.transceiver.framing.echoes !== undefined;
   }
@@ -84,6 +95,21 @@ export class ModbusMaster {
     let health = this.healths.get(address);
     if (!health) this.healths.set(address, (health = new Health()));
     return health;
+  }
+
+  /**
+   * Calls `listener` whenever the probe at `address` may have lost power or been swapped unseen, before the requests
+   * concerned are rejected. Returns the way to stop.
+   */
+  onOutage(address: number, listener: () => void): () => void {
+    const { outageListeners } = this.health(address);
+    outageListeners.add(listener);
+    return () => void outageListeners.delete(listener);
+  }
+
+  /** Rejects if the replies that `address` gave from `since` on may not all have answered our requests. */
+  confirmReplies(address: number, since: number, signal: AbortSignal): Promise<void> {
+    return this.audit.confirm(address, since, signal);
   }
 
   /** Resolves with the reply's data. */
@@ -184,6 +210,7 @@ export class ModbusMaster {
     const wasSilent = this.silence.isSilent;
     this.silence.heard();
     if (wasSilent) this.startAfresh();
+    if (!this.transceiver.isTaken) this.audit.unasked(chunk);
     this.transceiver.receive(chunk);
   }
 
@@ -264,7 +291,7 @@ export class ModbusMaster {
     this.silence.heard();
     this.transceiver.framing.forgetEcho();
     // Whatever cut the line may have cut the probes' power too.
-    for (const health of this.healths.values()) health.outages++;
+    for (const health of this.healths.values()) health.noteOutage();
     this.failAll(busDown(cause));
     this.report();
   }

@@ -27,7 +27,11 @@ export class ModbusException extends WqError {
   /** The device will never take this request, as opposed to a passing fault. */
   readonly isRefusal: boolean;
 
-  constructor(place: string, request: Request, exception: number) {
+  constructor(
+    place: string,
+    request: Request,
+    readonly exception: number,
+  ) {
     const isRefusal = exception >= 1 && exception <= 3;
     const register = request.pdu.toString('hex', 1, 3).toUpperCase();
     super(
@@ -41,4 +45,9 @@ export class ModbusException extends WqError {
 
 export function isRefusal(error: unknown): error is ModbusException {
   return error instanceof ModbusException && error.isRefusal;
+}
+
+/** Exception 5: the device took the request and is still working on it. Only reading back tells how it ended. */
+export function isStillWorking(error: unknown): error is ModbusException {
+  return error instanceof ModbusException && error.exception === 5;
 }
