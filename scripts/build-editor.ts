@@ -1,40 +1,8 @@
 import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { dirname, join, posix } from 'node:path';
-import ts from 'typescript';
+import { dirname, join } from 'node:path';
+import { buildSync } from 'esbuild';
 import { formMarkup } from '../src/editor/markup';
-import { type NodeType, SETTINGS } from '../src/editor/settings';
-
-const ENTRY = 'src/editor/index';
-
-/** Joins the browser's modules into one plain script, which has run by the time Node-RED runs the inline ones. */
-function bundle(root: string): string {
-  const modules = new Map<string, string>();
-  const add = (name: string): void => {
-    if (modules.has(name)) return;
-    modules.set(name, '');
-    const { outputText } = ts.transpileModule(readFileSync(join(root, `${name}.ts`), 'utf8'), {
-      compilerOptions: { module: ts.ModuleKind.CommonJS, target: ts.ScriptTarget.ES2022, removeComments: true },
-    });
-    const linked = outputText.replace(/require\("(.+?)"\)/g, (_, path: string) => {
-      if (!path.startsWith('.')) throw new Error(`${name} imports ${path}, which a browser does not have.`);
-      const target = posix.join(posix.dirname(name), path);
-      add(target);
-      return `load("${target}")`;
-    });
-    modules.set(name, linked);
-  };
-  add(ENTRY);
-  const table = [...modules].map(([name, code]) => `"${name}": (exports) => {\n${code}},`).join('\n');
-  return `(() => {
-const modules = {\n${table}\n};
-const loaded = {};
-function load(name) {
-  if (!loaded[name]) modules[name]((loaded[name] = {}));
-  return loaded[name];
-}
-load("${ENTRY}");
-})();\n`;
-}
+import { NODE_DECLARATIONS } from './node-declarations';
 
 /** Replaces each `<!-- include name key="value" -->` with that part of the help, and `{{key}}` in it with the value. */
 function withIncludes(html: string, parts: string): string {
@@ -53,10 +21,11 @@ function copyEdited(from: string, to: string, edit: (text: string) => string): v
   writeFileSync(to, edit(readFileSync(from, 'utf8')));
 }
 
-function buildNode(root: string, type: NodeType): void {
+function buildNode(root: string, type: string): void {
+  if (!(type in NODE_DECLARATIONS)) throw new Error(`scripts/node-declarations.ts lacks the settings of ${type}.`);
   const [from, to] = [join(root, 'nodes', type), join(root, 'dist', 'nodes', type)];
   copyEdited(join(from, `${type}.html`), join(to, `${type}.html`), (html) =>
-    html.replace('<!-- form -->', () => formMarkup(type)),
+    html.replace('<!-- form -->', () => formMarkup(type, NODE_DECLARATIONS[type])),
   );
   cpSync(join(from, 'locales'), join(to, 'locales'), { recursive: true });
   for (const language of readdirSync(join(from, 'locales'))) {
@@ -67,12 +36,21 @@ function buildNode(root: string, type: NodeType): void {
 }
 
 export function buildEditor(root: string): void {
-  for (const type of Object.keys(SETTINGS) as NodeType[]) buildNode(root, type);
+  for (const type of readdirSync(join(root, 'nodes')).filter((name) => name.startsWith('wq-'))) buildNode(root, type);
   // Node-RED looks for icons beside a node's script, and shares those it finds within the package.
   cpSync(join(root, 'icons'), join(root, 'dist', 'nodes', 'wq-bus', 'icons'), { recursive: true });
 
   const resources = join(root, 'resources');
   rmSync(resources, { recursive: true, force: true });
-  cpSync(join(root, 'src', 'editor', 'editor.css'), join(resources, 'editor.css'));
-  writeFileSync(join(resources, 'editor.js'), bundle(root));
+  // One plain script, which has run by the time Node-RED runs the inline ones.
+  buildSync({
+    absWorkingDir: join(root, 'src', 'editor'),
+    entryPoints: ['index.ts', 'editor.css'].map((name) => ({ in: name, out: 'editor' })),
+    outdir: resources,
+    define: { NODE_DECLARATIONS: JSON.stringify(NODE_DECLARATIONS) },
+    bundle: true,
+    minify: true,
+    charset: 'utf8',
+    target: 'es2022',
+  });
 }

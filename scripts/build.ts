@@ -2,6 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { buildEditor } from './build-editor';
+import { buildPage } from './build-page';
 
 const root = join(__dirname, '..');
 const dist = join(root, 'dist');
@@ -11,3 +12,4 @@ execFileSync(process.execPath, [require.resolve('typescript/lib/tsc'), '-p', joi
   stdio: 'inherit',
 });
 buildEditor(root);
+buildPage(root);

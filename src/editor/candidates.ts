@@ -1,11 +1,11 @@
 import type { FoundDevice } from '../node-red/editor/protocol';
 import { probeLabel } from './labels';
-import { CONTROLLER_QUANTITIES, controllerUnits, type NodeType } from './settings';
+import { declarationOf } from './settings';
 import { say, sayOr } from './text';
 
 /** A node that a found device could be. */
 export interface Candidate {
-  type: NodeType;
+  type: string;
   settings: Record<string, string>;
   label: string;
 }
@@ -18,7 +18,7 @@ export interface Identification {
   isFirstLikely: boolean;
 }
 
-function candidate(type: NodeType, settings: Record<string, string> = {}): Candidate {
+function candidate(type: string, settings: Record<string, string> = {}): Candidate {
   return { type, settings, label: [probeLabel(type, settings), settings.unit].filter(Boolean).join(', ') };
 }
 
@@ -40,8 +40,9 @@ export function identify({ type, serial, kind }: FoundDevice): Identification {
   if (type in known) return { label: known[type][0].label, candidates: known[type], isFirstLikely: true };
   if (type === 'jumo') return open(say('find.jumo'), [candidate('wq-jumo-oxygen'), candidate('wq-jumo-turbidity')]);
   if (type === 'ec-controller') {
-    const displays = CONTROLLER_QUANTITIES.flatMap((measures) =>
-      controllerUnits({ measures }).map((unit) => candidate('wq-ec-controller', { measures, unit })),
+    const { unit } = declarationOf('wq-ec-controller').settings;
+    const displays = Object.entries((unit.kind === 'choice' && unit.narrowedBy?.choices) || {}).flatMap(
+      ([measures, units]) => units.map((unit) => candidate('wq-ec-controller', { measures, unit })),
     );
     return open(say('find.controller'), displays);
   }

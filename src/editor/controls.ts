@@ -1,23 +1,39 @@
 // Sets up the inputs that Node-RED cannot fill by itself, or would fill wrongly.
+import { readSetting } from '../settings/read';
+import { type ChoiceSetting, type ListSetting, SOURCE_TYPES } from '../settings/setting';
 import { isBlank } from '../support/fields';
-import { settingKey } from './names';
 import { RED, type TypedInput } from './red';
-import { isVariable, matchChoice, type NodeType, type Setting, SOURCE_TYPES, type Values } from './settings';
+import { isVariable, matchChoice, type Values } from './settings';
 import { asText, element, say } from './text';
-import { parseBoolean, parseNumber } from './validation';
-
-type ChoiceSetting = Extract<Setting, { kind: 'choice' }>;
+import { parse, parseBoolean, parseNumber } from './validation';
 
 /** A value that is none of the choices, such as a variable, gets an option of its own, so that it is not lost. */
-export function fillChoices(select: JQuery, type: NodeType, setting: ChoiceSetting, values: Values): void {
-  const choices = setting.choices(values);
-  const given = isBlank(values[setting.name]) ? setting.fallback : values[setting.name];
+export function fillChoices(select: JQuery, setting: ChoiceSetting, choices: readonly string[], saved: unknown): void {
+  const given = isBlank(saved) ? setting.default : saved;
   const chosen = matchChoice(given, choices) ?? asText(given);
   const add = (value: string, text: string): void => void element('option', '', text).val(value).appendTo(select);
   select.empty();
   if (!choices.includes(chosen)) add(chosen, chosen || say('form.choose'));
-  for (const each of choices) add(each, setting.areNamed ? RED._(settingKey(type, setting, `choice.${each}`)) : each);
+  for (const each of choices) add(each, setting.names?.[each] ?? each);
   select.val(chosen);
+}
+
+/** A box for each choice. `input` holds those that are ticked, with commas; or a variable, until a box is ticked. */
+export function fillList(input: JQuery, setting: ListSetting, saved: unknown): void {
+  const ticked = (parse(saved, (fields, name) => readSetting(name, setting, fields, {})) ?? []) as string[];
+  const list = element('div', 'wq-list').attr({ role: 'group', 'aria-label': setting.label });
+  const variable = element('div', 'wq-hint', isVariable(saved) ? say('form.fromVariable', { name: saved }) : '');
+  for (const choice of setting.choices) {
+    const box = element('input').attr({ type: 'checkbox', value: choice }).prop('checked', ticked.includes(choice));
+    list.append(element('label', 'wq-check').append(box, element('span', '', setting.names?.[choice] ?? choice)));
+  }
+  list.append(variable).on('change', () => {
+    const boxes = list.find<HTMLInputElement>(':checked').toArray();
+    variable.empty();
+    input.val(boxes.map(({ value }) => value).join(', ')).trigger('change');
+  });
+  input.siblings('.wq-list').remove();
+  input.val(asText(saved)).after(list);
 }
 
 /** Node-RED would tick the box for the text "false". */

@@ -1,23 +1,25 @@
 import { isBlank } from '../support/fields';
-import { fillCheckbox, fillChoices, fillSource } from './controls';
-import { inputId } from './names';
+import { fillCheckbox, fillChoices, fillList, fillSource } from './controls';
+import { inputId, type NamedSetting, propertiesOf } from './declaration';
 import { type EditorNode, RED } from './red';
-import { type NodeType, propertiesOf, type Setting, settingsOf, type Values } from './settings';
+import { writeRowText } from './row-text';
+import { allSettingsOf, choicesFor, declarationOf, holdsFor, isRead, settingOf, type Values } from './settings';
+import { asText } from './text';
 import { problemWith } from './validation';
 
 const NO_BUS = '_ADD_';
 
 export function savedValues(node: EditorNode): Values {
-  const properties = settingsOf(node.type as NodeType).flatMap(propertiesOf);
+  const properties = allSettingsOf(node.type).flatMap(propertiesOf);
   return Object.fromEntries(properties.map((property) => [property, node[property]]));
 }
 
 /** An open form. A setting that the user does not change keeps its saved value, in whatever shape that was given. */
 export class Form {
   private static readonly open = new Map<string, Form>();
-  readonly type: NodeType;
+  readonly type: string;
   readonly root: JQuery;
-  private readonly settings: readonly Setting[];
+  private readonly settings: readonly NamedSetting[];
   private readonly inputs = new Map<string, JQuery>();
   private readonly shownAtFirst = new Map<string, unknown>();
   private readonly watchers: (() => void)[] = [];
@@ -28,11 +30,11 @@ export class Form {
   }
 
   constructor(readonly node: EditorNode) {
-    this.type = node.type as NodeType;
-    this.settings = settingsOf(this.type);
+    this.type = node.type;
+    this.settings = allSettingsOf(this.type);
     this.root = $(`.wq-form[data-type="${this.type}"]`).last();
     for (const property of this.settings.flatMap(propertiesOf)) {
-      this.inputs.set(property, this.root.find(`#${inputId(this.type, property)}`));
+      this.inputs.set(property, this.root.find(`#${inputId(declarationOf(this.type), property)}`));
     }
     for (const setting of this.settings) this.fill(setting, savedValues(node));
     for (const property of this.inputs.keys()) this.shownAtFirst.set(property, this.shown(property));
@@ -92,7 +94,12 @@ export class Form {
     for (const action of this.closers.splice(0)) action();
   }
 
-  private input(property: string): JQuery {
+  /** The row of a setting, with its label, control and hints. */
+  row(name: string): JQuery {
+    return this.root.find(`[data-setting="${name}"]`);
+  }
+
+  input(property: string): JQuery {
     return this.inputs.get(property) ?? $();
   }
 
@@ -107,36 +114,48 @@ export class Form {
     return this.shown(property) !== this.shownAtFirst.get(property);
   }
 
-  private fill(setting: Setting, values: Values): void {
-    const { name } = setting;
-    if (setting.kind === 'boolean') fillCheckbox(this.input(name), values[name]);
-    if (setting.kind === 'source') fillSource(this.input(name), this.input(`${name}Type`), name, values);
+  private fill(general: NamedSetting, values: Values): void {
+    const { name } = general;
+    const input = this.input(name);
+    const setting = settingOf(this.type, name, values) ?? general;
+    if (setting.kind === 'boolean') fillCheckbox(input, isBlank(values[name]) ? setting.default : values[name]);
+    if (setting.kind === 'source') fillSource(input, this.input(`${name}Type`), name, values);
+    if (setting.kind === 'list') fillList(input, setting, values[name]);
+    if (setting.kind === 'profile') input.val(asText(values[name]));
     if (setting.kind !== 'choice') return;
-    let offered = setting.choices(values).join();
-    fillChoices(this.input(name), this.type, setting, values);
+    let offered = choicesFor(this.type, setting, values);
+    fillChoices(input, setting, offered, values[name]);
     this.watchers.push(() => {
       const typed = this.values();
-      if (setting.choices(typed).join() === offered) return;
-      offered = setting.choices(typed).join();
+      const current = settingOf(this.type, name, typed);
+      if (current?.kind !== 'choice') return;
+      const choices = choicesFor(this.type, current, typed);
+      const lacksDefault = input.val() === '' && current.default !== undefined;
+      if (choices.join() === offered.join() && !lacksDefault) return;
+      offered = choices;
       // A unit of the former quantity must be chosen anew, not replaced by the first that fits.
-      fillChoices(this.input(name), this.type, setting, { ...typed, [name]: undefined });
-      this.input(name).trigger('change');
+      fillChoices(input, current, choices, undefined);
+      input.trigger('change');
     });
   }
 
   private refresh(): void {
     for (const watcher of this.watchers) watcher();
+    const { type } = this;
     const values = this.values();
-    for (const setting of this.settings) {
-      const problem = problemWith(setting, values);
-      const isWanted = (setting.isRead?.(values) ?? true) && (setting.isUseful?.(values) ?? true);
-      const row = this.root.find(`[data-setting="${setting.name}"]`);
+    for (const { name } of this.settings) {
+      const row = this.row(name);
+      const setting = settingOf(type, name, values);
+      const problem = problemWith(type, name, values);
+      const isWanted =
+        setting && isRead(type, setting, values) !== false && holdsFor(type, setting.shownWhen, values) !== false;
+      if (setting) writeRowText(row, type, setting, values);
       // What makes the node invalid must never be out of sight.
-      row.prop('hidden', !isWanted && problem === undefined);
+      row.prop('hidden', !isWanted && problem === undefined).toggleClass('wq-invalid', problem !== undefined);
       if (problem !== undefined) row.closest('details').prop('open', true);
-      const isExplained = problem !== undefined && !isBlank(values[setting.name]);
+      const isExplained = problem !== undefined && !isBlank(values[name]);
       row
-        .find('.wq-problem')
+        .children('.wq-problem')
         .text(problem ?? '')
         .prop('hidden', !isExplained);
     }

@@ -1,6 +1,5 @@
 import type { FoundDevice } from '../node-red/editor/protocol';
 import { type Candidate, type Identification, identify } from './candidates';
-import type { NodeType } from './settings';
 import { button, element, say } from './text';
 
 export interface RowListener {
@@ -18,7 +17,7 @@ export class FoundRow {
 
   constructor(
     readonly device: FoundDevice,
-    private readonly formType: NodeType,
+    private readonly formType: string,
     private readonly listener: RowListener,
   ) {
     this.identification = identify(device);

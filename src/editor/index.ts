@@ -1,17 +1,22 @@
 // What the nodes' .html files use, as the global WaterQuality.
 import { defaultsOf } from './defaults';
+import { EXTENSIONS } from './extensions';
 import { Finder } from './finder';
 import { Form } from './form';
-import { addMembraneHint, addTransportHint } from './hints';
 import { nodeLabel, outputLabel, paletteLabel } from './labels';
-import { addPortList } from './port-list';
 import type { EditorNode } from './red';
-import { isSensor, type NodeType } from './settings';
 import { Tester } from './tester';
+
+function openForm(node: EditorNode): Form {
+  const form = new Form(node);
+  if (form.root.find('.wq-finder').length > 0) new Finder(form);
+  if (form.root.find('.wq-result').length > 0) new Tester(form);
+  return form;
+}
 
 const api = {
   defaults: defaultsOf,
-  paletteLabel(this: { type: NodeType }): string {
+  paletteLabel(this: { type: string }): string {
     return paletteLabel(this.type);
   },
   label(this: EditorNode): string {
@@ -21,17 +26,15 @@ const api = {
     return this.name ? 'node_label_italic' : '';
   },
   outputLabels(this: EditorNode, index: number): string {
-    return outputLabel(this.type as NodeType, index);
+    return outputLabel(this.type, index);
   },
   openForm(this: EditorNode): void {
-    const form = new Form(this);
-    if (form.type === 'wq-bus') {
-      addTransportHint(form);
-      addPortList(form);
-    }
-    if (form.type === 'wq-jumo-oxygen') addMembraneHint(form);
-    if (form.type !== 'wq-bus-tool') new Finder(form);
-    if (isSensor(form.type)) new Tester(form);
+    openForm(this);
+  },
+  openFormWith(extension: keyof typeof EXTENSIONS) {
+    return function (this: EditorNode): void {
+      EXTENSIONS[extension](openForm(this));
+    };
   },
   saveForm(this: EditorNode): void {
     Form.of(this)?.save();

@@ -1,33 +1,55 @@
-import { ownKey } from './names';
-import { type EditorNode, RED } from './red';
-import { matchChoice, type NodeType, settingsOf, type Values } from './settings';
-import { asText, say } from './text';
+import type { EditorNode } from './red';
+import {
+  chosen,
+  declarationOf,
+  isSensor,
+  matchChoice,
+  modelOf,
+  placeholderOf,
+  settingOf,
+  type Values,
+} from './settings';
+import { asText, say, sayFor } from './text';
 
-export function paletteLabel(type: NodeType): string {
-  return RED._(ownKey(type, 'palette'));
+export function paletteLabel(type: string): string {
+  return sayFor(type, 'palette');
 }
 
-/** What a sensor node with these settings measures, in a word or two. */
-export function probeLabel(type: NodeType, { measures }: Values): string {
-  const setting = settingsOf(type).find(({ name }) => name === 'measures');
-  if (setting?.kind !== 'choice') return RED._(ownKey(type, 'probe'));
-  return RED._(ownKey(type, `probe.${matchChoice(measures, setting.choices({})) ?? String(setting.fallback)}`));
+/** What a sensor node with these settings measures, in a few words. */
+export function probeLabel(type: string, values: Values): string {
+  const { settings } = declarationOf(type);
+  const model = modelOf(type, values);
+  if (model) return model.label;
+  if (settings.measures?.kind !== 'choice') return sayFor(type, 'probe');
+  return sayFor(type, `probe.${chosen(type, 'measures', values) ?? settings.measures.default}`);
 }
 
-function busLabel({ transport, path, host, port }: EditorNode): string {
+function placeholder(type: string, name: string, values: Values): string {
+  const setting = settingOf(type, name, values);
+  return setting ? placeholderOf(setting) : '';
+}
+
+function busLabel(node: EditorNode): string {
+  const { transport, path, host, port } = node;
   if (matchChoice(transport, ['simulator'])) return say('label.simulator');
   const isTcp = matchChoice(transport, ['rtu-tcp', 'modbus-tcp']);
-  return (isTcp && host ? `${asText(host)}:${asText(port) || 502}` : asText(path)) || paletteLabel('wq-bus');
+  return (
+    (isTcp && host ? `${asText(host)}:${asText(port) || placeholder('wq-bus', 'port', node)}` : asText(path)) ||
+    paletteLabel('wq-bus')
+  );
 }
 
 export function nodeLabel(node: EditorNode): string {
-  const type = node.type as NodeType;
+  const { type } = node;
   if (node.name) return asText(node.name);
   if (type === 'wq-bus') return busLabel(node);
-  if (type === 'wq-bus-tool') return paletteLabel(type);
-  return say('label.sensor', { probe: probeLabel(type, node), address: asText(node.address).trim() || 1 });
+  if (!isSensor(type)) return paletteLabel(type);
+  return say('label.sensor', {
+    probe: probeLabel(type, node),
+    address: asText(node.address).trim() || placeholder(type, 'address', node),
+  });
 }
 
-export function outputLabel(type: NodeType, index: number): string {
-  return say(type === 'wq-bus-tool' || index === 1 ? 'label.results' : 'label.readings');
+export function outputLabel(type: string, index: number): string {
+  return say(!isSensor(type) || index === 1 ? 'label.results' : 'label.readings');
 }

@@ -1,35 +1,35 @@
-// Runs in the build, so that each node's .html holds an ordinary Node-RED template.
-import { inputId, settingKey, sharedKey } from './names';
-import { isSensor, type NodeType, type Setting, settingsOf } from './settings';
+// Runs in the build, so that each node's .html holds an ordinary Node-RED template. A row's texts are put in when the
+// form opens, since they may follow the model.
+import { inputId, listOf, type NamedSetting, type NodeDeclaration } from './declaration';
 
-function words(key: string, tag = 'span', className?: string): string {
-  return `<${tag}${className ? ` class="${className}"` : ''} data-i18n="${key}"></${tag}>`;
+/** Text that the forms share is in the locale file of the bus. */
+function words(key: string, tag = 'span'): string {
+  return `<${tag} data-i18n="node-red-contrib-water-quality/wq-bus:${key}"></${tag}>`;
 }
 
 function button(className: string, icon: string, key: string): string {
-  return `<button type="button" class="red-ui-button ${className}"><i class="fa fa-${icon}"></i> ${words(sharedKey(key))}</button>`;
+  return `<button type="button" class="red-ui-button ${className}"><i class="fa fa-${icon}"></i> ${words(key)}</button>`;
 }
 
-function control(type: NodeType, setting: Setting): string {
-  const id = inputId(type, setting.name);
-  const input = (attributes: string): string => `<input type="text" id="${id}" ${attributes}>`;
-  switch (setting.kind) {
+function control(id: string, { kind }: NamedSetting): string {
+  const input = (attributes = ''): string => `<input type="text" id="${id}"${attributes && ` ${attributes}`}>`;
+  const unit = '<span class="wq-unit"></span>';
+  switch (kind) {
     case 'bus':
       return input('style="width: 100%"');
     case 'text':
-      return input(setting.placeholder ? `data-i18n="[placeholder]${settingKey(type, setting, 'placeholder')}"` : '');
+      return input();
     case 'choice':
       return `<select id="${id}"></select>`;
     case 'boolean':
-      return `<label class="wq-check"><input type="checkbox" id="${id}"> ${words(settingKey(type, setting, 'check'))}</label>`;
+      return `<label class="wq-check"><input type="checkbox" id="${id}"> <span></span></label>`;
     case 'number':
-    case 'source': {
-      const placeholder = `placeholder="${String(setting.fallback ?? '')}"`;
-      const unit = setting.rule.unit ? `<span class="wq-unit">${setting.rule.unit}</span>` : '';
-      return setting.kind === 'number'
-        ? input(`class="wq-number" ${placeholder}`) + unit
-        : `${input(`style="width: 100%" ${placeholder}`)}<input type="hidden" id="${id}Type">${unit}`;
-    }
+      return input('class="wq-number"') + unit;
+    case 'source':
+      return `${input('style="width: 100%"')}<input type="hidden" id="${id}Type">${unit}`;
+    case 'list':
+    case 'profile':
+      return `<input type="hidden" id="${id}">`;
   }
 }
 
@@ -40,36 +40,35 @@ const FINDER = '<div class="wq-panel wq-finder" hidden></div>';
 const EXTRAS: Partial<Record<string, { beside?: string; beneath?: string; after?: string }>> = {
   address: { beside: FIND, after: FINDER },
   path: { beside: button('wq-refresh', 'refresh', 'ports.refresh'), beneath: '<div class="wq-ports"></div>' },
-  transport: { beneath: '<div class="wq-hint wq-transport-hint"></div>' },
-  interval: { beneath: '<div class="wq-hint wq-membrane" hidden></div>' },
 };
 
-function row(type: NodeType, setting: Setting): string {
+function row(node: NodeDeclaration, setting: NamedSetting): string {
   const { beside = '', beneath = '', after = '' } = EXTRAS[setting.name] ?? {};
-  const hint = setting.hasHint ? words(settingKey(type, setting, 'hint'), 'div', 'wq-hint') : '';
+  const id = inputId(node, setting.name);
+  const hint = '<div class="wq-hint wq-about"></div>';
   // A number is short enough to leave room for its hint.
   const [hintBeside, hintBeneath] = setting.kind === 'number' ? [hint, ''] : ['', hint];
   return `<div class="form-row wq-row" data-setting="${setting.name}">
-  <label for="${inputId(type, setting.name)}"><i class="fa fa-fw fa-${setting.icon}"></i> ${words(settingKey(type, setting, 'label'))}</label>
-  <div class="wq-control">${control(type, setting)}${beside}${hintBeside}</div>
-  <div class="wq-hint wq-problem" role="alert" hidden></div>${hintBeneath}${beneath}
+<label for="${id}"><i class="fa fa-fw fa-${setting.icon}"></i> <span></span></label>
+<div class="wq-control">${control(id, setting)}${beside}${hintBeside}</div>
+<div class="wq-hint wq-problem" role="alert" hidden></div>${hintBeneath}${beneath}
 </div>${after}`;
 }
 
-function actions(type: NodeType): string {
+function actions({ isConfig, isSensor }: NodeDeclaration): string {
   const alone = (content: string): string =>
     `<div class="form-row wq-row"><div class="wq-control">${content}</div></div>`;
-  if (type === 'wq-bus') return alone(FIND) + FINDER;
-  if (!isSensor(type)) return '';
+  if (isConfig) return alone(FIND) + FINDER;
+  if (!isSensor) return '';
   return `${alone(button('wq-test', 'play', 'test.start'))}<div class="wq-panel wq-result" aria-live="polite" hidden></div>`;
 }
 
-export function formMarkup(type: NodeType): string {
+export function formMarkup(type: string, node: NodeDeclaration): string {
   const rows = (areRare: boolean): string =>
-    settingsOf(type)
+    listOf(node.settings)
       .filter(({ isRare = false }) => isRare === areRare)
-      .map((setting) => row(type, setting))
+      .map((setting) => row(node, setting))
       .join('\n');
-  const rare = rows(true) && `<details>${words(sharedKey('form.more'), 'summary')}\n${rows(true)}\n</details>`;
-  return `<div class="wq-form" data-type="${type}">\n${rows(false)}\n${actions(type)}\n${rare}\n</div>`;
+  const rare = rows(true) && `<details>${words('form.more', 'summary')}\n${rows(true)}\n</details>`;
+  return `<div class="wq-form" data-type="${type}">\n${rows(false)}\n${actions(node)}\n${rare}\n</div>`;
 }

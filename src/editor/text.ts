@@ -1,9 +1,13 @@
-import { sharedKey } from './names';
 import { RED } from './red';
 
-/** Text from the shared locale file. It may hold outside values, so it must only ever be shown as text. */
+/** Text from a node's own locale file. It may hold outside values, so it must only ever be shown as text. */
+export function sayFor(type: string, key: string, values?: object): string {
+  return RED._(`node-red-contrib-water-quality/${type}:${key}`, values);
+}
+
+/** Text that several nodes use is in the locale file of the bus. */
 export function say(key: string, values?: object): string {
-  return RED._(sharedKey(key), values);
+  return sayFor('wq-bus', key, values);
 }
 
 /** Like `say`, for a key made from a value that the locale file may not know. */

@@ -1,6 +1,10 @@
+import { readSetting } from '../settings/read';
+import { SOURCE_TYPES } from '../settings/setting';
 import { Fields, isBlank, type NumberRule } from '../support/fields';
+import { problemAmongSettings, refusalOf } from './checks';
+import type { NamedSetting } from './declaration';
 import { RED } from './red';
-import { isVariable, matchChoice, type Setting, SOURCE_TYPES, type Values } from './settings';
+import { choicesFor, isRead, isVariable, matchChoice, settingOf, type Values } from './settings';
 import { asText, say } from './text';
 
 /** Reads a value with the runtime's own parser. Undefined if it is blank, or refused. */
@@ -27,7 +31,10 @@ function numberProblem(value: unknown, rule: NumberRule): string | undefined {
   if (parseNumber(text) === undefined && parseNumber(fraction) !== undefined) {
     return say('problem.ambiguous', { fraction, whole });
   }
-  return say(rule.whole ? 'problem.whole' : 'problem.number', { ...rule, unit: rule.unit ? ` ${rule.unit}` : '' });
+  const { min, max, whole: isWhole, unit } = rule;
+  const range = min === undefined ? 'any' : max === undefined ? 'atLeast' : 'between';
+  const number = say(isWhole ? 'problem.whole' : 'problem.number');
+  return say(`problem.${range}`, { number, min, max, unit: unit ? ` ${unit}` : '' });
 }
 
 function sourceProblem(value: unknown, givenType: unknown, rule: NumberRule): string | undefined {
@@ -40,30 +47,41 @@ function sourceProblem(value: unknown, givenType: unknown, rule: NumberRule): st
   return RED.utils.validatePropertyExpression(property.trim()) ? undefined : say('problem.property');
 }
 
-/** Why the runtime would refuse a setting, if it would. */
-export function problemWith(setting: Setting, values: Values): string | undefined {
+function valueProblem(type: string, setting: NamedSetting, values: Values): string | undefined {
   const value = values[setting.name];
-  if (setting.isRead?.(values) === false) return undefined;
-  if (setting.kind === 'source') return sourceProblem(value, values[`${setting.name}Type`], setting.rule);
-  if (isVariable(value)) return undefined;
-  if (isBlank(value)) {
-    // With a transport from a variable, nobody knows yet whether a path or a host is needed.
-    return setting.isRequired && !isVariable(values.transport) ? say('problem.required') : undefined;
-  }
+  const refusal = refusalOf(() => readSetting('value', setting, new Fields({ value }, 'BAD_CONFIG'), {}));
   switch (setting.kind) {
     case 'number':
-      return numberProblem(value, setting.rule);
+      return refusal && numberProblem(value, setting);
     case 'boolean':
-      return parseBoolean(value) === undefined ? say('problem.boolean') : undefined;
+      return refusal && say('problem.boolean');
+    case 'text':
+      return refusal && say('problem.text');
+    case 'list':
+      return refusal && say('problem.list', { choices: setting.choices.join(', ') });
     case 'choice': {
-      const choices = setting.choices(values);
+      const choices = choicesFor(type, setting, values);
       return matchChoice(value, choices) ? undefined : say('problem.choice', { choices: choices.join(', ') });
     }
-    case 'text': {
-      const text = parse(value, (fields, name) => fields.text(name));
-      return text === undefined || (setting.isOneLine && /\p{Cc}/u.test(text)) ? say('problem.text') : undefined;
-    }
-    case 'bus':
-      return undefined;
+    default:
+      return refusal;
   }
+}
+
+function isMissing(setting: NamedSetting, value: unknown): boolean {
+  return parse(value, (fields, name) => readSetting(name, setting, fields, {})) === undefined;
+}
+
+/** Why the runtime would refuse a setting, if it would. */
+export function problemWith(type: string, name: string, values: Values): string | undefined {
+  const setting = settingOf(type, name, values);
+  const value = values[name];
+  const isNeeded = setting && isRead(type, setting, values);
+  if (!setting || isNeeded === false) return undefined;
+  if (setting.kind === 'source') return sourceProblem(value, values[`${name}Type`], setting);
+  if (isVariable(value)) return undefined;
+  const problem = isBlank(value) ? undefined : valueProblem(type, setting, values);
+  if (problem !== undefined) return problem;
+  if (isMissing(setting, value)) return setting.isRequired && isNeeded ? say('problem.required') : undefined;
+  return problemAmongSettings(type, name, values);
 }

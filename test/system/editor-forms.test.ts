@@ -2,7 +2,8 @@ import assert from 'node:assert/strict';
 import { closeForm, openForm } from '../../scripts/browser';
 import { readBusSettings } from '../../src/master/settings';
 import { DEVICES } from '../../src/devices/catalogue';
-import { settingsOf } from '../../src/editor/settings';
+import { NODE_DECLARATIONS } from '../../scripts/node-declarations';
+import { listOf } from '../../src/editor/declaration';
 import { CompensationInputs } from '../../src/node-red/compensation-inputs';
 import { TOOL_COMMANDS } from '../../src/commands/bus-tool';
 import { SENSOR_COMMANDS } from '../../src/commands/command-queue';
@@ -11,7 +12,8 @@ import { Fields } from '../../src/support/fields';
 import { startNodeRed } from '../../scripts/node-red-process';
 import { flowOf, onTab, TAB, useBrowser } from '../support/editor-page';
 
-const SENSOR_TYPES = DEVICES.map(({ type }) => `wq-${type}`);
+const SENSOR_TYPES = DEVICES.filter(({ model }) => !model).map(({ type }) => `wq-${type}`);
+const settingsOf = (type) => listOf(NODE_DECLARATIONS[type].settings);
 const BUSES = [
   { id: 'bus', type: 'wq-bus', transport: 'simulator' },
   { id: 'bare-bus', type: 'wq-bus' },
@@ -32,9 +34,9 @@ async function runtimeReads(type, values) {
   const fields = new Fields(values, 'BAD_CONFIG');
   if (type === 'wq-bus') return readBusSettings(fields);
   const device = DEVICES.find((each) => `wq-${each.type}` === type);
-  const { profile, ...settings } = readSensorSettings(fields, device);
+  const { driver, ...settings } = readSensorSettings(fields, device);
   const { compensator } = new CompensationInputs({ util: { normalisePropertyExpression() {} } }, null, fields, device);
-  return { ...settings, variant: profile.variant, conditions: await compensator.current() };
+  return { ...settings, variant: driver.variant, conditions: await compensator.current() };
 }
 
 describe('the editor forms', () => {
@@ -129,7 +131,7 @@ describe('the editor forms', () => {
       const required = { 'wq-bus': { transport: 'rtu-tcp', host: 'h' }, 'wq-ec-controller': { unit: 'mS/cm' } }[
         nodeType
       ];
-      const shown = Object.fromEntries(settingsOf(nodeType).map(({ name, fallback }) => [name, fallback]));
+      const shown = Object.fromEntries(settingsOf(nodeType).map((setting) => [setting.name, setting.default]));
       assert.deepEqual(
         await runtimeReads(nodeType, { ...shown, ...required }),
         await runtimeReads(nodeType, { ...required }),

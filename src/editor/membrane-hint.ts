@@ -1,31 +1,20 @@
-// Hints that change with the settings.
 import { isBlank } from '../support/fields';
 import type { Form } from './form';
-import { ownKey } from './names';
-import { RED } from './red';
-import { settingsOf, type Values } from './settings';
-import { asText, pluralKey, sayOr } from './text';
+import { settingOf, type Values } from './settings';
+import { element, pluralKey, sayFor } from './text';
 import { parseNumber } from './validation';
 
 const MEMBRANE_MEASUREMENTS = 1e6;
 const MEASURING_SECONDS = 0.3;
 const DAY = 24 * 3600;
 
-export function addTransportHint(form: Form): void {
-  const select = form.root.find('[data-setting="transport"] select');
-  form.watch(
-    () => asText(select.val()),
-    (transport) => form.root.find('.wq-transport-hint').text(sayOr(`setting.transport.about.${transport}`, '')),
-  );
-}
-
-function membraneLife(values: Values): string {
-  const text = (key: string, count?: number): string => RED._(ownKey('wq-jumo-oxygen', `membrane.${key}`), { count });
+function membraneLife(type: string, values: Values): string {
+  const text = (key: string, count?: number): string => sayFor(type, `membrane.${key}`, { count });
   const lasts = (unit: string, count: number): string => text(pluralKey(unit, count), count);
   const [interval, samples, sampleGap] = ['interval', 'samples', 'sampleGap'].map((name) => {
-    const setting = settingsOf('wq-jumo-oxygen').find((each) => each.name === name);
+    const setting = settingOf(type, name, values);
     if (setting?.kind !== 'number') return undefined;
-    return parseNumber(isBlank(values[name]) ? setting.fallback : values[name], setting.rule);
+    return parseNumber(isBlank(values[name]) ? setting.default : values[name], setting);
   });
   if (!interval || samples === undefined || sampleGap === undefined) return text('unknown');
 
@@ -39,8 +28,9 @@ function membraneLife(values: Values): string {
 }
 
 export function addMembraneHint(form: Form): void {
+  const hint = element('div', 'wq-hint wq-membrane').appendTo(form.row('interval'));
   form.watch(
-    () => membraneLife(form.values()),
-    (life) => form.root.find('.wq-membrane').text(life).prop('hidden', false),
+    () => membraneLife(form.type, form.values()),
+    (life) => hint.text(life),
   );
 }

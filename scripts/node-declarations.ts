@@ -1,0 +1,50 @@
+import { ALARM_SETTINGS } from '../src/alarm/settings';
+import { DEVICES, MODEL } from '../src/devices/catalogue';
+import type { Device } from '../src/devices/device';
+import type { ModelDeclaration, NodeDeclaration } from '../src/editor/declaration';
+import { EXPORT_SETTINGS } from '../src/export/settings';
+import { BUS_SETTINGS } from '../src/master/settings';
+import { sensorSettingsOf } from '../src/sensors/settings';
+import { BUS, NAME, type Setting, type Settings } from '../src/settings/setting';
+
+const BEFORE_A_MODEL: Settings = { name: NAME, bus: BUS, model: MODEL };
+
+/** Each setting once, after the one that it follows where it first occurs. */
+function merged(all: Settings[]): Settings {
+  const entries: [string, Setting][] = [];
+  for (const settings of all) {
+    let place = 0;
+    for (const [name, setting] of Object.entries(settings)) {
+      const known = entries.findIndex(([other]) => other === name);
+      if (known < 0) entries.splice(place, 0, [name, setting]);
+      else if (entries[known][1].kind !== setting.kind) throw new Error(`Two models disagree on the kind of ${name}.`);
+      place = (known < 0 ? place : known) + 1;
+    }
+  }
+  return Object.fromEntries(entries);
+}
+
+function withModels(devices: Device[]): NodeDeclaration {
+  const models: Record<string, ModelDeclaration> = {};
+  for (const device of devices) {
+    const { model = '', label, evidence } = device;
+    models[model] = { label, evidence, settings: { ...BEFORE_A_MODEL, ...sensorSettingsOf(device) } };
+  }
+  const settings = merged([BEFORE_A_MODEL, ...Object.values(models).map((model) => model.settings)]);
+  return { isSensor: true, settings, models };
+}
+
+/** By node type. */
+export const NODE_DECLARATIONS: Readonly<Record<string, NodeDeclaration>> = {
+  'wq-bus': { isConfig: true, settings: BUS_SETTINGS },
+  ...Object.fromEntries(
+    DEVICES.filter(({ model }) => !model).map((device) => [
+      `wq-${device.type}`,
+      { isSensor: true, settings: sensorSettingsOf(device) },
+    ]),
+  ),
+  'wq-probe': withModels(DEVICES.filter(({ model }) => model)),
+  'wq-bus-tool': { settings: { name: NAME, bus: BUS } },
+  'wq-alarm': { settings: ALARM_SETTINGS },
+  'wq-export': { settings: EXPORT_SETTINGS },
+};

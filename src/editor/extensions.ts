@@ -1,0 +1,9 @@
+// What a node's .html can add to its form, by `oneditprepare: WaterQuality.openFormWith('name')`.
+import type { Form } from './form';
+import { addMembraneHint } from './membrane-hint';
+import { addPortList } from './port-list';
+
+export const EXTENSIONS = {
+  membrane: addMembraneHint,
+  ports: addPortList,
+} satisfies Record<string, (form: Form) => void>;

@@ -1,0 +1,25 @@
+import type { NamedSetting } from './declaration';
+import { chosen, modelOf, placeholderOf, type Values } from './settings';
+import { say } from './text';
+
+function evidenceOf(type: string, values: Values): string | undefined {
+  const evidence = modelOf(type, values)?.evidence;
+  if (!evidence) return undefined;
+  if (evidence.length === 0) return say('evidence.none');
+  return say('evidence.restsOn', { sources: evidence.map((each) => say(`evidence.${each}`)).join(' and ') });
+}
+
+function hintOf(type: string, setting: NamedSetting, values: Values): string {
+  const about = setting.kind === 'choice' && setting.about?.[chosen(type, setting.name, values) ?? ''];
+  return [about, setting.name === 'model' && evidenceOf(type, values), setting.hint].filter(Boolean).join(' ');
+}
+
+/** Puts a setting's label, unit, default and hint into its row. */
+export function writeRowText(row: JQuery, type: string, setting: NamedSetting, values: Values): void {
+  const control = row.children('.wq-control');
+  row.children('label').children('span').text(setting.label);
+  row.find('.wq-about').text(hintOf(type, setting, values));
+  control.find('input[type="text"]').attr('placeholder', placeholderOf(setting));
+  if ('unit' in setting) control.children('.wq-unit').text(setting.unit ?? '');
+  if (setting.kind === 'boolean') control.find('.wq-check > span').text(setting.check);
+}
