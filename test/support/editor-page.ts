@@ -1,6 +1,7 @@
 import { readdirSync, readlinkSync, realpathSync } from 'node:fs';
 import { join } from 'node:path';
-import { launchChromium, waitForEditor } from '../../scripts/browser';
+import { waitForEditor } from '../../scripts/browser';
+import { useChromium } from './browser-page';
 
 export const TAB = { id: 'tab', type: 'tab', label: 'Flow' };
 
@@ -23,17 +24,11 @@ export function timesOpen(red, path) {
 
 /** Call inside describe(). Returns a function that opens the editor; `page.errors` collects what the console gets. */
 export function useBrowser() {
-  let browser;
-  before(async () => (browser = await launchChromium()));
-  after(() => browser?.close());
+  const newPage = useChromium();
+  // Node-RED catches what a form's own code throws, and only logs it.
+  const isTrouble = (message) => message.type() === 'error' || /oneditp|onedits|error/i.test(message.text());
   return async (url, logIn?) => {
-    const page = await browser.newPage({ viewport: { width: 1400, height: 1100 } });
-    page.setDefaultTimeout(30_000);
-    page.errors = [];
-    page.on('pageerror', (error) => page.errors.push(error.stack));
-    // Node-RED catches what a form's own code throws, and only logs it.
-    const isTrouble = (message) => message.type() === 'error' || /oneditp|onedits|error/i.test(message.text());
-    page.on('console', (message) => isTrouble(message) && page.errors.push(message.text()));
+    const page = await newPage({ viewport: { width: 1400, height: 1100 } }, isTrouble);
     await page.goto(url);
     await logIn?.(page);
     await waitForEditor(page);

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { demoFlow } from '../../scripts/demo-flow';
 import { startNodeRed } from '../../scripts/node-red-process';
-import { openPage } from '../support/page';
+import { openPage } from '../support/browser-page';
 import { useCleanup } from '../support/cleanup';
 import { loadReleasedExample } from '../support/example-flows';
 import { eventually } from '../support/real-node-red';

@@ -6,7 +6,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { PACKAGE_ROOT } from '../../scripts/node-red-process';
 import { useCleanup } from '../support/cleanup';
-import { openPage } from '../support/page';
+import { openPage } from '../support/browser-page';
 import { freePort, takePort } from '../support/free-port';
 import { eventually } from '../support/real-node-red';
 

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { waitForEditor } from '../../scripts/browser';
 import { startNodeRed } from '../../scripts/node-red-process';
-import { openPage } from '../support/page';
+import { openPage } from '../support/browser-page';
 import { EXAMPLE_NAMES, loadExample } from '../support/example-flows';
 
 describe('Import → Examples, in Chromium', () => {
