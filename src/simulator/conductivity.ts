@@ -1,6 +1,6 @@
 import type { Answer, Variant } from './probe';
 import type { Water } from './water';
-import { calibrated, littleFloats, StartableProbe } from './yosemitech';
+import { littleFloats, StartableProbe } from './yosemitech';
 
 /** Seen on a real probe in 0.702 mS/cm: until each second after power-up, this multiple of the true value. */
 const SETTLING = [
@@ -39,12 +39,11 @@ export class ConductivityProbe extends StartableProbe {
 
   protected override block(register: number): Buffer | undefined {
     if (register !== 0x2600) return super.block(register);
-    const [temperature, raw] = this.refreshed(() => {
-      const felt = this.immersion.felt(this.measures);
-      return [this.temperature(), felt === 0 && this.offset === 0 ? 0 : this.sense(felt, 0.0003)];
-    });
+    const [temperature, raw] = this.refreshed(() => [this.temperature(), this.sense(this.measures, 0.0003)]);
     const settled = this.isMeasuring ? (SETTLING.find(([until]) => this.age < until)?.[1] ?? 1) : 0;
-    const value = raw * settled === 0 ? -0 : calibrated(this.stored(0x1100), raw * settled);
+    const isEarly = this.isMeasuring && settled === 0;
+    // A real probe's zero is -0.0.
+    const value = (isEarly ? this.earlyZero(0x1100) : this.calibrated(0x1100, raw * settled)) || -0;
     return Buffer.concat([littleFloats(temperature, value), Buffer.from([this.isSwitchingRange ? 0xff : 0, 0])]);
   }
 

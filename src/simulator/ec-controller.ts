@@ -36,7 +36,7 @@ export class EcController extends SimulatedProbe {
     const conductivity = this.immersion.felt('conductivity');
     const values = [
       temperature,
-      this.sense(this.shown(conductivity), 0.0003),
+      this.sense(this.measures, 0.0003, 0, this.shown(conductivity)),
       1000 + 3.85 * temperature,
       100 * conductivity,
     ];

@@ -15,7 +15,13 @@ const STATUS = 0x52;
 const COMPENSATION = 0x5d;
 const SENSITIVE_TIME = 300;
 
-abstract class JumoProbe extends SimulatedProbe {
+/** % saturation, mg/L and ppm. */
+export function oxygenValues(saturation: number, temperature: number, pressure: number, salinity: number): number[] {
+  const oxygen = (saturation / 100) * oxygenSolubility(temperature, pressure, salinity);
+  return [saturation, oxygen, oxygen / (0.9985 + 0.00076 * salinity)];
+}
+
+export abstract class JumoProbe extends SimulatedProbe {
   protected abstract readonly startCodes: number[];
   protected abstract readonly lastRegister: number;
   /** Whether a request in the first 300 ms disturbs the measurement. */
@@ -27,6 +33,8 @@ abstract class JumoProbe extends SimulatedProbe {
   measurements = 0;
   /** The registers from 0, two bytes each. */
   protected readonly memory: Buffer = Buffer.alloc(2 * 0x63);
+  /** Set in every status, beside its fields. */
+  protected readonly statusBits: number = 0;
   private running?: { code: number; startedAt: number; isDisturbed: boolean };
 
   /** The values from 0x0055. */
@@ -34,6 +42,7 @@ abstract class JumoProbe extends SimulatedProbe {
 
   override powerUp(): void {
     this.memory.fill(0);
+    [25, 1023, 0].forEach((value, index) => this.memory.writeFloatBE(value, 2 * COMPENSATION + 4 * index));
     this.running = undefined;
   }
 
@@ -48,11 +57,16 @@ abstract class JumoProbe extends SimulatedProbe {
     return pdu.subarray(0, 5);
   }
 
+  /** The °C, hPa and g/kg that were last written. */
+  protected get compensation(): number[] {
+    return [0, 1, 2].map((index) => this.memory.readFloatBE(2 * COMPENSATION + 4 * index));
+  }
+
   private start(code: number, pdu: Buffer): Answer {
     if (!this.startCodes.includes(code)) return ILLEGAL_VALUE;
     this.measurements++;
     this.running = { code, startedAt: now(), isDisturbed: false };
-    this.memory.writeUInt16BE(0o7777, 2 * STATUS);
+    this.memory.writeUInt16BE(0o7777 | this.statusBits, 2 * STATUS);
     return pdu;
   }
 
@@ -64,7 +78,7 @@ abstract class JumoProbe extends SimulatedProbe {
       return;
     }
     const temperature = this.temperature();
-    let status = 0;
+    let status = this.statusBits;
     [temperature, ...this.measure(temperature)].forEach((value, field) => {
       // A field that was not asked for stays pending, with whatever it held.
       const isWanted = (running.code >> field) & 1;
@@ -92,16 +106,9 @@ export class JumoOxygenProbe extends JumoProbe {
     return this.truths('temperature', 'saturation');
   }
 
-  override powerUp(): void {
-    super.powerUp();
-    [25, 1023, 0].forEach((value, index) => this.memory.writeFloatBE(value, 2 * COMPENSATION + 4 * index));
-  }
-
   protected measure(temperature: number): number[] {
-    const [pressure, salinity] = [0x5f, 0x61].map((register) => this.memory.readFloatBE(2 * register));
-    const saturation = this.sense(this.immersion.felt('saturation'), 0.0003);
-    const oxygen = (saturation / 100) * oxygenSolubility(temperature, pressure, salinity);
-    return [saturation, oxygen, oxygen / (0.9985 + 0.00076 * salinity)];
+    const [, pressure, salinity] = this.compensation;
+    return oxygenValues(this.sense('saturation', 0.0003), temperature, pressure, salinity);
   }
 }
 
@@ -120,7 +127,7 @@ export class JumoTurbidityProbe extends JumoProbe {
   }
 
   protected measure(): number[] {
-    const turbidity = this.sense(this.immersion.felt('turbidity'), 0.001);
+    const turbidity = this.sense('turbidity', 0.001);
     return [turbidity, turbidity];
   }
 }

@@ -1,6 +1,6 @@
 import type { Answer, Variant } from './probe';
 import type { Water } from './water';
-import { calibrated, littleFloats, StartableProbe } from './yosemitech';
+import { littleFloats, StartableProbe } from './yosemitech';
 
 const FIRST_VALUE_AFTER = 8;
 
@@ -32,13 +32,11 @@ export class OxygenProbe extends StartableProbe {
 
   protected override block(register: number): Buffer | undefined {
     if (register !== 0x2600) return super.block(register);
-    if (!this.isMeasuring || this.age < FIRST_VALUE_AFTER) return littleFloats(0, 0);
-    const [temperature, percent] = this.refreshed(() => [
-      this.temperature(),
-      this.sense(this.immersion.felt('saturation'), 0.0003),
-    ]);
+    if (!this.isMeasuring) return littleFloats(0, this.calibrated(0x1100, 0));
+    if (this.age < FIRST_VALUE_AFTER) return littleFloats(0, this.earlyZero(0x1100));
+    const [temperature, percent] = this.refreshed(() => [this.temperature(), this.sense('saturation', 0.0003)]);
     const raw = this.variant.scale === 'percent' ? percent : percent / 100;
-    return littleFloats(temperature, calibrated(this.stored(0x1100), raw));
+    return littleFloats(temperature, this.calibrated(0x1100, raw));
   }
 
   protected override write(register: number, data: Buffer): boolean {

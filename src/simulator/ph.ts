@@ -1,21 +1,21 @@
 import { mean } from '../support/numbers';
 import type { Answer, Variant } from './probe';
-import type { Water } from './water';
-import { calibrated, littleFloats, YosemitechProbe } from './yosemitech';
+import { electrodePotential, type Water } from './water';
+import { littleFloats, YosemitechProbe } from './yosemitech';
 
 const FIRST_VALUE_AFTER = 4.5;
 const BUFFERS = [4, 6.86, 9.18];
 const FACTORY = [6.86, -6.72, 0.04, 6.86, -6.56, -1.04];
-const MILLIVOLTS_PER_PH = -59.16;
 const [DONE, NO_MATCH, TOO_FEW, OUT_OF_RANGE] = [0, 1, 2, 4];
 
 /** The manual does not say what K1 to K6 mean. Here K1 moves the reading at pH 6.86, and K2 scales the slope. */
 export class PhProbe extends YosemitechProbe {
   readonly type = 'ph';
-  protected readonly kindCode = '43';
   protected readonly versions = [1, 1, 1, 7];
   protected readonly refresh = 1.8;
   private readonly measuresOrp = this.variant.measures === 'orp';
+  protected readonly kindCode = this.measuresOrp ? '44' : '43';
+  protected override readonly serialPad = this.measuresOrp ? 'D' : '\0';
   private points: number[] = [];
   private status = DONE;
 
@@ -42,15 +42,18 @@ export class PhProbe extends YosemitechProbe {
   protected override block(register: number): Buffer | undefined {
     if (register === 0x0e00) return Buffer.from([this.status, 0]);
     if (![0x2800, 0x1200, 0x2400].includes(register)) return super.block(register);
-    if (this.age < FIRST_VALUE_AFTER) return littleFloats(0);
+    if (this.age < FIRST_VALUE_AFTER) {
+      if (register === 0x2800) return littleFloats(this.earlyZero(0x1100));
+      return littleFloats(register === 0x1200 && this.measuresOrp ? this.earlyZero(0x3400) : 0);
+    }
     const [temperature, electrode, orp] = this.refreshed(() => [
       this.temperature(),
       this.electrode(),
-      this.sense(this.immersion.felt('orp'), 0, 0.1),
+      this.sense('orp', 0, 0.1),
     ]);
     if (register === 0x2400) return littleFloats(temperature);
-    if (register === 0x2800) return littleFloats(calibrated(this.stored(0x1100), this.toPh(electrode)));
-    return littleFloats(this.measuresOrp ? calibrated(this.stored(0x3400), orp) : (electrode - 7) * MILLIVOLTS_PER_PH);
+    if (register === 0x2800) return littleFloats(this.calibrated(0x1100, this.toPh(electrode)));
+    return littleFloats(this.measuresOrp ? this.calibrated(0x3400, orp) : electrodePotential(electrode));
   }
 
   protected override write(register: number, data: Buffer): boolean {
@@ -62,7 +65,7 @@ export class PhProbe extends YosemitechProbe {
 
   /** The pH that the electrode shows with the factory's coefficients. */
   private electrode(): number {
-    return this.sense(this.immersion.felt('ph'), 0, 0.001);
+    return this.sense('ph', 0, 0.001);
   }
 
   private toPh(electrode: number): number {

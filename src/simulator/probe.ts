@@ -1,5 +1,5 @@
 import { now } from '../support/time';
-import { Immersion, type Water } from './water';
+import { Immersion, type Tank, type Water } from './water';
 
 /** The settings of the node that asks for a probe, so that it gets one that fits. */
 export type Variant = Readonly<Partial<Record<string, string>>>;
@@ -22,6 +22,10 @@ export abstract class SimulatedProbe {
   /** The sensing part's own error, which a calibration has to undo: it feels gain · truth + offset. */
   gain = 1;
   offset = 0;
+  /** An error for one quantity alone, in place of that. */
+  readonly errors = new Map<string, { gain: number; offset: number }>();
+  /** Only on a probe that can report a fault: a brush out of position, or a status word. */
+  hasFault?: boolean;
   /** The most seconds that it takes to settle after a start. A node with a short warm-up gets a quick probe. */
   longestWarmup = Infinity;
   /** Off for tests that need exact values. */
@@ -35,8 +39,9 @@ export abstract class SimulatedProbe {
     public address: number,
     protected readonly variant: Variant,
     timeConstant: number,
+    tank?: Tank,
   ) {
-    this.immersion = new Immersion(timeConstant);
+    this.immersion = new Immersion(timeConstant, tank);
     this.seed = 7919 * address;
   }
 
@@ -48,6 +53,15 @@ export abstract class SimulatedProbe {
   /** Puts it in a solution, given by the names of water(). */
   dip(water: Water, atOnce = false): void {
     this.immersion.move(water, atOnce);
+  }
+
+  /** A turbidity counts too, since real probes read a little below 0 in clear water. */
+  mayBeNegative(name: string): boolean {
+    return ['temperature', 'orp', 'turbidity'].includes(name);
+  }
+
+  errorOf(name: string): { gain: number; offset: number } {
+    return this.errors.get(name) ?? (name === 'temperature' ? { gain: 1, offset: 0 } : this);
   }
 
   hears(address: number): boolean {
@@ -69,11 +83,12 @@ export abstract class SimulatedProbe {
   }
 
   protected temperature(): number {
-    return this.immersion.felt('temperature') + this.noise(0.005);
+    return this.sense('temperature', 0, 0.005);
   }
 
-  protected sense(value: number, relativeNoise: number, absoluteNoise = 0): number {
-    return this.gain * value + this.offset + this.noise(Math.abs(value) * relativeNoise + absoluteNoise);
+  protected sense(name: string, relativeNoise: number, absoluteNoise = 0, value = this.immersion.felt(name)): number {
+    const { gain, offset } = this.errorOf(name);
+    return gain * value + offset + this.noise(Math.abs(value) * relativeNoise + absoluteNoise);
   }
 
   private noise(amplitude: number): number {

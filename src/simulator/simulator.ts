@@ -1,25 +1,17 @@
 import { hasGoodCrc, rtuFrame } from '../modbus/crc';
+import { quote, WqError } from '../support/errors';
 import type { Connection, ConnectionListener, Transport } from '../transports/transport';
-import { ConductivityProbe } from './conductivity';
-import { EcController } from './ec-controller';
-import { JumoOxygenProbe, JumoTurbidityProbe } from './jumo';
-import { OxygenProbe } from './oxygen';
-import { PhProbe } from './ph';
 import type { SimulatedProbe, Variant } from './probe';
+import { TWINS } from './twins';
 
-const KINDS: Record<string, new (address: number, variant: Variant) => SimulatedProbe> = {
-  conductivity: ConductivityProbe,
-  oxygen: OxygenProbe,
-  ph: PhProbe,
-  'jumo-oxygen': JumoOxygenProbe,
-  'jumo-turbidity': JumoTurbidityProbe,
-  'ec-controller': EcController,
-};
-
+const FIRST_PROBES = ['conductivity', 'oxygen', 'ph', 'jumo-oxygen', 'jumo-turbidity', 'ec-controller'];
+const ANY_ADDRESS = 255;
 const TURNAROUND = 5;
 
+/** `type` is a node's type without `wq-`, or a model of `wq-probe`. */
 export function createProbe(type: string, address: number, variant: Variant = {}): SimulatedProbe {
-  return new KINDS[type](address, variant);
+  if (!Object.hasOwn(TWINS, type)) throw new WqError('UNSUPPORTED', `the simulator has no ${quote(type)} probe.`);
+  return TWINS[type](address, variant);
 }
 
 /** What a line with these probes sends back. Replies that overlap garble each other. */
@@ -38,11 +30,11 @@ export function respond(probes: Iterable<SimulatedProbe>, frame: Buffer): Buffer
   return heard;
 }
 
-/** A line of simulated probes behind the interface of a serial port. It begins with one of each kind at 1 to 6. */
+/** A line of simulated probes behind the interface of a serial port. It begins with six, at 1 to 6. */
 export class Simulator implements Transport {
   readonly label = 'the simulator';
   readonly remote = false;
-  private readonly probes = new Set(Object.keys(KINDS).map((type, index) => createProbe(type, index + 1)));
+  private readonly probes = new Set(FIRST_PROBES.map((type, index) => createProbe(type, index + 1)));
   private readonly users = new Map<SimulatedProbe, number>();
   /** What each provided probe was made for. */
   private readonly made = new WeakMap<SimulatedProbe, string>();
@@ -68,6 +60,7 @@ export class Simulator implements Transport {
       this.made.set(probe, order);
     }
     const provided = probe;
+    if (address === ANY_ADDRESS) this.removeIdleRivals(provided);
     const users = this.users.get(provided) ?? 0;
     provided.longestWarmup = users > 0 ? Math.min(provided.longestWarmup, warmup) : warmup;
     this.users.set(provided, users + 1);
@@ -93,5 +86,12 @@ export class Simulator implements Transport {
       },
       close: () => Promise.resolve(timers.forEach(clearTimeout)),
     });
+  }
+
+  /** Many probes answer at 255 beside their own address, so an installer would leave those off the line. */
+  private removeIdleRivals(probe: SimulatedProbe): void {
+    for (const other of this.probes) {
+      if (other !== probe && other.hears(probe.address) && !this.users.has(other)) this.probes.delete(other);
+    }
   }
 }

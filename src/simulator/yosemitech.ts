@@ -1,5 +1,5 @@
 import { now } from '../support/time';
-import { type Answer, ILLEGAL_ADDRESS, ILLEGAL_FUNCTION, ILLEGAL_VALUE, readAnswer, SimulatedProbe } from './probe';
+import { type Answer, readAnswer, SimulatedProbe } from './probe';
 
 export function littleFloats(...values: number[]): Buffer {
   const data = Buffer.alloc(4 * values.length);
@@ -7,10 +7,7 @@ export function littleFloats(...values: number[]): Buffer {
   return data;
 }
 
-export function calibrated(kAndB: Buffer, raw: number): number {
-  return kAndB.readFloatLE(0) * raw + kAndB.readFloatLE(4);
-}
-
+/** It ignores what it does not know: no exception ever comes. */
 export abstract class YosemitechProbe extends SimulatedProbe {
   protected abstract readonly kindCode: string;
   protected abstract readonly versions: number[];
@@ -19,6 +16,9 @@ export abstract class YosemitechProbe extends SimulatedProbe {
   /** Blocks that are written and read back as they are, by register. */
   readonly flash = new Map<number, Buffer>([[0x1100, littleFloats(1, 0)]]);
   serialTail = `14010${String(this.address).padStart(3, '0')}`;
+  /** Whether the zeros of its first seconds pass through K and B. On real probes that is unknown. */
+  calibratesEarlyZeros = true;
+  protected readonly serialPad: string = '\0';
   private latest?: { at: number; values: number[] };
 
   get serial(): string {
@@ -31,22 +31,21 @@ export abstract class YosemitechProbe extends SimulatedProbe {
 
   answer(functionCode: number, register: number, quantity: number, pdu: Buffer): Answer {
     if (functionCode === 3) return this.read(register, quantity);
-    if (functionCode !== 16) return ILLEGAL_FUNCTION;
     const data = pdu.subarray(6);
-    if (data.length !== 2 * quantity) return ILLEGAL_VALUE;
-    return this.write(register, data) ? pdu.subarray(0, 5) : ILLEGAL_ADDRESS;
+    const isWrite = functionCode === 16 && data.length === 2 * quantity;
+    return isWrite && this.write(register, data) ? pdu.subarray(0, 5) : undefined;
   }
 
   protected read(register: number, quantity: number): Answer {
     const block = this.block(register);
     return block && quantity > 0 && 2 * quantity <= block.length
       ? readAnswer(3, block.subarray(0, 2 * quantity))
-      : ILLEGAL_ADDRESS;
+      : undefined;
   }
 
   protected block(register: number): Buffer | undefined {
     if (register === 0x0700) return Buffer.from(this.versions);
-    if (register === 0x0900) return Buffer.from(`\0${this.serial}\0`, 'latin1');
+    if (register === 0x0900) return Buffer.from(this.serialPad + this.serial + this.serialPad, 'latin1');
     if (register === 0x3000) return Buffer.from([this.address, 0]);
     return this.flash.get(register);
   }
@@ -62,13 +61,23 @@ export abstract class YosemitechProbe extends SimulatedProbe {
     return this.flash.get(register) ?? Buffer.alloc(0);
   }
 
+  /** K · raw + B, with the K and B that are kept at `register`. */
+  protected calibrated(register: number, raw: number): number {
+    const kAndB = this.stored(register);
+    return kAndB.readFloatLE(0) * raw + kAndB.readFloatLE(4);
+  }
+
+  protected earlyZero(register: number): number {
+    return this.calibratesEarlyZeros ? this.calibrated(register, 0) : 0;
+  }
+
   protected refreshed(measure: () => number[]): number[] {
     if (!this.latest || now() - this.latest.at >= 1000 * this.refresh) this.latest = { at: now(), values: measure() };
     return this.latest.values;
   }
 }
 
-/** A probe with a start and a stop. A stopped one gives zeros. */
+/** A probe with a start and a stop. A stopped one has a raw value of 0. */
 export abstract class StartableProbe extends YosemitechProbe {
   isMeasuring = true;
 
