@@ -45,6 +45,7 @@ export const YOSEMITECH: Record<string, YosemitechModel> = {
     hasStart: false,
     blocks: ({ temperature, ammoniumNitrogen, ammonium, potassium, ph }) => ({
       0x2800: littleFloats(ammoniumNitrogen, potassium, ammonium),
+      // Until it has warmed up, its millivolts are 0 like the rest.
       0x2600: littleFloats(potassium === 0 ? 0 : electrodePotential(ph), ph),
       0x2400: littleFloats(temperature),
     }),
