@@ -3,6 +3,12 @@ import { NAME, SECONDS, type Settings, type ValuesOf } from '../settings/setting
 import type { Fields } from '../support/fields';
 import { significant } from '../support/numbers';
 
+const HIGHEST_PH = 14;
+const NEVER_NEGATIVE = [
+  ...['oxygen', 'saturation', 'ph', 'conductivity', 'tds', 'salinity', 'resistivity', 'turbidity'],
+  ...['chlorophyll', 'algae', 'cod', 'ammoniumNitrogen', 'ammonium', 'potassium', 'depth'],
+];
+
 export const ALARM_SETTINGS = {
   name: NAME,
   quantity: {
@@ -84,12 +90,19 @@ export function clearingPoints({ low, high, hysteresis }: AlarmSettings): { low:
 
 export function readAlarmSettings(fields: Fields): AlarmSettings {
   const settings = readSettings(ALARM_SETTINGS, fields);
-  const { low, high, hysteresis } = settings;
-  if (low === undefined || high === undefined) return settings;
-  if (low >= high) fields.refuse(`low must be below high (${high}), not ${low}.`);
-  if (clearingPoints(settings).low >= high) {
-    const width = significant(high - low, 12);
-    fields.refuse(`hysteresis must be less than the ${width} between low and high, not ${hysteresis}.`);
+  const { quantity, low, high, hysteresis } = settings;
+  const clears = clearingPoints(settings);
+  if (low !== undefined && high !== undefined) {
+    if (low >= high) fields.refuse(`low must be below high (${high}), not ${low}.`);
+    if (clears.low >= high) {
+      const width = significant(high - low, 12);
+      fields.refuse(`hysteresis must be less than the ${width} between low and high, not ${hysteresis}.`);
+    }
+  }
+  const isTooLow = NEVER_NEGATIVE.includes(quantity) && clears.high < 0;
+  if (hysteresis > 0 && (isTooLow || (quantity === 'ph' && clears.low > HIGHEST_PH))) {
+    const point = isTooLow ? clears.high : clears.low;
+    fields.refuse(`hysteresis ${hysteresis} could never clear: ${quantity} does not reach ${point}.`);
   }
   return settings;
 }

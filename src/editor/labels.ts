@@ -39,10 +39,22 @@ function busLabel(node: EditorNode): string {
   );
 }
 
+function alarmLabel(node: EditorNode): string {
+  const [quantity, low, high] = [node.quantity, node.low, node.high].map((value) => asText(value).trim());
+  if (!quantity) return paletteLabel(node.type);
+  return sayFor(node.type, `label.${low && high ? 'outside' : low ? 'low' : high ? 'high' : 'fault'}`, {
+    quantity,
+    low,
+    high,
+  });
+}
+
 export function nodeLabel(node: EditorNode): string {
   const { type } = node;
   if (node.name) return asText(node.name);
   if (type === 'wq-bus') return busLabel(node);
+  if (type === 'wq-alarm') return alarmLabel(node);
+  if (type === 'wq-export') return sayFor(type, `label.${chosen(type, 'format', node) ?? 'unknown'}`);
   if (!isSensor(type)) return paletteLabel(type);
   return say('label.sensor', {
     probe: probeLabel(type, node),
@@ -51,5 +63,6 @@ export function nodeLabel(node: EditorNode): string {
 }
 
 export function outputLabel(type: string, index: number): string {
+  if (type === 'wq-alarm' || type === 'wq-export') return sayFor(type, 'output');
   return say(!isSensor(type) || index === 1 ? 'label.results' : 'label.readings');
 }

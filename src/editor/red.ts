@@ -16,6 +16,12 @@ export interface EditorNode extends Record<string, unknown> {
   env?: Variable[];
 }
 
+export interface Wire {
+  source: EditorNode;
+  sourcePort: number;
+  target: EditorNode;
+}
+
 type Lookup = (id: string) => EditorNode | null | undefined;
 
 interface Editor {
@@ -27,6 +33,7 @@ interface Editor {
     workspace: Lookup;
     subflow: Lookup;
     eachNode(visit: (node: EditorNode) => void): void;
+    eachLink(visit: (wire: Wire) => void): void;
     eachConfig(visit: (node: EditorNode) => void): void;
     import(nodes: object[], options: { generateIds: boolean; markChanged: boolean }): { nodes: EditorNode[] };
     dirty(isDirty?: boolean): boolean;

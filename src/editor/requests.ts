@@ -1,5 +1,5 @@
 // These go through jQuery, where Node-RED adds the admin root and the login to a relative URL.
-import type { LineEvent, SerialPortEntry } from '../node-red/editor/protocol';
+import type { LineEvent, SerialPortEntry, TypedNode } from '../node-red/editor/protocol';
 import { say } from './text';
 
 function explain(xhr: JQuery.jqXHR): string {
@@ -20,6 +20,22 @@ export function fetchPorts(): Promise<SerialPortEntry[]> {
       dataType: 'json',
       cache: false,
       success: ({ ports }: { ports: SerialPortEntry[] }) => resolve(ports),
+      error: (xhr) => reject(new Error(explain(xhr))),
+    });
+  });
+}
+
+/** By quantity. */
+export function fetchUnits(sensor: TypedNode): Promise<Record<string, string>> {
+  return new Promise((resolve, reject) => {
+    void $.ajax({
+      url: 'water-quality/quantities',
+      method: 'POST',
+      contentType: 'application/json',
+      data: JSON.stringify({ sensor }),
+      dataType: 'json',
+      timeout: 30_000,
+      success: ({ units }: { units: Record<string, string> }) => resolve(units),
       error: (xhr) => reject(new Error(explain(xhr))),
     });
   });

@@ -1,0 +1,23 @@
+import { type AlarmSettings, clearingPoints } from './settings';
+
+export type Level = 'ok' | 'low' | 'high';
+
+/** Where a value stands. Inside the hysteresis an alarm stays on, and is taken to be on if `earlier` is not known. */
+export function levelOf(value: number, earlier: Level | undefined, settings: AlarmSettings): Level {
+  const { low = -Infinity, high = Infinity } = settings;
+  if (value < low) return 'low';
+  if (value > high) return 'high';
+  const clears = clearingPoints(settings);
+  const side = earlier ?? (value - low < high - value ? 'low' : 'high');
+  if (side === 'low' && value < clears.low) return 'low';
+  return side === 'high' && value > clears.high ? 'high' : 'ok';
+}
+
+export function describeLevel(level: Level, value: number, unit: string | undefined, settings: AlarmSettings): string {
+  const { quantity, low = -Infinity, high = Infinity } = settings;
+  const clears = clearingPoints(settings);
+  const stands = `${quantity} is ${value}${unit && unit !== 'pH' ? ` ${unit}` : ''}`;
+  if (level === 'low') return value < low ? `${stands}, below ${low}` : `${stands}, not yet up to ${clears.low}`;
+  if (level === 'high') return value > high ? `${stands}, above ${high}` : `${stands}, not yet down to ${clears.high}`;
+  return stands;
+}

@@ -1,0 +1,134 @@
+import type { Node, NodeAPI, NodeDef } from 'node-red';
+import { packMemory, unpackMemory } from '../alarm/memory';
+import { ALARM_SETTINGS, type AlarmSettings, readAlarmSettings } from '../alarm/settings';
+import { type Report, type State, Watch } from '../alarm/watch';
+import { receiveReading } from '../sensors/received-reading';
+import { readSettings } from '../settings/read';
+import { messageOf, WqError } from '../support/errors';
+import { type Fields, isRecord } from '../support/fields';
+import { Alarm as Timer, now } from '../support/time';
+import { settingsOf } from './bus-node';
+import { located } from './inputs';
+import type { Message } from './messages';
+import { refuseToRun, whenFlowIsUp } from './startup';
+import { type Status, StatusLine } from './status';
+
+const MEMORY_KEY = 'alarm';
+const LONGEST_STATUS = 80;
+
+const LOOKS: Record<State | 'waiting', Omit<Status, 'text'>> = {
+  waiting: { fill: 'grey', shape: 'ring' },
+  ok: { fill: 'green', shape: 'dot' },
+  low: { fill: 'red', shape: 'dot' },
+  high: { fill: 'red', shape: 'dot' },
+  paused: { fill: 'yellow', shape: 'ring' },
+  fault: { fill: 'red', shape: 'ring' },
+};
+
+export function registerAlarmNode(RED: NodeAPI): void {
+  RED.nodes.registerType('wq-alarm', function (this: Node, config: NodeDef) {
+    RED.nodes.createNode(this, config);
+    const fields = settingsOf(config);
+    try {
+      runAlarm(RED, this, readAlarmSettings(fields));
+    } catch (failure) {
+      refuseToRun(this, failure);
+      reportFault(this, messageOf(failure), repeatOf(fields));
+    }
+  });
+}
+
+function runAlarm(RED: NodeAPI, node: Node, settings: AlarmSettings): void {
+  const line = new StatusLine(node, false);
+  const remember = (): void => store(node, packMemory(watch.memory, settings));
+  const watch: Watch = new Watch(settings, unpackMemory(recall(node), settings), {
+    report(report) {
+      remember();
+      node.send({ ...report });
+    },
+    show(state, reason) {
+      const text = state ? `${state}: ${reason}` : reason;
+      const short = text.length > LONGEST_STATUS ? `${text.slice(0, LONGEST_STATUS)}…` : text;
+      line.show({ ...LOOKS[state ?? 'waiting'], text: short });
+    },
+  });
+  let isClosed = false;
+
+  node.on('input', (msg: Message, _send, done) => {
+    if (isClosed) return done();
+    const isForAnother = settings.topic !== undefined && Boolean(msg.topic) && msg.topic !== settings.topic;
+    try {
+      // An error is no reading, but raising another would send it round again through a Catch node.
+      if (!isRecord(msg.error)) watch.hear(receiveReading(msg));
+      else if (!isForAnother) watch.note(String(msg.error.message));
+      done();
+    } catch (failure) {
+      if (isForAnother) return done();
+      watch.note(failure instanceof WqError ? failure.detail : messageOf(failure));
+      done(located(failure, node.name ? JSON.stringify(node.name) : node.type));
+    }
+  });
+
+  const forgetSource = (): void => watch.forgetSource();
+  const stopListening = whenDeployed(RED, forgetSource);
+  whenFlowIsUp(node, () => watch.begin());
+  node.on('close', () => {
+    isClosed = true;
+    stopListening();
+    watch.close();
+    remember();
+  });
+}
+
+const deployListeners = new Set<() => void>();
+
+function announceDeploy(): void {
+  for (const listener of deployListeners) listener();
+}
+
+/** One listener on the runtime for all alarms, since Node.js warns of a leak at eleven. */
+function whenDeployed({ events }: NodeAPI, listener: () => void): () => void {
+  if (deployListeners.size === 0) events.on('flows:started', announceDeploy);
+  deployListeners.add(listener);
+  return () => {
+    deployListeners.delete(listener);
+    if (deployListeners.size === 0) events.off('flows:started', announceDeploy);
+  };
+}
+
+// A context store without a cache throws unless it is given a callback. An alarm without a memory still fails safe.
+function recall(node: Node): unknown {
+  try {
+    return node.context().get(MEMORY_KEY);
+  } catch {
+    return undefined;
+  }
+}
+
+function store(node: Node, memory: object): void {
+  try {
+    node.context().set(MEMORY_KEY, memory);
+  } catch (error) {
+    node.debug(`The alarm's state was not kept: ${messageOf(error)}`);
+  }
+}
+
+/** An alarm that cannot watch must not look like one that has nothing to report. */
+function reportFault(node: Node, reason: string, repeat: number): void {
+  const send = (): void => {
+    node.send({ state: 'fault', payload: true, reason } satisfies Report);
+    if (repeat > 0) timer.set(now() + 1000 * repeat);
+  };
+  const timer = new Timer(send);
+  whenFlowIsUp(node, send);
+  node.on('close', () => timer.clear());
+}
+
+function repeatOf(fields: Fields): number {
+  const { repeat } = ALARM_SETTINGS;
+  try {
+    return readSettings({ repeat }, fields).repeat;
+  } catch {
+    return repeat.default;
+  }
+}
