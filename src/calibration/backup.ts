@@ -4,7 +4,7 @@ import { canonical, Fields, isRecord } from '../support/fields';
 import { decodeText, isText, parseJson } from '../support/text';
 import { readCoefficients, reject, requirePlausible, requireUsable } from './coefficients';
 import { describeNewerFormat, type Document, FORMAT } from '../storage/files';
-import type { CalibrationRequest, ProbeDescription } from './request';
+import { type CalibrationRequest, calibrationsOf, type ProbeDescription } from './request';
 import { type Adjustment, type BeforeAndAfter, changesAnything, type Transaction } from './transaction';
 
 export interface Backup {
@@ -14,10 +14,6 @@ export interface Backup {
 }
 
 const HINT = 'Give the JSON document from the backup command, with nothing before or after it.';
-
-function calibrationsOf({ driver }: CalibrationRequest): CalibrationSpec[] {
-  return [driver, ...(driver.siblings?.() ?? [])].map(({ calibration }) => calibration);
-}
 
 /** ASCII comes through any encoding that a backup is saved in. */
 function inAscii(unit: string): string {
@@ -30,7 +26,7 @@ export async function takeBackup(
   probe: ProbeDescription,
 ): Promise<Document> {
   const calibrations: Document = {};
-  for (const calibration of calibrationsOf(request)) {
+  for (const calibration of calibrationsOf(request.driver)) {
     calibrations[calibration.quantity] = {
       ...(await transaction.read(calibration)),
       unit: inAscii(calibration.ownUnit),
@@ -54,7 +50,7 @@ export function readBackup(args: Fields, request: CalibrationRequest, type: stri
     args.refuse(`the backup is of another kind of probe (${quote(kind)}), and this one is ${type}.`);
   }
   const stored = fieldsOf(args, "the backup's calibrations", backup.raw('calibrations'));
-  const calibrations = calibrationsOf(request).map((calibration) => {
+  const calibrations = calibrationsOf(request.driver).map((calibration) => {
     const entry = fieldsOf(
       args,
       `the backup's calibration of ${calibration.quantity}`,

@@ -8,6 +8,7 @@ import { type Method, showPoints, type Step } from './method';
 import type { Document } from '../storage/files';
 import type { CalibrationRequest } from './request';
 import type { BeforeAndAfter, Transaction } from './transaction';
+import type { Observation } from './standard';
 import type { Calibrator } from './calibrator';
 
 // Bottles say 4.01, and a buffer's pH moves a little with temperature.
@@ -29,7 +30,7 @@ export class BufferMethod implements Method {
     private readonly procedure: BufferProcedure,
   ) {}
 
-  admit({ reference, more }: Step): void {
+  admit({ standard: { nominal: reference }, more }: Step): void {
     const { buffers } = this.procedure;
     const sequence = buffers.map((buffer) => buffer.toFixed(2)).join(', ');
     if (Math.abs(reference - this.nextBuffer) > BUFFER_TOLERANCE) {
@@ -46,13 +47,13 @@ export class BufferMethod implements Method {
 
   async take(
     transaction: Transaction,
-    { request, reference }: Step,
-    measured: number,
+    { request }: Step,
+    observation: Observation,
   ): Promise<(BeforeAndAfter & Document) | undefined> {
     const { calibration } = request.driver;
     const { endpoint, files } = transaction;
     const before = this.begun?.before ?? (await transaction.read(calibration));
-    const point = pointFrom(reference, measured, before);
+    const point = pointFrom(observation, before);
     if (!request.force) requirePlausiblePoint(point, this.points, calibration);
     const [buffer, isLast] = [this.nextBuffer, this.isAtLastBuffer];
     const earlierStatus = await this.procedure.readStatus(endpoint);
@@ -100,7 +101,7 @@ export class BufferMethod implements Method {
     if (!signal.aborted) await this.calibrator.repair({ ...request, signal });
   }
 
-  private get nextBuffer(): number {
+  get nextBuffer(): number {
     return this.procedure.buffers[this.points.length];
   }
 

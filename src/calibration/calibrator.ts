@@ -1,7 +1,8 @@
 import type { CalibrationSpec, Coefficients, GainAndOffset } from '../devices/device';
 import { Lock } from '../support/lock';
+import { type DueStatus, dueStatus } from './due';
 import { ProbeFiles } from './probe-files';
-import type { CalibrationRequest, CalibratedProbe } from './request';
+import { type CalibratedProbe, type CalibrationRequest, calibrationsOf } from './request';
 import { changesAnything, Transaction } from './transaction';
 
 type Visitor = Pick<CalibrationRequest, 'driver' | 'probeId' | 'signal'>;
@@ -33,6 +34,11 @@ export class Calibrator {
     return calibration.flash ? undefined : this.files.corrections.toApply(calibration);
   }
 
+  /** `interval` is in milliseconds. It is cheap, and does not touch the line. */
+  dueStatus({ quantity }: CalibrationSpec, interval: number): DueStatus {
+    return dueStatus(this.files.lastCalibrations.of(quantity), interval);
+  }
+
   work<T>({ driver, probeId, signal }: Visitor, task: (transaction: Transaction) => Promise<T>): Promise<T> {
     return this.lock.run(async () => {
       signal.throwIfAborted();
@@ -40,9 +46,9 @@ export class Calibrator {
       await this.probe.identify(endpoint, probeId);
       const transaction = new Transaction(endpoint, this.files);
       const saved = this.unfinished();
-      const buffered = [driver, ...(driver.siblings?.() ?? [])].find(({ calibration }) => calibration.buffers);
+      const buffered = calibrationsOf(driver).find(({ buffers }) => buffers);
       try {
-        if (saved && buffered) await putBack(transaction, buffered.calibration, saved);
+        if (saved && buffered) await putBack(transaction, buffered, saved);
         return await task(transaction);
       } finally {
         this.probe.flashMayHaveChanged?.();

@@ -3,11 +3,10 @@ import { significant } from '../support/numbers';
 import { reject, requirePlausible, requireUsable } from './coefficients';
 import { regress } from './regression';
 import { widthAt } from './stability';
+import type { Observation } from './standard';
 
 /** In the probe's own unit. `raw` is what it would have read with K 1 and B 0. */
-export interface Point {
-  reference: number;
-  measured: number;
+export interface Point extends Observation {
   raw: number;
 }
 
@@ -16,11 +15,11 @@ const OFFSET_PER_REFERENCE = 0.02;
 // Readings closer than this many stability bands are taken for one solution.
 const BANDS_APART = 4;
 
-export function pointFrom(reference: number, measured: number, { k, b }: GainAndOffset): Point {
-  const raw = (measured - b) / k;
+export function pointFrom(observation: Observation, { k, b }: GainAndOffset): Point {
+  const raw = (observation.measured - b) / k;
   if (!Number.isFinite(raw))
     reject(`the present K ${k} and B ${b} cannot be worked back from. Send resetCalibration first.`);
-  return { reference, measured, raw };
+  return { ...observation, raw };
 }
 
 /** Catches what is wrong with a point while the probe is still in the solution. */

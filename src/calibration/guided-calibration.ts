@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto';
 import { hasCode, messageOf, WqError } from '../support/errors';
 import { significant } from '../support/numbers';
 import { Alarm, Lifetime, now } from '../support/time';
@@ -5,8 +6,10 @@ import { BufferMethod } from './buffer-method';
 import { type ProbeFiles, outcomeOf } from './probe-files';
 import { LinearMethod } from './linear-method';
 import { type Method, showPoints, type Step } from './method';
-import { type SampleSource, type SettlingTimes, settle } from './settle';
-import { widthAt } from './stability';
+import { judgeCheck } from './check';
+import { Settling, UnstableError } from './settle';
+import type { CalibrationSnapshot, Outcome } from './snapshot';
+import type { Standard } from './standard';
 import type { Document } from '../storage/files';
 import type { CalibrationRequest } from './request';
 import type { Calibrator } from './calibrator';
@@ -15,6 +18,9 @@ const ABANDONED_AFTER = 30 * 60_000;
 
 /** A calibration or a check, from its first point to its end. */
 interface Session {
+  readonly id: string;
+  /** Milliseconds since 1970. */
+  readonly begunAt: number;
   request: CalibrationRequest;
   readonly lifetime: Lifetime;
   /** A check has none. */
@@ -23,17 +29,16 @@ interface Session {
   files?: ProbeFiles;
   /** The point that is being measured or written. */
   running?: Promise<unknown>;
+  settling?: Settling;
   isWriting?: boolean;
+  abandonedAt?: number;
   ended?: Promise<void>;
-}
-
-export interface Standard {
-  sampleSource: SampleSource;
-  times: SettlingTimes;
 }
 
 /** Takes a technician through a calibration or a check of one probe, and flags its readings meanwhile. */
 export class GuidedCalibration {
+  /** How the last point, check or calibration ended, for whoever was not there to see it. */
+  lastOutcome?: Outcome;
   private session?: Session;
   private readonly abandonment = new Alarm(() => void this.cancel('it was left unfinished for 30 minutes.'));
 
@@ -54,12 +59,35 @@ export class GuidedCalibration {
     return method && !running && !ended ? method.points.length + 1 : undefined;
   }
 
+  snapshot(): CalibrationSnapshot | undefined {
+    const { session } = this;
+    if (!session) return undefined;
+    const { id, begunAt, method, request, running, settling, isWriting, ended, abandonedAt } = session;
+    const { calibration } = request.driver;
+    const state = ended ? 'ending' : isWriting ? 'writing' : running ? 'settling' : 'waiting';
+    return {
+      id,
+      kind: method ? 'calibration' : 'check',
+      method: method?.name,
+      quantity: calibration.quantity,
+      unit: calibration.unit,
+      begunAt,
+      operator: request.operator,
+      nodeName: request.nodeName,
+      state,
+      points: showPoints(method?.points ?? [], calibration),
+      nextBuffer: method?.nextBuffer,
+      settling: settling?.snapshot(),
+      abandonedIn: state === 'waiting' && abandonedAt ? Math.round(abandonedAt - now()) : undefined,
+    };
+  }
+
   requireIdle(): void {
     if (this.session)
       throw new WqError('BUSY', 'a calibration or a check is under way. Finish it, or send cancelCalibration.');
   }
 
-  async calibrate(step: Step, methodName: Method['name'], { sampleSource, times }: Standard): Promise<Document> {
+  async calibrate(step: Step, methodName: Method['name'], settling: Settling): Promise<Document> {
     const { request } = step;
     const { calibration } = request.driver;
     const method = this.methodFor(request, methodName);
@@ -72,38 +100,31 @@ export class GuidedCalibration {
     };
     const thisStep = { ...step, request: { ...session.request, signal: session.lifetime.signal } };
 
-    const result = await this.run(session, step.reference, async () => {
-      const measured = await settle(sampleSource, calibration, times, session.lifetime.signal);
-      return this.calibrator.work(thisStep.request, (transaction) => {
+    return this.run(session, settling, async () => {
+      const { observation } = await settling.run(session.lifetime.signal);
+      const taken = await this.calibrator.work(thisStep.request, (transaction) => {
         if ((session.files ??= transaction.files) !== transaction.files) {
           throw new WqError('CANCELLED', 'another probe has taken its place since the first point. Start again.');
         }
         session.isWriting = true;
-        return method.take(transaction, thisStep, measured);
+        return method.take(transaction, thisStep, observation);
       });
+      const { unit } = calibration;
+      if (taken) return { state: 'done', method: method.name, unit, ...taken };
+      return { state: 'waiting', method: method.name, unit, points: showPoints(method.points, calibration) };
     });
-    const { unit } = calibration;
-    if (result) return { state: 'done', method: method.name, unit, ...result };
-    return { state: 'waiting', method: method.name, unit, points: showPoints(method.points, calibration) };
   }
 
-  /** `tolerance` is in the probe's own unit. */
-  check(
-    { request, reference }: Step,
-    tolerance: number | undefined,
-    { sampleSource, times }: Standard,
-  ): Promise<Document> {
+  /** `tolerance` is in the standard's unit. */
+  check(request: CalibrationRequest, tolerance: number | undefined, settling: Settling): Promise<Document> {
     this.requireIdle();
     const { calibration } = request.driver;
-    const { quantity, unit, scale } = calibration;
     const session = this.begin(request);
-    return this.run(session, reference, async () => {
-      const measured = await settle(sampleSource, calibration, times, session.lifetime.signal);
-      const allowed = significant((tolerance ?? widthAt(calibration.tolerance, reference)) * scale);
-      const points = showPoints([{ reference, measured, raw: measured }], calibration);
-      const deviation = significant(significant(measured * scale) - significant(reference * scale));
-      const result = { ...points[0], deviation, tolerance: allowed, unit, passed: Math.abs(deviation) <= allowed };
-      this.calibrator.files.record(request, result.passed ? 'passed' : 'failed', { quantity, points, ...result });
+    return this.run(session, settling, async () => {
+      const settled = await settling.run(session.lifetime.signal);
+      const { result, points } = judgeCheck(settled, settling.standard, calibration, tolerance);
+      const details = { quantity: calibration.quantity, points, ...result };
+      this.calibrator.files.record(request, result.passed ? 'passed' : 'failed', details);
       return result;
     });
   }
@@ -143,45 +164,61 @@ export class GuidedCalibration {
 
   private begin(request: CalibrationRequest, method?: Method): Session {
     request.signal.throwIfAborted();
-    const session: Session = { request, method, lifetime: new Lifetime(request.signal) };
+    const lifetime = new Lifetime(request.signal);
+    const session: Session = { id: randomUUID(), begunAt: Date.now(), request, method, lifetime };
     const { signal } = session.lifetime;
     signal.addEventListener('abort', () => void this.end(session, signal.reason));
     this.calibrator.probe.stored.flags.beginCalibration();
     return (this.session = session);
   }
 
-  /** Runs one point. Whatever it resolves with is final; without a result the session waits for the next point. */
-  private async run<T>(session: Session, reference: number, work: () => Promise<T>): Promise<T> {
+  /** Runs one point. The session ends with it, unless the result is `waiting`. */
+  private async run(session: Session, settling: Settling, work: () => Promise<Document>): Promise<Document> {
     this.abandonment.clear();
+    session.settling = settling;
     try {
       const result = await (session.running = work());
-      if (result) await this.end(session);
+      this.noteOutcome(session, { result: structuredClone(result) });
+      if (result.state !== 'waiting') await this.end(session);
       return result;
     } catch (error) {
       const { method } = session;
-      if (!method?.isSpoilt && !hasCode(error, 'CANCELLED')) this.recordFailure(session.request, reference, error);
+      this.noteFailure(session, error);
+      if (!method?.isSpoilt) this.recordFailure(session.request, settling.standard, error);
       if (!method || method.points.length === 0 || method.isSpoilt || hasCode(error, 'CANCELLED')) {
         await this.end(session, error);
         throw error;
       }
-      if (!(error instanceof WqError)) throw error;
-      throw new WqError(
-        error.code,
-        `${error.detail} The earlier points are kept: send this one again, or cancelCalibration.`,
-      );
+      const advice = 'The earlier points are kept: send this one again, or cancelCalibration.';
+      if (error instanceof UnstableError) throw new UnstableError(`${error.detail} ${advice}`, error.details);
+      throw error instanceof WqError ? new WqError(error.code, `${error.detail} ${advice}`) : error;
     } finally {
-      session.running = undefined;
+      session.running = session.settling = undefined;
       session.isWriting = false;
-      if (!session.ended) this.abandonment.set(now() + ABANDONED_AFTER);
+      if (!session.ended) this.abandonment.set((session.abandonedAt = now() + ABANDONED_AFTER));
       this.changed();
     }
   }
 
-  private recordFailure(request: CalibrationRequest, reference: number, error: unknown): void {
+  private noteOutcome({ id, method, request }: Session, outcome: Pick<Outcome, 'result' | 'error'>): void {
+    const { quantity } = request.driver.calibration;
+    this.lastOutcome = { id, kind: method ? 'calibration' : 'check', quantity, time: Date.now(), ...outcome };
+  }
+
+  private noteFailure(session: Session, error: unknown): void {
+    const code = error instanceof WqError ? error.code : undefined;
+    const details = error instanceof UnstableError ? error.details : undefined;
+    this.noteOutcome(session, { error: { code, message: messageOf(error), ...details } });
+  }
+
+  private recordFailure(request: CalibrationRequest, standard: Standard, error: unknown): void {
     if (!hasCode(error, 'CALIBRATION_REJECTED', 'UNSTABLE')) return;
     const { quantity, unit, scale } = request.driver.calibration;
-    const details = { quantity, unit, reference: significant(reference * scale), error: messageOf(error) };
+    const reference = standard.isOtherQuantity
+      ? { unit: standard.unit, reference: standard.nominal }
+      : { unit, reference: significant((standard.nominal / standard.scaleAt({})) * scale) };
     const outcome = error.code === 'UNSTABLE' ? 'unstable' : outcomeOf(error);
+    const details = { quantity, ...reference, error: messageOf(error) };
     this.calibrator.probe.store.attempt(() => this.calibrator.files.record(request, outcome, details));
   }
 
@@ -195,6 +232,7 @@ export class GuidedCalibration {
   private async windUp(session: Session, error: unknown): Promise<void> {
     const { stored, store, signal } = this.calibrator.probe;
     this.abandonment.clear();
+    if (!session.running && error !== undefined) this.noteFailure(session, error);
     await Promise.allSettled([session.running]);
     try {
       if (error !== undefined) await session.method?.abandon(session.request, error);

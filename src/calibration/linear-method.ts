@@ -5,6 +5,7 @@ import { type Method, showPoints, type Step } from './method';
 import type { Document } from '../storage/files';
 import type { CalibrationRequest } from './request';
 import type { BeforeAndAfter, Transaction } from './transaction';
+import type { Observation } from './standard';
 import type { Calibrator } from './calibrator';
 
 /** Fits K and B. Nothing is written until the end, so a break at any point leaves the old calibration. */
@@ -21,12 +22,12 @@ export class LinearMethod implements Method {
 
   async take(
     transaction: Transaction,
-    { request, reference, more }: Step,
-    measured: number,
+    { request, more }: Step,
+    observation: Observation,
   ): Promise<(BeforeAndAfter & Document) | undefined> {
     const { calibration } = request.driver;
     const before = await transaction.read(calibration);
-    const point = pointFrom(reference, measured, before);
+    const point = pointFrom(observation, before);
     if (!request.force) requirePlausiblePoint(point, this.points, calibration);
     if (more) return void this.points.push(point);
 

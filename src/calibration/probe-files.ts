@@ -4,6 +4,7 @@ import { Corrections } from '../storage/corrections';
 import type { Document } from '../storage/files';
 import { FlashLedger } from '../storage/flash-ledger';
 import { Records } from '../storage/records';
+import { LastCalibrations } from './due';
 import type { CalibrationRequest, CalibratedProbe } from './request';
 
 /** A record that has been begun. */
@@ -25,6 +26,7 @@ export class ProbeFiles {
   readonly corrections: Corrections;
   readonly records: Records;
   readonly ledger: FlashLedger;
+  readonly lastCalibrations: LastCalibrations;
 
   constructor(
     private readonly probe: CalibratedProbe,
@@ -33,6 +35,7 @@ export class ProbeFiles {
     this.corrections = new Corrections(probe.store, key);
     this.records = new Records(probe.store, key);
     this.ledger = new FlashLedger(probe.store, key);
+    this.lastCalibrations = new LastCalibrations(this.records, probe.store.warn);
   }
 
   record(author: Author, outcome: string, details: Document): void {
@@ -71,7 +74,7 @@ export class ProbeFiles {
       id: randomUUID(),
       time: new Date().toISOString(),
       command,
-      probe: { ...probe, name: nodeName || undefined },
+      probe: { ...probe, model: this.probe.device.model, name: nodeName || undefined },
       serial,
       operator,
       note,

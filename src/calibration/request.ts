@@ -1,10 +1,11 @@
 import type { Endpoint } from '../master/endpoint';
-import type { Device, Driver } from '../devices/device';
+import type { CalibrationSpec, Device, Driver } from '../devices/device';
 import type { StoredProbe } from '../storage/stored-probe';
 import type { Store } from '../storage/store';
 
 export interface ProbeDescription {
   type: string;
+  model?: string;
   bus: string;
   address: number;
   serial?: string;
@@ -38,4 +39,13 @@ export interface CalibrationRequest {
   operator?: string;
   note?: string;
   force: boolean;
+}
+
+/** The probe set up for each quantity that it keeps a calibration for, the node's own first. */
+export function withSiblings(driver: Driver): Driver[] {
+  return [driver, ...(driver.siblings?.() ?? [])];
+}
+
+export function calibrationsOf(driver: Driver): CalibrationSpec[] {
+  return withSiblings(driver).map(({ calibration }) => calibration);
 }

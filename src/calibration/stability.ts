@@ -2,7 +2,7 @@ import type { CalibrationSpec } from '../devices/device';
 import { mean } from '../support/numbers';
 import { regress } from './regression';
 
-type Band = CalibrationSpec['band'];
+export type Band = CalibrationSpec['band'];
 
 export interface Verdict {
   isStable: boolean;
@@ -13,6 +13,9 @@ export interface Verdict {
   drift: number;
   noise: number;
   allowedDrift: number;
+  /** The width of the band, and the least that these readings would need. */
+  width: number;
+  neededWidth: number;
 }
 
 export function widthAt({ absolute, relative }: Band, value: number): number {
@@ -23,16 +26,13 @@ export function widthAt({ absolute, relative }: Band, value: number): number {
 export class Stability {
   private samples: { time: number; value: number }[] = [];
 
-  constructor(
-    private readonly band: Band,
-    private readonly window: number,
-  ) {}
+  constructor(private readonly window: number) {}
 
   reset(): void {
     this.samples = [];
   }
 
-  add(time: number, value: number): Verdict {
+  add(time: number, value: number, band: Band): Verdict {
     const { samples } = this;
     samples.push({ time, value });
     while (samples.length > 3 && time - samples[1].time >= this.window) samples.shift();
@@ -45,10 +45,10 @@ export class Stability {
     const noise = Math.sqrt(mean(residuals.map((residual) => residual ** 2)));
     // The later half is nearer to where a settling probe ends up.
     const settled = mean(values.slice(Math.floor(values.length / 2)));
-    const width = widthAt(this.band, settled);
+    const width = widthAt(band, settled);
     const drift = slope * span;
-    const isSteady = Math.abs(drift) <= width / 2 && noise <= width && Math.max(...residuals) <= 3 * width;
-    const isStable = isSteady && samples.length >= 3 && span >= this.window;
-    return { isStable, span, value: settled, drift, noise, allowedDrift: width / 2 };
+    const neededWidth = Math.max(2 * Math.abs(drift), noise, Math.max(...residuals) / 3);
+    const isStable = neededWidth <= width && samples.length >= 3 && span >= this.window;
+    return { isStable, span, value: settled, drift, noise, allowedDrift: width / 2, width, neededWidth };
   }
 }

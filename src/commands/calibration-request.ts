@@ -1,4 +1,4 @@
-import type { CalibrationRequest } from '../calibration/request';
+import { type CalibrationRequest, withSiblings } from '../calibration/request';
 import type { Driver } from '../devices/device';
 import { quote, WqError } from '../support/errors';
 import { canonical, type Fields } from '../support/fields';
@@ -32,10 +32,12 @@ function readRemark(args: Fields, name: string): string | undefined {
 
 function driverFor(own: Driver, quantity: string | undefined): Driver {
   if (quantity === undefined) return own;
-  const drivers = [own, ...(own.siblings?.() ?? [])];
-  const found = drivers.find(({ calibration, headline }) =>
-    [calibration.quantity, headline].includes(canonical(quantity)),
-  );
+  const drivers = withSiblings(own);
+  // A profile may have names that differ only in their case.
+  const found =
+    drivers.find(({ calibration }) => calibration.quantity === quantity) ??
+    drivers.find(({ calibration }) => canonical(calibration.quantity) === canonical(quantity)) ??
+    drivers.find(({ headline }) => canonical(headline) === canonical(quantity));
   if (found) return found;
   const quantities = drivers.map(({ calibration }) => calibration.quantity).join(' or ');
   throw new WqError('UNSUPPORTED', `it has no calibration of ${quote(quantity)}. quantity can be ${quantities}.`);

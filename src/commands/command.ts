@@ -12,6 +12,10 @@ export interface Command<Context> {
 
 export type Commands<Context> = Readonly<Record<string, Command<Context>>>;
 
+export function supportedCommands<Context>(commands: Commands<Context>, context: Context): string[] {
+  return Object.keys(commands).filter((name) => commands[name].isSupported?.(context) ?? true);
+}
+
 /** The command's proper name, if the context has such a command and may run it. */
 export function resolveCommand<Context>(
   commands: Commands<Context>,
@@ -19,7 +23,7 @@ export function resolveCommand<Context>(
   given: string,
   isRetained: boolean,
 ): string {
-  const supported = Object.keys(commands).filter((name) => commands[name].isSupported?.(context) ?? true);
+  const supported = supportedCommands(commands, context);
   const name = supported.find((candidate) => canonical(candidate) === canonical(given));
   if (name === undefined) {
     throw new WqError('UNSUPPORTED', `there is no command ${quote(given)} for it. It can do: ${supported.join(', ')}.`);

@@ -1,39 +1,62 @@
-import type { SettlingTimes } from '../calibration/settle';
-import type { CalibrationSpec } from '../devices/device';
-import { WqError } from '../support/errors';
-import type { Fields, NumberRule } from '../support/fields';
-import { rescale } from '../support/numbers';
-import { unitFactor, unitsOf } from '../water/units';
+import type { Method } from '../calibration/method';
+import { type SampleSource, Settling } from '../calibration/settle';
+import type { Standard } from '../calibration/standard';
+import type { Driver } from '../devices/device';
 import type { Sensor } from '../sensors/sensor';
-import type { Commands } from './command';
+import { WqError } from '../support/errors';
+import type { Fields } from '../support/fields';
+import { oxygenSolubility } from '../water/oxygen';
 import { readCalibrationRequest } from './calibration-request';
+import type { Commands } from './command';
+import { OXYGEN_PER_PERCENT, readMargin, readStandard } from './read-standard';
 
-function readSeconds(args: Fields, name: string, fallback: number, max: number): number {
-  return 1000 * (args.number(name, { min: 0, max, unit: 's' }) ?? fallback);
-}
+/** Seconds. */
+export const STABLE_FOR = { linear: 20, buffers: 60 };
+const TIMEOUT = 300;
+const WAIT = { min: 0, max: 1800, unit: 's' };
 
-const LONGEST_WAIT = 1800;
-
-/** An amount in the unit that the command names, or else the node's, turned into the probe's own. */
-function readAmount(args: Fields, name: string, calibration: CalibrationSpec, rule: NumberRule): number | undefined {
-  const { quantity, unit, scale } = calibration;
-  const given = args.choice('unit', unitsOf(quantity)) ?? unit;
-  const amount = args.number(name, rule);
-  return amount && rescale(amount, unitFactor(quantity, given, unit) / scale);
-}
-
-function readReference(args: Fields, calibration: CalibrationSpec): number {
-  return (
-    readAmount(args, 'reference', calibration, calibration.references) ??
-    args.missing('reference', `Give the standard's value in ${calibration.unit}.`)
-  );
-}
-
-function readSettlingTimes(args: Fields, stableFor: number): SettlingTimes {
+/** Adds to each sample what a percent of saturation is in mg/L, as the node's readings have it. */
+function withOxygenPerPercent(source: SampleSource, { compensator }: Sensor): SampleSource {
   return {
-    stableFor: readSeconds(args, 'stableFor', stableFor, LONGEST_WAIT),
-    timeout: readSeconds(args, 'timeout', 300, LONGEST_WAIT),
+    ...source,
+    async sample(signal) {
+      const measurement = await source.sample(signal);
+      const { values, flags } = await compensator.current();
+      if (flags.length > 0) {
+        throw new WqError(
+          'CALIBRATION_REJECTED',
+          `mg/L depends on the pressure and the salinity, and they are in doubt (${flags.join(', ')}). Send setCompensation, or give the reference in %.`,
+        );
+      }
+      const { temperature = NaN, saturation = NaN, oxygen = NaN } = measurement.values;
+      // A probe's own mg/L for each percent, except near zero, where that ratio is only noise.
+      const own = saturation > 1 ? oxygen / saturation : NaN;
+      const solubility = oxygenSolubility(values.temperature ?? temperature, values.pressure, values.salinity);
+      return measurement.add({ [OXYGEN_PER_PERCENT]: own > 0 ? own : solubility / 100 });
+    },
   };
+}
+
+function readSettling(
+  sensor: Sensor,
+  args: Fields,
+  driver: Driver,
+  standard: Standard,
+  method: Method['name'] | undefined,
+): Settling {
+  const band = readMargin(args, 'band', standard, driver.calibration);
+  if (band === 0) args.refuse('band must be above 0.');
+  const source = sensor.sampleSource(driver, method ? 'calibrating' : 'checking');
+  return new Settling(
+    standard.isOtherQuantity ? withOxygenPerPercent(source, sensor) : source,
+    driver.calibration,
+    standard,
+    {
+      stableFor: 1000 * (args.number('stableFor', WAIT) ?? STABLE_FOR[method ?? 'linear']),
+      timeout: 1000 * (args.number('timeout', WAIT) ?? TIMEOUT),
+      band,
+    },
+  );
 }
 
 export const GUIDED: Commands<Sensor> = {
@@ -43,19 +66,20 @@ export const GUIDED: Commands<Sensor> = {
       const { guidedCalibration, sampler } = sensor.probe;
       const request = readCalibrationRequest(sensor, args, name);
       const { calibration } = request.driver;
-      const step = { request, reference: readReference(args, calibration), more: args.boolean('more') };
       const method =
         args.choice('method', ['linear', 'buffers']) ??
         guidedCalibration.methodName ??
-        (calibration.buffers ? 'buffers' : 'linear');
+        (calibration.buffers && args.raw('buffer') === undefined ? 'buffers' : 'linear');
+      const standard = readStandard(args, sensor.device, calibration, method === 'buffers');
       if (method === 'buffers' && !calibration.buffers) {
-        throw new WqError('UNSUPPORTED', `only pH has the method "buffers". ${calibration.quantity} can do: linear.`);
+        throw new WqError(
+          'UNSUPPORTED',
+          `only pH has the method "buffers", in a probe that works it out itself. ${calibration.quantity} can do: linear.`,
+        );
       }
-      const times = readSettlingTimes(args, method === 'buffers' ? 60 : 20);
-      const sampleSource = sensor.sampleSource(request.driver, 'calibrating');
-      return sampler.whileAwake(sensor.signal, () =>
-        guidedCalibration.calibrate(step, method, { sampleSource, times }),
-      );
+      const step = { request, standard, more: args.boolean('more') };
+      const settling = readSettling(sensor, args, request.driver, standard, method);
+      return sampler.whileAwake(sensor.signal, () => guidedCalibration.calibrate(step, method, settling));
     },
   },
 
@@ -66,13 +90,10 @@ export const GUIDED: Commands<Sensor> = {
       const { guidedCalibration, sampler } = sensor.probe;
       const request = readCalibrationRequest(sensor, args, name);
       const { calibration } = request.driver;
-      const step = { request, reference: readReference(args, calibration) };
-      const tolerance = readAmount(args, 'tolerance', calibration, { min: 0 });
-      const standard = {
-        sampleSource: sensor.sampleSource(request.driver, 'checking'),
-        times: readSettlingTimes(args, 20),
-      };
-      return sampler.whileAwake(sensor.signal, () => guidedCalibration.check(step, tolerance, standard));
+      const standard = readStandard(args, sensor.device, calibration, false);
+      const tolerance = readMargin(args, 'tolerance', standard, calibration);
+      const settling = readSettling(sensor, args, request.driver, standard, undefined);
+      return sampler.whileAwake(sensor.signal, () => guidedCalibration.check(request, tolerance, settling));
     },
   },
 

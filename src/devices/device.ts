@@ -1,7 +1,6 @@
 import type { Endpoint } from '../master/endpoint';
 import type { Settings } from '../settings/setting';
 import type { Fields } from '../support/fields';
-import type { Quantity } from '../water/units';
 import type { Measurement, Values } from './measurement';
 
 export type CompensationName = 'pressure' | 'salinity' | 'temperature';
@@ -55,7 +54,10 @@ export interface BufferProcedure {
 
 /** How a quantity is calibrated. Amounts are in the probe's own unit. */
 export interface CalibrationSpec {
-  quantity: Quantity;
+  /** A name in the payload. */
+  quantity: string;
+  /** For a value that the user defines: where it is read, and how it is scaled. A correction fits only the same. */
+  origin?: { source: string; scaling: string };
   /** The unit that the node reports. */
   unit: string;
   ownUnit: string;

@@ -6,6 +6,8 @@ import type { Store } from './store';
 export class Records {
   /** The change that is being made now. Any other that has no outcome was cut off. */
   runningId?: string;
+  /** Goes up with each record, for those who keep something worked out from them. */
+  revision = 0;
 
   constructor(
     private readonly store: Store,
@@ -15,6 +17,7 @@ export class Records {
   append(record: Document): void {
     // Reading the last record first keeps us from adding to the file of a newer release.
     this.newest(1, true);
+    this.revision++;
     appendLine(this.store.path('records', this.key), record);
   }
 

@@ -1,3 +1,4 @@
+import type { CalibrationSpec } from '../devices/device';
 import type { Flag } from '../devices/measurement';
 import type { Store } from './store';
 import { StoredFlags } from './stored-flags';
@@ -35,7 +36,7 @@ export class StoredProbe {
     const { bus, serial, label } = probe;
     const name = serial !== undefined ? ['serial', serial] : label !== undefined ? ['label', label] : this.placeKey();
     // What was done to a simulated probe must never reach a real one.
-    const key = [...(bus.isSimulated ? ['simulated', bus.id] : []), probe.device.type, ...name];
+    const key = [...(bus.isSimulated ? ['simulated', bus.id] : []), ...this.deviceKey(), ...name];
     const isSame = cachedKey?.length === key.length && cachedKey.every((part, index) => part === key[index]);
     return isSame ? cachedKey : (this.cachedKey = key);
   }
@@ -56,12 +57,18 @@ export class StoredProbe {
   }
 
   /** The flags that applied at any moment since `time`. */
-  flagsSince(time: number): Flag[] {
+  flagsSince(time: number, _calibrations: readonly CalibrationSpec[] = []): Flag[] {
+    void _calibrations;
     return this.flags.flagsSince(time);
   }
 
   close(): void {
     this.flags.close();
+  }
+
+  private deviceKey(): string[] {
+    const { type, model } = this.probe.device;
+    return model === undefined ? [type] : [type, model];
   }
 
   private placeKey(): string[] {
@@ -70,6 +77,6 @@ export class StoredProbe {
 
   private flagsKey(): string[] | undefined {
     // Simulated probes begin afresh with their bus, and so do their flags.
-    return this.probe.bus.isSimulated ? undefined : [this.probe.device.type, ...this.placeKey()];
+    return this.probe.bus.isSimulated ? undefined : [...this.deviceKey(), ...this.placeKey()];
   }
 }
