@@ -29,6 +29,7 @@ function readTarget({ bus, signal }: Tool, args: Fields, count: number): { endpo
 
 export const TOOL_COMMANDS: Commands<Tool> = {
   scan: {
+    takes: ['from', 'to', 'thorough'],
     run(tool, args) {
       const range = readScanRange(args);
       let found = 0;
@@ -43,6 +44,7 @@ export const TOOL_COMMANDS: Commands<Tool> = {
   },
 
   findAddress: {
+    takes: [],
     async run({ bus, signal }) {
       try {
         return { address: await findAddress(Endpoint.urgent(bus.master, 0xff, signal)) };
@@ -54,9 +56,10 @@ export const TOOL_COMMANDS: Commands<Tool> = {
     },
   },
 
-  stats: { run: ({ bus }) => bus.master.stats() },
+  stats: { takes: [], run: ({ bus }) => bus.master.stats() },
 
   readRegisters: {
+    takes: ['address', 'register', 'count', 'table'],
     async run(tool, args) {
       const count = args.number('count', { min: 1, max: 125, whole: true }) ?? 1;
       const table = args.choice('table', ['holding', 'input']) === 'input' ? READ_INPUT : READ_HOLDING;
@@ -67,6 +70,7 @@ export const TOOL_COMMANDS: Commands<Tool> = {
   },
 
   writeRegisters: {
+    takes: ['address', 'register', 'values'],
     changes: true,
     async run(tool, args) {
       const values = readNumberList(args, 'values', WORD) ?? args.missing('values');
@@ -85,6 +89,7 @@ export const TOOL_COMMANDS: Commands<Tool> = {
   },
 
   simulate: {
+    takes: ['address', 'water', 'offline', 'gain', 'offset', 'quantity', 'fault'],
     changes: true,
     isSupported: ({ bus }) => bus.isSimulated,
     run: ({ bus: { simulator } }, args) => (simulator ? simulate(simulator, args) : args.refuse('it is no simulator.')),

@@ -6,6 +6,9 @@ import type { Sensor } from '../sensors/sensor';
 
 const LONGEST_REMARK = 2000;
 
+/** The arguments that go into the record of a change or a check. */
+export const REMARKS = ['operator', 'note'];
+
 export function readCalibrationRequest(
   { settings, signal }: Sensor,
   args: Fields,

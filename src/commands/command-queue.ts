@@ -6,6 +6,7 @@ import type { Sensor } from '../sensors/sensor';
 import { type Commands, resolveCommand, type Result } from './command';
 import { DIRECT } from './direct';
 import { GUIDED } from './guided';
+import { requireKnownKeys } from './near-misses';
 import { OPERATION } from './operation';
 import { setAddress } from './set-address';
 
@@ -22,8 +23,26 @@ export class CommandQueue {
   constructor(private readonly sensor: Sensor) {}
 
   async run(given: string, args: Fields, isRetained: boolean): Promise<{ name: string; result: Result }> {
+    const name = resolveCommand(SENSOR_COMMANDS, this.sensor, given, isRetained);
+    requireKnownKeys(args, [...SENSOR_COMMANDS[name].takes, 'probeId']);
+    return { name, result: await this.enqueue(name, args) };
+  }
+
+  /** For a message that names no command. Its payload may be anything. */
+  read(args: Fields): Promise<Result> {
+    return this.enqueue('read', args);
+  }
+
+  /** A `start` that leaves a running probe alone, and so begins no new warm-up. */
+  resume(args: Fields): Promise<Result> {
     const { sensor } = this;
-    const name = resolveCommand(SENSOR_COMMANDS, sensor, given, isRetained);
+    return this.commands.run(async () =>
+      sensor.probe.sampler.isPaused ? SENSOR_COMMANDS.start.run(sensor, args, 'start') : { measuring: true },
+    );
+  }
+
+  private async enqueue(name: string, args: Fields): Promise<Result> {
+    const { sensor } = this;
     const run = async (): Promise<Result> => {
       sensor.signal.throwIfAborted();
       return SENSOR_COMMANDS[name].run(sensor, args, name);
@@ -35,7 +54,7 @@ export class CommandQueue {
       if (name !== 'calibrate' && name !== 'checkCalibration') await result;
       return { result };
     });
-    return { name, result: await result };
+    return result;
   }
 
   private async requireProbe(args: Fields): Promise<void> {
@@ -43,8 +62,8 @@ export class CommandQueue {
     const wanted = args.text('probeId');
     if (wanted === undefined) return;
     await probe.identify(probe.commandEndpoint(signal));
-    const id = probe.serial ?? probe.label;
-    if (sameId(wanted, id)) return;
+    if (sameId(wanted, probe.serial) || sameId(wanted, probe.label)) return;
+    const id = probe.label ?? probe.serial;
     args.refuse(
       `the command is for probe ${quote(wanted)}, but this one ${id ? `is ${quote(id)}` : 'has no probeId'}. Nothing was done.`,
     );

@@ -1,9 +1,12 @@
 import { quote, WqError } from '../support/errors';
-import { canonical, type Fields } from '../support/fields';
+import type { Fields } from '../support/fields';
+import { fold, isMisspelt } from '../support/spelling';
 
 export type Result = object;
 
 export interface Command<Context> {
+  /** The names of its arguments, so that a misspelt one is noticed. */
+  takes: readonly string[];
   /** It changes something, so a retained MQTT message must not replay it. */
   changes?: boolean;
   isSupported?(context: Context): boolean;
@@ -24,9 +27,15 @@ export function resolveCommand<Context>(
   isRetained: boolean,
 ): string {
   const supported = supportedCommands(commands, context);
-  const name = supported.find((candidate) => canonical(candidate) === canonical(given));
+  const typed = fold(given);
+  const name = supported.find((candidate) => candidate.toLowerCase() === typed);
   if (name === undefined) {
-    throw new WqError('UNSUPPORTED', `there is no command ${quote(given)} for it. It can do: ${supported.join(', ')}.`);
+    const near = supported.find((candidate) => isMisspelt(typed, candidate.toLowerCase()));
+    const guess = near ? ` Did you mean ${near}?` : '';
+    throw new WqError(
+      'UNSUPPORTED',
+      `there is no command ${quote(given)} for it.${guess} It can do: ${supported.join(', ')}.`,
+    );
   }
   if (isRetained && commands[name].changes) {
     throw new WqError(

@@ -13,7 +13,7 @@ import type { BeforeAndAfter, Transaction } from '../calibration/transaction';
 import { hasCode, WqError } from '../support/errors';
 import type { Sensor } from '../sensors/sensor';
 import type { Commands } from './command';
-import { readCalibrationRequest } from './calibration-request';
+import { readCalibrationRequest, REMARKS } from './calibration-request';
 
 /** A change from outside would spoil the points of a calibration that is under way. */
 function change<T>(
@@ -40,6 +40,7 @@ function set(sensor: Sensor, request: CalibrationRequest, given: Partial<Coeffic
 
 export const DIRECT: Commands<Sensor> = {
   getCalibration: {
+    takes: ['quantity'],
     run(sensor, args, name) {
       const request = readCalibrationRequest(sensor, args, name);
       const { calibration } = request.driver;
@@ -52,6 +53,7 @@ export const DIRECT: Commands<Sensor> = {
   },
 
   setCalibration: {
+    takes: ['k', 'b', 'coefficients', 'quantity', 'force', ...REMARKS],
     changes: true,
     run(sensor, args, name) {
       const request = readCalibrationRequest(sensor, args, name);
@@ -62,6 +64,7 @@ export const DIRECT: Commands<Sensor> = {
   },
 
   resetCalibration: {
+    takes: ['quantity', ...REMARKS],
     changes: true,
     run(sensor, args, name) {
       const request = readCalibrationRequest(sensor, args, name);
@@ -70,6 +73,7 @@ export const DIRECT: Commands<Sensor> = {
   },
 
   setCapCoefficients: {
+    takes: ['coefficients', ...REMARKS],
     changes: true,
     isSupported: ({ device }) => device.cap !== undefined,
     run(sensor, args, name) {
@@ -91,6 +95,7 @@ export const DIRECT: Commands<Sensor> = {
   },
 
   history: {
+    takes: ['limit'],
     async run({ probe, settings, signal }, args) {
       const limit = args.number('limit', { min: 1, whole: true }) ?? 100;
       try {
@@ -104,6 +109,7 @@ export const DIRECT: Commands<Sensor> = {
   },
 
   backup: {
+    takes: [],
     run(sensor, args, name) {
       const request = readCalibrationRequest(sensor, args, name);
       return sensor.probe.calibrator.work(request, (transaction) =>
@@ -113,6 +119,7 @@ export const DIRECT: Commands<Sensor> = {
   },
 
   restore: {
+    takes: ['backup', 'force', ...REMARKS],
     changes: true,
     run(sensor, args, name) {
       const request = readCalibrationRequest(sensor, args, name);

@@ -6,7 +6,7 @@ import type { Sensor } from '../sensors/sensor';
 import { WqError } from '../support/errors';
 import type { Fields } from '../support/fields';
 import { oxygenSolubility } from '../water/oxygen';
-import { readCalibrationRequest } from './calibration-request';
+import { readCalibrationRequest, REMARKS } from './calibration-request';
 import type { Commands } from './command';
 import { OXYGEN_PER_PERCENT, readMargin, readStandard } from './read-standard';
 
@@ -14,6 +14,7 @@ import { OXYGEN_PER_PERCENT, readMargin, readStandard } from './read-standard';
 export const STABLE_FOR = { linear: 20, buffers: 60 };
 const TIMEOUT = 300;
 const WAIT = { min: 0, max: 1800, unit: 's' };
+const IN_A_STANDARD = ['reference', 'buffer', 'unit', 'quantity', 'band', 'stableFor', 'timeout', ...REMARKS];
 
 /** Adds to each sample what a percent of saturation is in mg/L, as the node's readings have it. */
 function withOxygenPerPercent(source: SampleSource, { compensator }: Sensor): SampleSource {
@@ -61,6 +62,7 @@ function readSettling(
 
 export const GUIDED: Commands<Sensor> = {
   calibrate: {
+    takes: [...IN_A_STANDARD, 'more', 'method', 'force'],
     changes: true,
     run(sensor, args, name) {
       const { guidedCalibration, sampler } = sensor.probe;
@@ -84,6 +86,7 @@ export const GUIDED: Commands<Sensor> = {
   },
 
   checkCalibration: {
+    takes: [...IN_A_STANDARD, 'tolerance'],
     // It leaves the probe alone, but it flags the readings and adds a record.
     changes: true,
     run(sensor, args, name) {
@@ -98,6 +101,7 @@ export const GUIDED: Commands<Sensor> = {
   },
 
   cancelCalibration: {
+    takes: [],
     changes: true,
     run: async ({ probe }) => ({ cancelled: await probe.guidedCalibration.cancel('cancelCalibration was sent.') }),
   },

@@ -11,9 +11,10 @@ function setHeld({ probe }: Sensor, held: boolean): { held: boolean } {
 }
 
 export const OPERATION: Commands<Sensor> = {
-  read: { run: (sensor) => sensor.read() },
+  read: { takes: [], run: (sensor) => sensor.read() },
 
   info: {
+    takes: [],
     async run({ probe, device, settings, signal }) {
       const endpoint = probe.commandEndpoint(signal);
       await probe.identify(endpoint, settings.probeId);
@@ -22,22 +23,25 @@ export const OPERATION: Commands<Sensor> = {
   },
 
   start: {
+    takes: [],
     changes: true,
     run: ({ probe, settings, signal }) =>
       probe.sampler.start(signal, settings.probeId).then(() => ({ measuring: true })),
   },
 
   stop: {
+    takes: [],
     changes: true,
     run: ({ probe, settings, signal }) =>
       probe.sampler.stop(signal, settings.probeId).then(() => ({ measuring: false })),
   },
 
-  hold: { changes: true, run: (sensor) => setHeld(sensor, true) },
+  hold: { takes: [], changes: true, run: (sensor) => setHeld(sensor, true) },
 
-  release: { changes: true, run: (sensor) => setHeld(sensor, false) },
+  release: { takes: [], changes: true, run: (sensor) => setHeld(sensor, false) },
 
   setCompensation: {
+    takes: COMPENSATIONS,
     changes: true,
     isSupported: ({ device }) => device.compensations.length > 0,
     async run({ device: { compensations }, compensator }, args) {

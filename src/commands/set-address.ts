@@ -6,7 +6,7 @@ import type { Probe } from '../sensors/probe';
 import { isOccupied } from '../sensors/scan';
 import type { Sensor } from '../sensors/sensor';
 import type { Command } from './command';
-import { readCalibrationRequest } from './calibration-request';
+import { readCalibrationRequest, REMARKS } from './calibration-request';
 
 // The manuals allow no more, and every Yosemitech probe answers at 255.
 const ASSIGNABLE = { ...ADDRESS, max: 247 };
@@ -21,6 +21,7 @@ async function answersAt(probe: Probe, endpoint: Endpoint): Promise<boolean> {
 }
 
 export const setAddress: Command<Sensor> = {
+  takes: ['address', ...REMARKS],
   changes: true,
   isSupported: ({ device }) => device.writeAddress !== undefined,
 

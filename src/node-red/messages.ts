@@ -1,31 +1,73 @@
 import type { NodeMessage } from 'node-red';
+import { quote } from '../support/errors';
 import { Fields, isRecord } from '../support/fields';
+import { fold } from '../support/spelling';
 import { decodeText, isText, parseJson } from '../support/text';
+import { commandNamed, refuseCommandInData, refuseCommandInText, refuseMisnamedKey } from './meant-commands';
 
 export type Message = NodeMessage & Record<string, unknown>;
 
 export interface Instruction {
   /** Undefined if the message names none. */
   command?: string;
+  /** The payload was nothing but the command's name. */
+  isBareText?: boolean;
   args: Fields;
   isRetained: boolean;
   /** The payload, parsed if it was JSON text. */
   payload: unknown;
 }
 
-export function readInstruction(msg: Message): Instruction {
-  const text = isText(msg.payload) ? decodeText(msg.payload) : undefined;
-  const payload = text?.startsWith('{') ? parseJson('msg.payload', text) : (text ?? msg.payload);
+/** `names` are those of all commands that this kind of node knows. Throws if one was meant, but cannot be made out. */
+export function readInstruction(msg: Message, names: readonly string[]): Instruction {
+  const payload = isText(msg.payload) ? parsePayload(decodeText(msg.payload)) : msg.payload;
   const args = new Fields(isRecord(payload) ? payload : {}, 'BAD_INPUT');
   const envelope = new Fields(msg, 'BAD_INPUT');
-  const command = envelope.text('command') ?? args.text('command');
-  return { command, args, isRetained: command !== undefined && envelope.boolean('retain') === true, payload };
+  for (const fields of [envelope, args]) fields.requireOneSpelling('command');
+  const outer = envelope.text('command');
+  const isRead = outer === undefined || fold(outer) === 'read';
+  const asText = isRead ? commandNamed(payload, names) : undefined;
+  const inner = isRead ? (args.text('command') ?? asText) : undefined;
+
+  if (outer !== undefined && inner !== undefined && !['read', 'start'].includes(fold(inner))) {
+    args.refuse(`msg.command is read, but msg.payload says ${quote(inner)}. Give one of the two.`);
+  }
+  if (isRead && inner === undefined) {
+    if (outer === undefined) refuseMisnamedKey('the message', msg, names);
+    if (typeof payload === 'string') refuseCommandInText(payload, names);
+    else refuseCommandInData(payload, names);
+  }
+  if (!isRead && holdsLostArguments(payload)) {
+    args.refuse(`the arguments of ${quote(outer)} must be one JSON object, with nothing before or after it.`);
+  }
+  const command = outer ?? inner;
+  const isRetained = command !== undefined && envelope.boolean('retain') === true;
+  return { command, isBareText: outer === undefined && asText !== undefined, args, isRetained, payload };
+}
+
+function parsePayload(text: string): unknown {
+  if (text.startsWith('{')) return parseJson('msg.payload', text);
+  if (!/^"\s*\{/.test(text)) return text;
+  try {
+    // A JSON node or an MQTT client has encoded it once more.
+    return parseJson('msg.payload', String(JSON.parse(text)));
+  } catch {
+    return text;
+  }
+}
+
+/** Without them the command would run on its defaults, which may be another quantity or a whole line. */
+function holdsLostArguments(payload: unknown): boolean {
+  if (Array.isArray(payload)) return isRecord(payload[0]);
+  return typeof payload === 'string' && /[{｛]|^["']?[a-z]+["']?\s?(=|:\s)|^"[a-z]+":/i.test(payload);
 }
 
 /** The input message with its outcome in it. No command is left, so it can be wired onward safely. */
 export function answer(msg: Message, outcome: object): Message {
   const passed = { ...msg };
   // Left from an earlier node, these would describe something that the message no longer holds.
-  for (const name of ['command', 'completed', 'units', 'quality', 'flags']) Reflect.deleteProperty(passed, name);
+  for (const name of ['completed', 'units', 'quality', 'flags']) Reflect.deleteProperty(passed, name);
+  if ('quality' in msg) delete passed.compensation;
+  for (const name of Object.keys(passed)) if (fold(name) === 'command') Reflect.deleteProperty(passed, name);
   return Object.assign(passed, outcome);
 }

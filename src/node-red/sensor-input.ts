@@ -1,9 +1,12 @@
-import { CommandQueue } from '../commands/command-queue';
+import type { Result } from '../commands/command';
+import { CommandQueue, SENSOR_COMMANDS } from '../commands/command-queue';
 import type { Reading } from '../sensors/reading';
 import type { Sensor } from '../sensors/sensor';
 import type { CompensationInputs } from './compensation-inputs';
 import type { Outputs } from './inputs';
-import { answer, type Message, readInstruction } from './messages';
+import { answer, type Instruction, type Message, readInstruction } from './messages';
+
+const COMMAND_NAMES = Object.keys(SENSOR_COMMANDS);
 
 /** Does what a message to a sensor node asks for. */
 export class SensorInput {
@@ -19,15 +22,32 @@ export class SensorInput {
   }
 
   async handle(msg: Message): Promise<Outputs | undefined> {
-    const { sensor } = this;
-    const instruction = readInstruction(msg);
-    const { command, args, isRetained } = instruction;
+    const instruction = readInstruction(msg, COMMAND_NAMES);
+    const { command, args, isRetained, isBareText } = instruction;
+    if (isBareText && command === 'start') return this.startAndRead(msg, instruction);
     const isFeed = this.compensation.absorb(msg, instruction);
-    if (command === undefined && isFeed && sensor.settings.interval > 0) return undefined;
+    if (command === undefined && isFeed && this.sensor.settings.interval > 0) return undefined;
+    if (command === undefined) return [this.reading(msg, await this.commands.read(args)), null];
 
-    const { name, result } = await this.commands.run(command ?? 'read', args, isRetained);
-    if (name === 'read') return [answer(msg, this.publish(result as Reading)), null];
-    const topic = msg.topic || sensor.settings.topic;
-    return [null, answer(msg, { topic, payload: result, completed: name, sensor: sensor.describe() })];
+    const { name, result } = await this.commands.run(command, args, isRetained);
+    return name === 'read' ? [this.reading(msg, result), null] : [null, this.result(msg, name, result)];
+  }
+
+  /** Flows ask for a reading with the text `start`, perhaps every second, and from a retained message too. */
+  private async startAndRead(msg: Message, instruction: Instruction): Promise<Outputs> {
+    const { args, isRetained } = instruction;
+    this.compensation.absorb(msg, { ...instruction, command: 'read' });
+    const started = isRetained ? undefined : await this.commands.resume(args);
+    const reading = this.reading(msg, await this.commands.read(args));
+    return [reading, started ? this.result(msg, 'start', started) : null];
+  }
+
+  private reading(msg: Message, result: Result): Message {
+    return answer(msg, this.publish(result as Reading));
+  }
+
+  private result(msg: Message, completed: string, payload: Result): Message {
+    const { sensor } = this;
+    return answer(msg, { topic: msg.topic || sensor.settings.topic, payload, completed, sensor: sensor.describe() });
   }
 }

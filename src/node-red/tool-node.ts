@@ -1,6 +1,7 @@
 import type { Node, NodeAPI, NodeDef } from 'node-red';
 import { type Tool, TOOL_COMMANDS } from '../commands/bus-tool';
 import { resolveCommand } from '../commands/command';
+import { requireKnownKeys } from '../commands/near-misses';
 import type { Bus, BusUser } from '../sensors/bus';
 import { hasCode } from '../support/errors';
 import { Lock } from '../support/lock';
@@ -39,9 +40,10 @@ function toolOn(node: Node, bus: Bus): BusWork {
     },
     place: () => bus.transport.label,
     async handle(msg) {
-      const { command, args, isRetained } = readInstruction(msg);
+      const { command, args, isRetained } = readInstruction(msg, Object.keys(TOOL_COMMANDS));
       const given = command ?? args.missing('command', 'Set msg.command, for example to scan or stats.');
       const name = resolveCommand(TOOL_COMMANDS, tool, given, isRetained);
+      requireKnownKeys(args, TOOL_COMMANDS[name].takes);
       const payload = await TOOL_COMMANDS[name].run(tool, args, name);
       signal.throwIfAborted();
       showBus();

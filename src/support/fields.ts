@@ -1,4 +1,5 @@
 import { quote, WqError } from './errors';
+import { fold } from './spelling';
 
 export interface NumberRule {
   min?: number;
@@ -33,16 +34,33 @@ export function canonical(name: string): string {
     .replace(/[\s·⋅*.-]/g, '');
 }
 
-/** Reads a node's settings or a command's arguments. Blank reads as undefined, so callers add `?? default`. */
+/**
+ * Reads a node's settings or a command's arguments. Blank reads as undefined, so callers add `?? default`. The keys of
+ * arguments are typed by people, and match in any letter case.
+ */
 export class Fields {
+  private folded?: [key: string, folded: string][];
+
   constructor(
     private readonly values: Readonly<Record<string, unknown>>,
     private readonly errorCode: 'BAD_CONFIG' | 'BAD_INPUT',
   ) {}
 
+  get names(): string[] {
+    return Object.keys(this.values);
+  }
+
   raw(name: string): unknown {
-    const value = this.values[name];
-    return isBlank(value) ? undefined : value;
+    const value = Object.hasOwn(this.values, name) ? this.values[name] : undefined;
+    if (!isBlank(value)) return value;
+    const key = this.errorCode === 'BAD_INPUT' ? this.spellingsOf(name).at(0) : undefined;
+    return key === undefined ? undefined : this.values[key];
+  }
+
+  requireOneSpelling(name: string): void {
+    const [first, ...others] = this.spellingsOf(name);
+    const other = others.find((key) => this.values[key] !== this.values[first]);
+    if (other) this.refuse(`${name} is given twice, as ${quote(first)} and as ${quote(other)}. Give one of them.`);
   }
 
   with(changes: Record<string, unknown>): Fields {
@@ -97,6 +115,13 @@ export class Fields {
       choices.find((choice) => canonical(choice) === canonical(text)) ??
       this.refuse(`${name} must be one of ${choices.join(', ')}; not ${quote(text)}.`)
     );
+  }
+
+  private spellingsOf(name: string): string[] {
+    // A key such as _msgid or $unit belongs to some other program.
+    this.folded ??= this.names.filter((key) => !/^[_$]/.test(key)).map((key) => [key, fold(key)]);
+    const wanted = fold(name);
+    return this.folded.filter(([key, folded]) => folded === wanted && !isBlank(this.values[key])).map(([key]) => key);
   }
 
   private parseNumber(name: string, given: string, mayBeHex: boolean): number {

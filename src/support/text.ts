@@ -1,22 +1,41 @@
+import { isUtf8 } from 'node:buffer';
 import { messageOf, quote, WqError } from './errors';
 
 const LONGEST_TEXT_BYTES = 64 * 1024;
+
+const USUAL_SLIPS: [RegExp, string][] = [
+  [/[{,]\s?[“”„‘’«']/, 'It needs straight double quotes.'],
+  [/[\u00a0\u2000-\u200f\u202f\u3000]/, 'It holds a no-break or invisible space, as pasted text often does.'],
+  [/[：，｛｝]/, 'It holds full-width punctuation.'],
+  [/\}\s*\{/, 'Send one object in each message.'],
+  [/:\s?-?\d{1,9},\d/, 'A number needs a decimal point, not a comma.'],
+];
 
 export function isText(value: unknown): value is string | Uint8Array {
   return typeof value === 'string' || value instanceof Uint8Array;
 }
 
-/** Text as it comes from a file node, MQTT or Notepad: UTF-8 or UTF-16, with or without a byte-order mark. */
+/** Text as it comes from a file node, MQTT or Notepad: UTF-8, UTF-16 or ANSI, with or without a byte-order mark. */
 export function decodeText(given: string | Uint8Array): string {
   if (typeof given === 'string') {
     // UTF-16 that a file node read as UTF-8: its mark is mangled, and every other character is NUL.
-    const text = given.includes('\0') ? given.replace(/^\uFFFD+/, '').replaceAll('\0', '') : given;
-    return text.replace(/^(\uFEFF|ï»¿|ÿþ|þÿ)+/, '').trim();
+    const text = given.includes('\0') ? given.replaceAll('\0', '').replace(/^\uFFFD+/, '') : given;
+    return trimUnseen(text.replace(/^(\uFEFF|ï»¿|ÿþ|þÿ)+/, ''));
   }
   const [first, second] = given;
   const littleEndian = (first === 0xff && second === 0xfe) || (first !== 0 && second === 0);
   const bigEndian = (first === 0xfe && second === 0xff) || (first === 0 && second !== 0);
-  return decodeText(new TextDecoder(littleEndian ? 'utf-16le' : bigEndian ? 'utf-16be' : 'utf-8').decode(given));
+  const narrow = isUtf8(given) ? 'utf-8' : 'windows-1252';
+  return decodeText(new TextDecoder(littleEndian ? 'utf-16le' : bigEndian ? 'utf-16be' : narrow).decode(given));
+}
+
+/** Pasting brings along zero-width and direction marks, and old editors end a file with Ctrl-Z. */
+function trimUnseen(text: string): string {
+  const isUnseen = (at: number): boolean => /[\s\p{Cc}\p{Cf}]/u.test(text[at]);
+  let [start, end] = [0, text.length];
+  while (start < end && isUnseen(start)) start++;
+  while (start < end && isUnseen(end - 1)) end--;
+  return text.slice(start, end);
 }
 
 export function requireShort(name: string, text: string): void {
@@ -30,6 +49,7 @@ export function parseJson(name: string, text: string): unknown {
   try {
     return JSON.parse(text);
   } catch (error) {
-    throw new WqError('BAD_INPUT', `${name} is not valid JSON: ${quote(messageOf(error))}.`);
+    const slip = USUAL_SLIPS.find(([pattern]) => pattern.test(text))?.[1] ?? '';
+    throw new WqError('BAD_INPUT', `${name} is not valid JSON: ${quote(messageOf(error))}.${slip && ` ${slip}`}`);
   }
 }
