@@ -6,7 +6,8 @@ import { hasCode, WqError } from '../support/errors';
 import { ADDRESS, type Fields, type NumberRule } from '../support/fields';
 import type { Lock } from '../support/lock';
 import { readNumberList } from '../support/number-list';
-import { readScanRange, scan } from '../sensors/scan';
+import { now } from '../support/time';
+import { readScanRange, scan, SHARED_ADDRESS } from '../sensors/scan';
 import type { Bus } from '../sensors/bus';
 import type { Commands } from './command';
 
@@ -47,7 +48,10 @@ export const TOOL_COMMANDS: Commands<Tool> = {
     takes: [],
     async run({ bus, signal }) {
       try {
-        return { address: await findAddress(Endpoint.urgent(bus.master, 0xff, signal)) };
+        const since = now();
+        const address = await findAddress(Endpoint.urgent(bus.master, SHARED_ADDRESS, signal));
+        if ((await bus.master.listenForSurplus(SHARED_ADDRESS, since, signal)) !== 'different') return { address };
+        throw new WqError('BAD_REPLY', `more than one probe answered, the first from address ${address}.`);
       } catch (error) {
         if (!hasCode(error, 'TIMEOUT', 'BAD_REPLY')) throw error;
         const hint = 'findAddress needs exactly one Yosemitech probe on the line, and older ones ignore it: try scan.';
@@ -65,6 +69,7 @@ export const TOOL_COMMANDS: Commands<Tool> = {
       const table = args.choice('table', ['holding', 'input']) === 'input' ? READ_INPUT : READ_HOLDING;
       const { endpoint, register } = readTarget(tool, args, count);
       const data = await endpoint.read(register, count, table);
+      await endpoint.confirmReplies();
       return { values: Array.from({ length: count }, (_, index) => data.readUInt16BE(2 * index)) };
     },
   },

@@ -1,11 +1,23 @@
+import { SILENCE_ADVICE } from '../modbus/advice';
 import { describeException, isGatewayException } from '../modbus/exceptions';
 import type { Reply, ReplyFinder } from '../modbus/reply-finder';
 import { Alarm, now } from '../support/time';
 
-export type Outcome =
-  | { kind: 'answered'; reply: Reply; replyTime: number }
-  | { kind: 'damaged'; diagnosis: string }
-  | { kind: 'silent'; gatewaySaid?: string };
+export interface Answered {
+  kind: 'answered';
+  reply: Reply;
+  replyTime: number;
+}
+
+export type Outcome = Answered | { kind: 'damaged'; diagnosis: string } | { kind: 'silent'; advice?: string };
+
+export interface ExchangeListener {
+  /** Whether a frame from this address may be the late or repeated reply to another request. */
+  isLate(address: number): boolean;
+  /** Bytes that were neither the reply nor the echo. */
+  unclaimed(bytes: Buffer): void;
+  ended(outcome: Outcome): void;
+}
 
 export interface ExchangeTiming {
   characterTime: number;
@@ -16,15 +28,13 @@ export interface ExchangeTiming {
 const LONGEST_BURST_GAP = 150;
 // After a stall of the event loop, timers run before the port is read: the reply may be waiting there.
 const STALL = 20;
-const MOST_BYTES_TRACED = 512;
 
 /** One request on the line, from its first byte until its reply or its deadline. */
 export class Exchange {
   readonly sentAt = now();
   /** Milliseconds that the request and its reply spend on the wire. */
   readonly wireTime: number;
-  readonly heard: Buffer[] = [];
-  private received = 0;
+  heardBytes = 0;
   private lastByteAt = -Infinity;
   private deadline: number;
   /** Bytes received when the deadline first came. Only a reply that began by then may finish. */
@@ -35,8 +45,7 @@ export class Exchange {
   constructor(
     readonly finder: ReplyFinder,
     private readonly timing: ExchangeTiming,
-    private readonly isLate: (address: number) => boolean,
-    private readonly ended: (outcome: Outcome) => void,
+    private readonly listener: ExchangeListener,
   ) {
     this.wireTime = (finder.frame.length + finder.replyLength) * timing.characterTime;
     this.deadline = this.sentAt + this.wireTime + timing.timeout;
@@ -48,12 +57,12 @@ export class Exchange {
   }
 
   receive(chunk: Buffer): void {
-    if (this.received < MOST_BYTES_TRACED) this.heard.push(chunk.subarray(0, MOST_BYTES_TRACED));
-    this.received += chunk.length;
+    this.heardBytes += chunk.length;
     this.lastByteAt = now();
     const { heardEcho } = this.finder;
     const reply = this.finder.push(chunk);
     if (reply) return this.end(reply);
+    this.passOnStray();
     if (this.finder.heardEcho && !heardEcho) {
       // The device's time starts when the request has left, and the echo shows when that was.
       this.receivedInTime = undefined;
@@ -79,22 +88,36 @@ export class Exchange {
       this.forgaveStall = true;
       return this.waitUntil(now() + STALL);
     }
-    this.receivedInTime ??= this.received;
-    const beganInTime = this.isReceiving && this.received - this.finder.held < this.receivedInTime;
+    this.receivedInTime ??= this.heardBytes;
+    const beganInTime = this.isReceiving && this.heardBytes - this.finder.held < this.receivedInTime;
     const nextBurstDue = this.lastByteAt + LONGEST_BURST_GAP;
     if (beganInTime && now() < nextBurstDue) this.waitUntil(nextBurstDue);
     else this.giveUp();
   }
 
+  private passOnStray(): void {
+    const bytes = this.finder.stray.takeNew();
+    if (bytes) this.listener.unclaimed(bytes);
+  }
+
   private end(reply: Reply | undefined): void {
     this.alarm.clear();
+    this.passOnStray();
+    this.listener.ended(this.outcomeOf(reply));
+    if (this.finder.rest) this.listener.unclaimed(this.finder.rest);
+  }
+
+  private outcomeOf(reply: Reply | undefined): Outcome {
     if (!reply) {
-      const diagnosis = this.finder.diagnose(this.isLate);
-      this.ended(diagnosis ? { kind: 'damaged', diagnosis } : { kind: 'silent' });
-    } else if ('exception' in reply && isGatewayException(reply.exception)) {
-      this.ended({ kind: 'silent', gatewaySaid: describeException(reply.exception) });
-    } else {
-      this.ended({ kind: 'answered', reply, replyTime: Math.max(0, now() - this.sentAt - this.wireTime) });
+      const diagnosis = this.finder.diagnose((address) => this.listener.isLate(address));
+      return diagnosis ? { kind: 'damaged', diagnosis } : { kind: 'silent', advice: this.finder.explainSilence() };
     }
+    if ('exception' in reply && isGatewayException(reply.exception)) {
+      return {
+        kind: 'silent',
+        advice: `The gateway reported ${describeException(reply.exception)}. ${SILENCE_ADVICE}`,
+      };
+    }
+    return { kind: 'answered', reply, replyTime: Math.max(0, now() - this.sentAt - this.wireTime) };
   }
 }

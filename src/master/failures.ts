@@ -1,7 +1,9 @@
+import { CONFLICT_ADVICE, SILENCE_ADVICE } from '../modbus/advice';
 import { WqError } from '../support/errors';
 import { plural } from '../support/numbers';
 import { now } from '../support/time';
 import type { Transport } from '../transports/transport';
+import type { Health } from './health';
 import type { Job } from './job';
 
 export const SILENT_GATEWAY =
@@ -17,21 +19,21 @@ export function busDown(cause: string): WqError {
   return new WqError('BUS_DOWN', cause + KEEPS_TRYING);
 }
 
-export function offline(place: string, nextAttemptAt: number): WqError {
+export function offline(place: string, { nextAttemptAt, advice = SILENCE_ADVICE }: Health): WqError {
   const seconds = Math.ceil((nextAttemptAt - now()) / 1000);
-  return new WqError(
-    'OFFLINE',
-    `${place} has stopped answering; the next attempt is in ${seconds} s. Check power, A/B wiring and the address.`,
-  );
+  return new WqError('OFFLINE', `${place} has stopped answering; the next attempt is in ${seconds} s. ${advice}`);
 }
 
-export function unanswered(place: string, job: Job, gatewaySaid: string | undefined): WqError {
-  const attempts = plural(job.attempts, 'attempt');
-  if (job.diagnosis)
-    return new WqError('BAD_REPLY', `no usable reply from ${place} after ${attempts}: ${job.diagnosis}`);
-  const gateway = gatewaySaid ? ` The gateway reported ${gatewaySaid}.` : '';
+export function unanswered(place: string, { attempts, diagnosis, advice = SILENCE_ADVICE }: Job): WqError {
+  const after = `after ${plural(attempts, 'attempt')}`;
+  return diagnosis
+    ? new WqError('BAD_REPLY', `no usable reply from ${place} ${after}: ${diagnosis}`)
+    : new WqError('TIMEOUT', `no answer from ${place} ${after}. ${advice}`);
+}
+
+export function surplusReplies(place: string): WqError {
   return new WqError(
-    'TIMEOUT',
-    `no answer from ${place} after ${attempts}.${gateway} Check power, A/B wiring and the address.`,
+    'BAD_REPLY',
+    `more replies came from ${place} than were asked for, so its values may be mixed up. ${CONFLICT_ADVICE}`,
   );
 }

@@ -1,5 +1,7 @@
 import type { Request } from '../modbus/requests';
 import { now } from '../support/time';
+import { Conflict } from './conflict';
+import { RecentReplies } from './recent-replies';
 
 const BACKOFF = [1000, 2000, 4000, 8000, 15_000];
 // Nobody can swap a probe faster than this.
@@ -13,7 +15,15 @@ export class Health {
   trouble?: 'silent' | 'damaged';
   nextAttemptAt = -Infinity;
   lastAttemptAt = -Infinity;
+  lastAnswerAt = -Infinity;
+  lastExceptionAt = -Infinity;
+  /** The device needs silence until then. */
+  quietUntil = -Infinity;
+  /** Milliseconds for which its last sample was held back. */
+  lastHold = 0;
   slowestReply = 0;
+  /** What to do about its silence, if something better is known than the usual. */
+  advice?: string;
   /** Counts the outages, after which a probe may have restarted. */
   outages = 0;
   /** Counts the stretches without contact, in which a probe may have been swapped. */
@@ -21,7 +31,8 @@ export class Health {
   /** A request that this address is known to answer. */
   knownQuestion?: Request;
   readonly outageListeners = new Set<() => void>();
-  private lastAnswerAt = -Infinity;
+  readonly recent = new RecentReplies();
+  readonly conflict = new Conflict();
   private failures = 0;
 
   get hasAnswered(): boolean {
@@ -51,6 +62,7 @@ export class Health {
 
   noteOutage(): void {
     this.outages++;
+    this.conflict.isUnproven = true;
     for (const listener of this.outageListeners) listener();
   }
 

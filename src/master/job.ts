@@ -1,4 +1,5 @@
 import type { Request } from '../modbus/requests';
+import { asError } from '../support/errors';
 import type { Health } from './health';
 
 /** A place in the queue. The requests of one reading share a turn, so the line is shared by readings, not by frames. */
@@ -11,7 +12,7 @@ export interface Turn {
 }
 
 export interface RequestOptions {
-  /** In place of the bus's own. A write that must not be repeated has 1. */
+  /** In place of the bus's own. A write that must not be repeated has 1, and goes again only if the device was busy. */
   attempts?: number;
   timeout?: number;
   /** Silence is a fair answer here, and is not held against the address. */
@@ -21,15 +22,36 @@ export interface RequestOptions {
   onRetry?: () => void;
 }
 
-export interface Job {
-  readonly request: Request;
-  readonly turn: Turn;
-  readonly options: RequestOptions;
-  readonly health: Health;
-  readonly maxAttempts: number;
-  attempts: number;
+/** One request, from the moment that it is queued until it is settled. */
+export class Job {
+  attempts = 0;
+  notBefore = -Infinity;
   /** What the last damaged reply looked like. */
   diagnosis?: string;
-  isSettled: boolean;
-  settle(result: Buffer | Error): void;
+  /** What to do about the silence, if something better is known than the usual. */
+  advice?: string;
+  busyReplies = 0;
+  /** Replies that were set aside because they repeated another. */
+  readonly doubtfulReplies: Buffer[] = [];
+  /** A gateway closed the connection just as this was sent. */
+  crossedClose = false;
+  isSettled = false;
+  private readonly abort = (): void => this.settle(asError(this.turn.signal.reason));
+
+  constructor(
+    readonly request: Request,
+    readonly turn: Turn,
+    readonly options: RequestOptions,
+    readonly health: Health,
+    public maxAttempts: number,
+    private readonly settled: (result: Buffer | Error) => void,
+  ) {
+    turn.signal.addEventListener('abort', this.abort);
+  }
+
+  settle(result: Buffer | Error): void {
+    this.isSettled = true;
+    this.turn.signal.removeEventListener('abort', this.abort);
+    this.settled(result);
+  }
 }

@@ -5,6 +5,14 @@ interface Owed {
   request: Request;
   since: number;
   until: number;
+  replies: number;
+}
+
+const NONE: readonly Request[] = [];
+
+/** A reply is awaited for the timeout, and guarded against for three more. */
+export function lateReplyWindow(timeout: number): number {
+  return 4 * timeout + 100;
 }
 
 /** Kept by line, not by bus: a reply is still on its way when a deploy has replaced the bus that asked for it. */
@@ -26,24 +34,35 @@ export class LateReplies {
     if (lineId !== undefined && this.overdue().length > 0) byLine.set(lineId, this);
   }
 
-  expect(request: Request, until: number): void {
-    this.owed.set(keyOf(request), { request, since: now(), until });
+  /** `wasAnswered` is for a retry that may have taken an earlier attempt's reply: no more are owed than before. */
+  expect(request: Request, until: number, wasAnswered: boolean): void {
+    const replies = (this.rivalOf(request)?.replies ?? 0) + (wasAnswered ? 0 : 1);
+    this.owed.set(keyOf(request.address, request.pdu[0]), { request, since: now(), until, replies });
+  }
+
+  /** Counts off a reply that came when none was due. False if none was owed. */
+  claim(address: number, functionCode: number): boolean {
+    const owed = this.owed.get(keyOf(address, functionCode));
+    if (!owed || !isOpen(owed) || owed.replies === 0) return false;
+    owed.replies--;
+    return true;
   }
 
   /** The unanswered request whose reply could be mistaken for the reply to this one. */
   rivalOf(request: Request): Owed | undefined {
-    const owed = this.owed.get(keyOf(request));
+    const owed = this.owed.get(keyOf(request.address, request.pdu[0]));
     return owed && isOpen(owed) ? owed : undefined;
   }
 
-  overdue(): Request[] {
+  overdue(): readonly Request[] {
+    if (this.owed.size === 0) return NONE;
     for (const [key, owed] of this.owed) if (!isOpen(owed)) this.owed.delete(key);
     return Array.from(this.owed.values(), ({ request }) => request);
   }
 }
 
-function keyOf(request: Request): number {
-  return request.address * 256 + request.pdu[0];
+function keyOf(address: number, functionCode: number): number {
+  return address * 256 + functionCode;
 }
 
 function isOpen({ since, until }: Owed): boolean {

@@ -1,6 +1,7 @@
 import { now } from '../support/time';
 import type { Job } from './job';
 import type { LateReplies } from './late-replies';
+import type { ReplyAudit } from './reply-audit';
 
 // A flood of commands must slow the timed readings, not stop them.
 const MOST_URGENT_IN_A_ROW = 8;
@@ -8,11 +9,13 @@ const MOST_URGENT_IN_A_ROW = 8;
 /** Decides which request goes next. */
 export class Queue {
   private readonly jobs = new Set<Job>();
-  private readonly quietUntil = new Map<number, number>();
   private lastMissAt = -Infinity;
   private urgentInARow = 0;
 
-  constructor(private readonly lateReplies: LateReplies) {}
+  constructor(
+    private readonly lateReplies: LateReplies,
+    private readonly audit: ReplyAudit,
+  ) {}
 
   get size(): number {
     return this.jobs.size;
@@ -28,10 +31,6 @@ export class Queue {
 
   all(): Job[] {
     return [...this.jobs];
-  }
-
-  keepQuiet(address: number, until: number): void {
-    this.quietUntil.set(address, until);
   }
 
   noteMiss(): void {
@@ -68,11 +67,12 @@ export class Queue {
   /** A request that may time out waits behind all who sat through the last timeout, so nobody sits through two. */
   private rank({ turn, health, options }: Job): number {
     const isDoubtful = health.misses > 0 || !health.hasAnswered || options.mayBeIgnored;
-    return isDoubtful ? Math.max(turn.since, this.lastMissAt) : turn.since;
+    // A sample that was held back must not cost its probe the place in the next round.
+    return isDoubtful ? Math.max(turn.since, this.lastMissAt) : turn.since - health.lastHold;
   }
 
-  private readyAt({ request, health }: Job): number {
-    const quietUntil = this.quietUntil.get(request.address) ?? -Infinity;
+  private readyAt({ request, health, notBefore }: Job): number {
+    const quietUntil = Math.max(notBefore, health.quietUntil, this.audit.readyAt(request, health));
     const rival = this.lateReplies.rivalOf(request);
     // A retry may take the reply to its earlier attempt. So may the same question put again to a silent probe.
     const isRepeat =

@@ -1,28 +1,35 @@
-import { messageOf, quote } from '../support/errors';
-import { Alarm, Lifetime, now } from '../support/time';
-import type { Connection, Transport } from '../transports/transport';
+import { messageOf } from '../support/errors';
+import { Alarm, Lifetime, now, withDeadline } from '../support/time';
+import { type LineOwner, lockLine } from '../transports/line-lock';
+import type { Connection, ConnectionFault, Transport } from '../transports/transport';
 
 export interface ReconnectorListener {
   up(): void;
   down(cause: string): void;
   data(chunk: Buffer): void;
+  /** Asked when a gateway ends the connection. True if that is no fault, given when the line was last used. */
+  acceptIdleClose(isIdleSince: (lastUsedAt: number) => boolean): boolean;
 }
 
 const RECONNECT_DELAYS = [250, 500, 1000, 2000, 3000];
 // A gateway that accepts and at once drops each connection must not be hammered.
 const STEADY_AFTER = 5000;
-
-/** Who has each line in this process. The system's lock would refuse a second user too, but could not name the first. */
-const owners = new Map<string, Reconnector>();
+const TURNED_AWAY_WITHIN = 100;
+const REOPEN_EVERY = 1000;
+// No gateway's idle limit is under a second, so a reset that comes sooner is a fault.
+const IDLE_BEFORE_RESET = 900;
+const OPEN_DEADLINE = 10_000;
+const CLOSE_DEADLINE = 5000;
 
 /** Keeps one connection open, for ever, until it is closed. */
-export class Reconnector {
-  /** Why the line is down; undefined while it is up or opening. */
-  downCause?: string;
+export class Reconnector implements LineOwner {
   private connection?: Connection;
-  private claimed?: string;
+  private unlock?: () => void;
   private failures = 0;
   private openedAt = Infinity;
+  private hasHeard = false;
+  /** After an idle close: waiting to open again, or making the first attempt at that. */
+  private reopening?: 'waiting' | 'trying';
   private readonly lifetime = new Lifetime();
   private readonly reconnect = new Alarm(() => this.open());
   /** Opening and closing take turns, or a port would be found locked by its own last use. */
@@ -30,7 +37,7 @@ export class Reconnector {
 
   constructor(
     private readonly transport: Transport,
-    private readonly ownerName: string,
+    readonly name: string,
     private readonly isExclusive: boolean,
     private readonly listener: ReconnectorListener,
   ) {
@@ -45,8 +52,16 @@ export class Reconnector {
     return this.connection?.lead ?? 0;
   }
 
+  get closing(): Promise<void> | undefined {
+    return this.isClosed ? this.settled : undefined;
+  }
+
   write(frame: Buffer, replyLength: number, notBefore: number): void {
     this.connection?.write(frame, replyLength, notBefore);
+  }
+
+  stopExpecting(): void {
+    this.connection?.stopExpecting?.();
   }
 
   /** Swaps the connection for a new one without declaring the line down. */
@@ -56,10 +71,16 @@ export class Reconnector {
     this.open();
   }
 
+  /** A request is waiting, so a connection that was closed as idle is needed at once. */
+  hurry(): void {
+    if (this.reopening === 'waiting') this.open();
+  }
+
   close(): Promise<void> {
     this.lifetime.end('the bus was closed.');
     this.reconnect.clear();
-    this.disconnect();
+    this.reopening = undefined;
+    this.giveUpLine();
     return this.settled;
   }
 
@@ -68,54 +89,88 @@ export class Reconnector {
   }
 
   private open(): void {
-    this.settled = this.settled.then(() => this.connect()).catch((error: unknown) => this.lose(messageOf(error)));
+    this.reconnect.clear();
+    if (this.reopening) this.reopening = 'trying';
+    this.settled = this.settled.then(() => this.connect()).catch((error: unknown) => this.failToOpen(messageOf(error)));
   }
 
   private async connect(): Promise<void> {
-    await this.claim();
+    const lineId = this.isExclusive && !this.isClosed && !this.unlock ? this.transport.lineId() : undefined;
+    if (lineId !== undefined) this.unlock = await lockLine(lineId, this);
     if (this.isClosed) return;
-    const listener = { data: (chunk: Buffer) => this.listener.data(chunk), lost: (cause: string) => this.lose(cause) };
-    const connection = await this.transport.open(listener, this.lifetime.signal);
-    if (this.isClosed) return connection.close();
+    const connection = await this.openInTime();
+    if (this.isClosed) return closeInTime(connection);
     this.connection = connection;
-    this.downCause = undefined;
+    this.reopening = undefined;
     this.openedAt = now();
+    this.hasHeard = false;
     this.listener.up();
   }
 
-  private async claim(): Promise<void> {
-    const id = this.isExclusive && !this.isClosed ? this.transport.lineId() : undefined;
-    if (id === undefined) return;
-    if (owners.get(id)?.isClosed) await owners.get(id)?.settled;
-    const owner = owners.get(id);
-    if (owner) {
-      throw new Error(
-        `the line is in use by the bus ${quote(owner.ownerName)}. Put all nodes of one line on one bus node.`,
-      );
-    }
-    owners.set(id, this);
-    this.claimed = id;
+  private openInTime(): Promise<Connection> {
+    const opening = this.transport.open(
+      {
+        data: (chunk) => {
+          this.hasHeard = true;
+          this.listener.data(chunk);
+        },
+        lost: (cause, fault) => this.lose(cause, fault),
+      },
+      this.lifetime.signal,
+    );
+    return withDeadline(opening, OPEN_DEADLINE, () => {
+      opening.then(closeInTime, () => undefined);
+      return new Error(`the port did not open within ${OPEN_DEADLINE / 1000} s. Plug the adapter in again.`);
+    });
   }
 
   private disconnect(): void {
     const { connection } = this;
     this.connection = undefined;
-    const release = (): void => {
-      if (this.claimed !== undefined) owners.delete(this.claimed);
-      this.claimed = undefined;
-    };
-    // A port that is already gone may fail to close; either way it is no longer ours.
-    const closing = connection?.close().then(undefined, () => undefined);
-    this.settled = Promise.all([this.settled, closing]).then(release);
+    if (connection) this.settled = Promise.all([this.settled, closeInTime(connection)]).then(() => undefined);
   }
 
-  private lose(cause: string): void {
-    if (this.isClosed) return;
+  private giveUpLine(): void {
     this.disconnect();
+    this.settled = this.settled.then(() => {
+      this.unlock?.();
+      this.unlock = undefined;
+    });
+  }
+
+  private lose(cause: string, fault?: ConnectionFault): void {
+    if (this.isClosed) return;
+    const isIdleSince = (lastUsedAt: number): boolean =>
+      fault === 'reset'
+        ? now() - Math.max(lastUsedAt, this.openedAt) >= IDLE_BEFORE_RESET
+        : this.hasHeard || now() - this.openedAt >= TURNED_AWAY_WITHIN;
+    if (!this.transport.remote || fault === 'failed' || !this.listener.acceptIdleClose(isIdleSince))
+      return this.fail(cause);
+    this.disconnect();
+    this.failures = 0;
+    this.reopening = 'waiting';
+    // Not only at the next request: without a connection, a power cut at the gateway would pass unseen.
+    this.reconnect.set(this.openedAt + REOPEN_EVERY);
+  }
+
+  private failToOpen(cause: string): void {
+    if (this.isClosed) return;
+    if (!this.reopening) return this.fail(cause);
+    // A gateway with a single socket needs a moment before it listens again.
+    this.reopening = undefined;
+    this.reconnect.set(now() + RECONNECT_DELAYS[0]);
+  }
+
+  private fail(cause: string): void {
+    this.giveUpLine();
     if (now() - this.openedAt > STEADY_AFTER) this.failures = 0;
     this.openedAt = Infinity;
     this.reconnect.set(now() + RECONNECT_DELAYS[Math.min(this.failures++, RECONNECT_DELAYS.length - 1)]);
-    this.downCause = cause;
     this.listener.down(cause);
   }
+}
+
+/** A port that is already gone may fail to close, or hang; either way it is no longer ours. */
+function closeInTime(connection: Connection): Promise<void> {
+  return withDeadline(connection.close(), CLOSE_DEADLINE, () => new Error('It did not close.')).catch(() => undefined);
 }

@@ -1,21 +1,125 @@
-import { hasGoodCrc } from '../modbus/crc';
-import { WqError } from '../support/errors';
-import { now } from '../support/time';
+import { FrameSpotter, type SpottedFrame } from '../modbus/frame-spotter';
+import type { Reply } from '../modbus/reply-finder';
+import type { Request } from '../modbus/requests';
+import { now, sleepUntil } from '../support/time';
+import type { Surplus } from './conflict';
+import type { Health } from './health';
+import { lateReplyWindow, type LateReplies } from './late-replies';
+import type { BusSettings } from './settings';
 
-/** Notices replies that nobody asked for. */
+// Adapters and serial servers hold bytes back for about this long.
+const SHORTEST_LISTEN = 100;
+
+/**
+ * Counts replies against requests. An RTU reply names no register, so one reply too many shifts the values of reads that
+ * look alike. The reply that it displaced then comes when none is due, and that is what gives it away.
+ */
 export class ReplyAudit {
-  private readonly surplusAt = new Map<number, number>();
+  private readonly spotter = new FrameSpotter();
+  /** By address: until when a reply may come to a read that is to be sent again. */
+  private readonly displacedUntil = new Map<number, number>();
+  /** A Modbus TCP gateway drops what comes when no reply is due, so there is nothing to listen for. */
+  private readonly hearsTheLine: boolean;
+  private readonly window: number;
+  private lastLateReply?: Buffer;
 
-  constructor(private readonly placeOf: (address: number) => string) {}
-
-  unasked(bytes: Buffer): void {
-    if (hasGoodCrc(bytes)) this.surplusAt.set(bytes[0], now());
+  constructor(
+    private readonly settings: BusSettings,
+    private readonly healths: ReadonlyMap<number, Health>,
+    private readonly lateReplies: LateReplies,
+  ) {
+    this.hearsTheLine = settings.transport !== 'modbus-tcp';
+    this.window = lateReplyWindow(settings.timeout);
   }
 
-  confirm(address: number, since: number, signal: AbortSignal): Promise<void> {
-    signal.throwIfAborted();
-    if ((this.surplusAt.get(address) ?? -Infinity) < since) return Promise.resolve();
-    const detail = `more replies came from ${this.placeOf(address)} than were asked for. Check for two probes at one address.`;
-    return Promise.reject(new WqError('BAD_REPLY', detail));
+  /** Takes the bytes that were neither the reply to the request under way nor its echo. */
+  inspect(bytes: Buffer): void {
+    if (this.hearsTheLine) for (const frame of this.spotter.push(bytes)) this.judge(frame);
+  }
+
+  hasJustAnswered(address: number): boolean {
+    return now() - (this.healths.get(address)?.lastAnswerAt ?? -Infinity) < this.window;
+  }
+
+  mayBeRepeated(request: Request, reply: Reply, { recent }: Health): boolean {
+    return request.harmless && 'data' in reply && recent.mayBeRepeated(request, reply.data, now() - this.window);
+  }
+
+  /** Expects the true reply to a read that may have taken a repeated one. Returns when to send that read again. */
+  awaitDisplaced(address: number, health: Health): number {
+    const until = now() + this.listenTime(health, 0);
+    this.displacedUntil.set(address, until);
+    return until;
+  }
+
+  accept(request: Request, reply: Reply, sentAt: number, { recent }: Health): void {
+    if (!request.harmless) recent.noteWrite(request);
+    else if ('data' in reply) recent.record(request, reply.data, sentAt, now());
+  }
+
+  /** Behind a Modbus TCP gateway, reads that look alike are kept apart, so that a surplus reply falls between them. */
+  readyAt(request: Request, { recent }: Health): number {
+    return this.hearsTheLine ? -Infinity : recent.lastLookAlikeAt(request) + SHORTEST_LISTEN;
+  }
+
+  /** Whether the replies from `since` on can be trusted. It waits only where a surplus reply could still show. */
+  isSound(health: Health, since: number, signal: AbortSignal): true | Promise<boolean> {
+    const { conflict, recent } = health;
+    health.lastHold = 0;
+    if (!this.hearsTheLine) return true;
+    const span = recent.lookAlikeSpan(since);
+    if (span === undefined && !conflict.isSuspected && !conflict.isUnproven) return true;
+
+    const listenTime = conflict.isSuspected ? this.longestListen : this.listenTime(health, span ?? 0);
+    const until = health.lastAnswerAt + listenTime;
+    health.lastHold = Math.max(0, until - now());
+    return sleepUntil(until, signal).then(() => {
+      if (conflict.surplusSince(since) === 'different') return false;
+      conflict.noteCleanSample();
+      return !conflict.isEstablished;
+    });
+  }
+
+  /** Listens for `duration`, and tells what surplus has come from `since` on. */
+  async listen({ conflict }: Health, since: number, duration: number, signal: AbortSignal): Promise<Surplus> {
+    if (!this.hearsTheLine) return 'none';
+    await sleepUntil(now() + duration, signal);
+    const surplus = conflict.surplusSince(since);
+    if (surplus === 'none') conflict.clear();
+    return surplus;
+  }
+
+  private get longestListen(): number {
+    return Math.max(this.settings.timeout, SHORTEST_LISTEN);
+  }
+
+  /** A displaced reply takes as long as this probe ever did. A second probe that got a reply in took at most `span`. */
+  private listenTime({ slowestReply }: Health, span: number): number {
+    return Math.min(Math.max(SHORTEST_LISTEN, 1.25 * slowestReply, span), this.longestListen);
+  }
+
+  private judge(frame: SpottedFrame): void {
+    const { address, functionCode } = frame;
+    const data = frame.kind === 'reply' ? frame.data : undefined;
+    if (frame.kind !== 'request' && this.lateReplies.claim(address, functionCode)) {
+      this.lastLateReply = data;
+      return;
+    }
+    const health = this.healths.get(address);
+    if (!health?.hasAnswered) return;
+    const { conflict, recent } = health;
+    if (frame.kind !== 'exception' && !recent.hasLookAlike(functionCode, frame.length)) return;
+
+    if (data && (recent.isMereCopy(data, now() - this.window) || this.lastLateReply?.equals(data))) {
+      conflict.noteCopy();
+    } else if (data && now() < (this.displacedUntil.get(address) ?? -Infinity)) {
+      // The surplus was the copy that came in this reply's place.
+      this.displacedUntil.delete(address);
+      conflict.noteCopy();
+    } else if (frame.kind === 'exception' && now() - health.lastExceptionAt < this.window) {
+      conflict.noteCopy();
+    } else {
+      conflict.noteDifferent();
+    }
   }
 }

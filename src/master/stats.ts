@@ -1,6 +1,7 @@
-import { significant } from '../support/numbers';
-import { now } from '../support/time';
+import { CONFLICT_ADVICE } from '../modbus/advice';
 import type { Outcome } from './exchange';
+import type { Health } from './health';
+import type { Job } from './job';
 
 export interface Counts {
   requests: number;
@@ -13,7 +14,55 @@ export interface Counts {
   replyTime?: { min: number; mean: number; max: number };
 }
 
-export class Counters {
+export interface LineFigures {
+  connected: boolean;
+  load: number;
+  waiting: number;
+  disconnects: number;
+  strayBytes: number;
+}
+
+export interface AddressStats extends Counts {
+  online: boolean;
+  /** Replies that nobody asked for. Absent until there is one. */
+  surplusReplies?: number;
+  /** Present while they keep coming: the likely causes. */
+  conflict?: string;
+}
+
+export interface BusStats {
+  bus: Counts & LineFigures;
+  addresses: Record<number, AddressStats>;
+}
+
+export class Statistics {
+  private readonly totals = new Counters();
+  private readonly byAddress = new Map<number, Counters>();
+
+  count({ request: { address }, options, attempts }: Job, outcome: Outcome): void {
+    // A scan's silent addresses are no sign of a bad cable.
+    if (options.mayBeIgnored && outcome.kind === 'silent') return;
+    let counters = this.byAddress.get(address);
+    if (!counters) this.byAddress.set(address, (counters = new Counters()));
+    counters.count(outcome, attempts > 1);
+    this.totals.count(outcome, attempts > 1);
+  }
+
+  report(healths: ReadonlyMap<number, Health>, line: LineFigures): BusStats {
+    const addresses: BusStats['addresses'] = {};
+    for (const [address, { hasAnswered, trouble, conflict }] of healths) {
+      const counts = this.byAddress.get(address)?.report();
+      if (!counts) continue;
+      const stats: AddressStats = { ...counts, online: hasAnswered && !trouble && line.connected };
+      if (conflict.surplusReplies > 0) stats.surplusReplies = conflict.surplusReplies;
+      if (conflict.isEstablished) stats.conflict = `More replies come than are asked for. ${CONFLICT_ADVICE}`;
+      addresses[address] = stats;
+    }
+    return { bus: { ...this.totals.report(), ...line }, addresses };
+  }
+}
+
+class Counters {
   private readonly counts = { requests: 0, replies: 0, timeouts: 0, damaged: 0, exceptions: 0, retries: 0 };
   private readonly times = { min: Infinity, max: 0, sum: 0 };
 
@@ -37,31 +86,5 @@ export class Counters {
     if (counts.replies === 0) return { ...counts };
     const [min, mean, max] = [times.min, times.sum / counts.replies, times.max].map((ms) => Math.round(ms * 10) / 10);
     return { ...counts, replyTime: { min, mean, max } };
-  }
-}
-
-const HALF_WINDOW = 30_000;
-
-/** The share of the last 30 to 60 seconds in which the line was taken. */
-export class LoadMeter {
-  private older = { since: now(), busy: 0 };
-  private newer = { since: now(), busy: 0 };
-
-  add(busy: number): void {
-    this.turn();
-    this.newer.busy += busy;
-  }
-
-  load(): number {
-    this.turn();
-    const span = Math.max(now() - this.older.since, 1);
-    return significant(Math.min(1, (this.older.busy + this.newer.busy) / span), 3);
-  }
-
-  private turn(): void {
-    const age = now() - this.newer.since;
-    if (age < HALF_WINDOW) return;
-    this.older = age < 2 * HALF_WINDOW ? this.newer : { since: now() - HALF_WINDOW, busy: 0 };
-    this.newer = { since: now(), busy: 0 };
   }
 }

@@ -5,19 +5,18 @@ import { characterTime } from '../transports/transport';
 import { Exchange, type Outcome } from './exchange';
 import { Framing } from './framing';
 import type { Job } from './job';
-import type { LateReplies } from './late-replies';
+import { type LateReplies, lateReplyWindow } from './late-replies';
+import { LoadMeter } from './load-meter';
+import type { ReplyAudit } from './reply-audit';
 import type { BusSettings } from './settings';
-import { LoadMeter } from './stats';
 
-// A reply is awaited for the timeout, and guarded against for three more.
-const LATE_REPLY_TIMEOUTS = 4;
-const LATE_REPLY_SLACK = 100;
+const MOST_BYTES_TRACED = 512;
 // Just over the 300 ms that the slowest documented device may take to begin its reply.
 const SHORTEST_PATIENCE = 320;
 
 export interface TransceiverListener {
   write(frame: Buffer, replyLength: number, notBefore: number): void;
-  trace(text: string): void;
+  trace?: (text: string) => void;
   ended(job: Job, outcome: Outcome, exchange: Exchange): void;
 }
 
@@ -27,7 +26,10 @@ export class Transceiver {
   readonly meter = new LoadMeter();
   /** Bytes that came when no reply was due. */
   strayBytes = 0;
+  /** When the last exchange began that has ended. */
+  lastExchangeAt = -Infinity;
   private current?: { job: Job; exchange: Exchange };
+  private traced: Buffer[] = [];
   private lastByteAt = -Infinity;
   private lastStrayAt = -Infinity;
   private reservedUntil = -Infinity;
@@ -37,6 +39,7 @@ export class Transceiver {
   constructor(
     private readonly settings: BusSettings,
     private readonly lateReplies: LateReplies,
+    private readonly audit: ReplyAudit,
     private readonly listener: TransceiverListener,
   ) {
     this.framing = new Framing(settings);
@@ -45,6 +48,11 @@ export class Transceiver {
 
   get isTaken(): boolean {
     return this.current !== undefined;
+  }
+
+  /** No reply is under way, and no request that has met a closed connection before. */
+  get mayBeIdle(): boolean {
+    return !this.current || (this.current.exchange.heardBytes === 0 && !this.current.job.crossedClose);
   }
 
   /** When a request that is ready may go. A line that never falls silent holds it up for one timeout at most. */
@@ -89,47 +97,66 @@ export class Transceiver {
     const exchange: Exchange = new Exchange(
       finder,
       { characterTime: this.characterTime, timeout: options.timeout ?? this.settings.timeout },
-      (address) => overdue.some((other) => other !== request && other.address === address),
-      (outcome) => {
-        const wasAnswered = outcome.kind === 'answered';
-        // If an earlier attempt's reply was taken for this one's, then this one's is still to come.
-        this.release(job, exchange, !wasAnswered || hadRival);
-        this.framing.learnEcho(request, finder, wasAnswered);
-        this.listener.ended(job, outcome, exchange);
+      {
+        isLate: (address) =>
+          overdue.some((other) => other !== request && other.address === address) ||
+          (address !== request.address && this.audit.hasJustAnswered(address)),
+        unclaimed: (bytes) => this.audit.inspect(bytes),
+        ended: (outcome) => {
+          const wasAnswered = outcome.kind === 'answered';
+          this.release(job, exchange);
+          // If an earlier attempt's reply was taken for this one's, then this one's is still to come.
+          if (!wasAnswered || hadRival) this.expectLateReply(job, exchange, wasAnswered);
+          this.framing.learnEcho(request, finder, wasAnswered);
+          this.listener.ended(job, outcome, exchange);
+        },
       },
     );
     this.current = { job, exchange };
     this.waitingSince = undefined;
-    this.listener.trace(`sent ${hex(finder.frame)}`);
+    this.listener.trace?.(`sent ${hex(finder.frame)}`);
   }
 
   receive(chunk: Buffer): void {
+    const { current, listener } = this;
     this.lastByteAt = now();
-    if (this.current) return this.current.exchange.receive(chunk);
+    if (current) {
+      if (listener.trace && current.exchange.heardBytes < MOST_BYTES_TRACED) this.traced.push(chunk);
+      return current.exchange.receive(chunk);
+    }
     this.strayBytes += chunk.length;
     if (!chunk.every(isPadding)) this.lastStrayAt = now();
-    this.listener.trace(`ignored ${hex(chunk.subarray(0, 256))}`);
+    listener.trace?.(`ignored ${hex(chunk.subarray(0, MOST_BYTES_TRACED))}`);
+    this.audit.inspect(chunk);
   }
 
-  /** Drops the exchange without an outcome, and returns its job. */
+  /** Drops the exchange without an outcome, and returns its job. Its reply may yet come. */
   abandon(): Job | undefined {
+    if (this.current) this.expectLateReply(this.current.job, this.current.exchange, false);
+    return this.withdraw();
+  }
+
+  /** The same for a request that never reached the line. */
+  withdraw(): Job | undefined {
     if (!this.current) return undefined;
     const { job, exchange } = this.current;
     exchange.abandon();
-    this.release(job, exchange, true);
+    this.release(job, exchange);
     return job;
   }
 
-  private release(job: Job, exchange: Exchange, replyMayFollow: boolean): void {
-    const { sentAt, wireTime, finder, heard } = exchange;
+  private release({ health }: Job, { sentAt, finder }: Exchange): void {
     this.current = undefined;
     this.meter.add(now() - sentAt + this.settings.gap);
-    job.health.lastAttemptAt = sentAt;
+    this.lastExchangeAt = health.lastAttemptAt = sentAt;
     if (!finder.stray.isEmptyButForPadding()) this.lastStrayAt = now();
-    if (heard.length > 0) this.listener.trace(`received ${hex(Buffer.concat(heard))}`);
-    if (replyMayFollow) {
-      const timeout = Math.max(this.settings.timeout, job.options.timeout ?? 0);
-      this.lateReplies.expect(job.request, sentAt + wireTime + LATE_REPLY_TIMEOUTS * timeout + LATE_REPLY_SLACK);
-    }
+    if (this.traced.length === 0) return;
+    this.listener.trace?.(`received ${hex(Buffer.concat(this.traced).subarray(0, MOST_BYTES_TRACED))}`);
+    this.traced = [];
+  }
+
+  private expectLateReply({ request, options }: Job, { sentAt, wireTime }: Exchange, wasAnswered: boolean): void {
+    const window = lateReplyWindow(Math.max(this.settings.timeout, options.timeout ?? 0));
+    this.lateReplies.expect(request, sentAt + wireTime + window, wasAnswered);
   }
 }

@@ -1,6 +1,11 @@
 import { WqError } from '../support/errors';
 import type { Request } from './requests';
 
+const STILL_WORKING = 5;
+export const DEVICE_BUSY = 6;
+/** JUMO's own. */
+export const COMMUNICATION_PROBLEM = 255;
+
 const MEANINGS: Record<number, string> = {
   1: 'illegal function',
   2: 'illegal data address',
@@ -49,5 +54,5 @@ export function isRefusal(error: unknown): error is ModbusException {
 
 /** Exception 5: the device took the request and is still working on it. Only reading back tells how it ended. */
 export function isStillWorking(error: unknown): error is ModbusException {
-  return error instanceof ModbusException && error.exception === 5;
+  return error instanceof ModbusException && error.exception === STILL_WORKING;
 }

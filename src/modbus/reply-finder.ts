@@ -14,20 +14,33 @@ export interface ReplyFinder {
   readonly heardEcho: boolean;
   /** Bytes held because they may be the start of the reply. */
   readonly held: number;
+  /** Bytes that came after the reply, in the same chunk. */
+  readonly rest?: Buffer;
   push(chunk: Buffer): Reply | undefined;
   /** Ends the search: no more bytes will come. */
   finish(): Reply | undefined;
   /** Why the stray bytes were no reply, or undefined if they were no attempt at one. */
   diagnose(isLate: (address: number) => boolean): string | undefined;
+  /** What the stray bytes tell about a device that gave no reply, as advice. */
+  explainSilence(): string | undefined;
 }
 
 const MOST_STRAY_BYTES = 300;
 
 export class Stray {
   private readonly kept: number[] = [];
+  private fresh?: number[];
 
   add(byte: number): void {
+    (this.fresh ??= []).push(byte);
     if (this.kept.length < MOST_STRAY_BYTES) this.kept.push(byte);
+  }
+
+  /** All that was added since the last call. */
+  takeNew(): Buffer | undefined {
+    const { fresh } = this;
+    this.fresh = undefined;
+    return fresh && Buffer.from(fresh);
   }
 
   bytes(): Buffer {

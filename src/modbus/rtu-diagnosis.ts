@@ -1,18 +1,13 @@
-import { hex } from '../support/numbers';
 import { hasGoodCrc } from './crc';
 import { isPadding } from './reply-finder';
+import { explainText, showBytes } from './stray-text';
 
-const MOST_BYTES_SHOWN = 40;
 const SHORTEST_FRAME = 5;
-
-export function showBytes(bytes: Buffer): string {
-  return hex(bytes.subarray(0, MOST_BYTES_SHOWN)) + (bytes.length > MOST_BYTES_SHOWN ? ' …' : '');
-}
 
 /** Says what came instead of a reply from `address`, and its likely cause. */
 export function diagnoseRtu(address: number, stray: Buffer, isLate: (address: number) => boolean): string | undefined {
   const start = stray.findIndex((byte) => byte === address || !isPadding(byte));
-  if (start < 0) return undefined;
+  if (start < 0 || explainText(stray)) return undefined;
   const bytes = stray.subarray(start);
   const frameLength = wholeFrameLength(bytes);
   const got = `got ${showBytes(bytes)}`;

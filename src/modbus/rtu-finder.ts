@@ -2,6 +2,7 @@ import { hasGoodCrc, rtuFrame } from './crc';
 import { agrees, type Reply, type ReplyFinder, Stray, toReply } from './reply-finder';
 import { exceptionReply, isMirrored, pduLength, type ReplyShape, type Request } from './requests';
 import { diagnoseRtu } from './rtu-diagnosis';
+import { explainText } from './stray-text';
 
 const ADDRESS_AND_CRC = 3;
 
@@ -14,6 +15,7 @@ export class RtuFinder implements ReplyFinder {
   readonly replyLength: number;
   readonly stray = new Stray();
   heardEcho = false;
+  rest?: Buffer;
   private readonly shapes: ReplyShape[];
   private pending: Buffer = Buffer.alloc(0);
 
@@ -45,6 +47,10 @@ export class RtuFinder implements ReplyFinder {
 
   diagnose(isLate: (address: number) => boolean): string | undefined {
     return diagnoseRtu(this.request.address, this.stray.bytes(), isLate);
+  }
+
+  explainSilence(): string | undefined {
+    return explainText(this.stray.bytes());
   }
 
   private search(bytes: Buffer, isFinal: boolean): Reply | undefined {
@@ -80,6 +86,7 @@ export class RtuFinder implements ReplyFinder {
       const length = pduLength(shape) + ADDRESS_AND_CRC;
       if (available < length) incomplete = true;
       else if (hasGoodCrc(bytes, start, start + length) && !this.isSpliced(bytes, start, start + length)) {
+        if (available > length) this.rest = bytes.subarray(start + length);
         return toReply(this.request, shape, bytes, start + 1);
       }
     }

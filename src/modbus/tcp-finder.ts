@@ -1,8 +1,11 @@
 import { agrees, type Reply, type ReplyFinder, Stray, toReply } from './reply-finder';
 import { exceptionReply, pduLength, type ReplyShape, type Request } from './requests';
-import { showBytes } from './rtu-diagnosis';
+import { explainText, showBytes } from './stray-text';
 
 const HEADER_LENGTH = 7;
+// More requests than this do not fit into the time in which a reply counts as late.
+const MOST_TRANSACTIONS_LATE = 256;
+const WRONG_ID_ADVICE = "Update the gateway's firmware, or set it to transparent mode and choose rtu-tcp.";
 
 function header(transaction: number, unit: number, length: number): Buffer {
   const bytes = Buffer.alloc(HEADER_LENGTH);
@@ -26,7 +29,7 @@ export class TcpFinder implements ReplyFinder {
 
   constructor(
     private readonly request: Request,
-    transaction: number,
+    private readonly transaction: number,
   ) {
     const { address, pdu, replies } = request;
     this.frame = Buffer.concat([header(transaction, address, pdu.length), pdu]);
@@ -62,10 +65,35 @@ export class TcpFinder implements ReplyFinder {
   }
 
   diagnose(): string | undefined {
-    let bytes = this.stray.bytes();
-    while (this.isOtherTransaction(bytes)) bytes = bytes.subarray(6 + bytes.readUInt16BE(4));
-    if (bytes.length === 0) return undefined;
-    return `got ${showBytes(bytes)}, which is not the Modbus TCP reply to this request. Check the kind of device; if the gateway passes RTU frames through, choose rtu-tcp.`;
+    const { otherId, rest } = this.sortStray();
+    if (otherId !== undefined && !this.wasSentBefore(otherId)) {
+      return `the gateway answered with transaction id ${otherId} in place of ${this.transaction}. ${WRONG_ID_ADVICE}`;
+    }
+    if (rest.length === 0 || explainText(rest)) return undefined;
+    return `got ${showBytes(rest)}, which is not the Modbus TCP reply to this request. Check the kind of device; if the gateway passes RTU frames through, choose rtu-tcp.`;
+  }
+
+  explainSilence(): string | undefined {
+    const { otherId, rest } = this.sortStray();
+    if (otherId === undefined) return explainText(rest);
+    return (
+      `The gateway answered with the earlier transaction id ${otherId} in place of ${this.transaction}. ` +
+      `If that reply was late, raise the timeout; if not, the gateway mixes up its ids. ${WRONG_ID_ADVICE}`
+    );
+  }
+
+  /** Passes over whole frames of other transactions, and gives the id of the last one from our address. */
+  private sortStray(): { otherId?: number; rest: Buffer } {
+    let rest = this.stray.bytes();
+    let otherId: number | undefined;
+    for (; this.isOtherTransaction(rest); rest = rest.subarray(6 + rest.readUInt16BE(4))) {
+      if (rest[6] === this.request.address) otherId = rest.readUInt16BE(0);
+    }
+    return { otherId, rest };
+  }
+
+  private wasSentBefore(id: number): boolean {
+    return id > 0 && (this.transaction - id + 0xffff) % 0xffff <= MOST_TRANSACTIONS_LATE;
   }
 
   private isOtherTransaction(bytes: Buffer): boolean {

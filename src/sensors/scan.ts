@@ -1,7 +1,7 @@
-import type { ModbusMaster } from '../master/master';
-import type { RequestOptions } from '../master/job';
-import { Endpoint } from '../master/endpoint';
 import { type Dialect, DIALECTS, type Recognised } from '../devices/catalogue';
+import { Endpoint } from '../master/endpoint';
+import type { RequestOptions } from '../master/job';
+import type { ModbusMaster } from '../master/master';
 import { hasCode } from '../support/errors';
 import { ADDRESS, type Fields } from '../support/fields';
 import { now } from '../support/time';
@@ -18,8 +18,10 @@ export interface ScanRange {
 
 export interface ScanResult {
   devices: FoundDevice[];
-  /** Addresses that gave only damaged replies: often two devices on one address. */
+  /** Addresses that gave no reply that could be trusted: often two devices on one address. */
   garbled: number[];
+  /** Addresses that answered each question more than once. Absent if there are none. */
+  conflicts?: number[];
 }
 
 export interface ScanListener {
@@ -27,29 +29,45 @@ export interface ScanListener {
   found(device: FoundDevice): void;
 }
 
-// Enough for a probe that takes 300 ms. A bus whose timeout was raised above the default has slower ones.
-const SCAN_TIMEOUT = 400;
-const DEFAULT_TIMEOUT = 500;
+/** Yosemitech and Aqualabo probes answer here as well as at their own address. */
+export const SHARED_ADDRESS = 255;
 
 type Answer = Recognised | 'refused' | 'garbled' | 'silent';
 
 export function readScanRange(args: Fields): ScanRange {
-  const [from, to] = [args.number('from', ADDRESS) ?? 1, args.number('to', ADDRESS) ?? 247];
+  const [from, to] = [args.number('from', ADDRESS) ?? ADDRESS.min, args.number('to', ADDRESS) ?? ADDRESS.max];
   if (from > to) args.refuse(`from (${from}) must not be above to (${to}).`);
   return { from, to, thorough: args.boolean('thorough') ?? false };
 }
 
-async function askOnce(
+/** Asks at the shared address, if the range has it, only when nothing else was found. */
+export function scan(
   master: ModbusMaster,
-  address: number,
-  dialect: Dialect,
+  range: ScanRange,
   signal: AbortSignal,
-  options: RequestOptions,
-): Promise<Answer> {
-  // It queues like a timed reading, so that the sensors keep their share of the line.
-  const endpoint = new Endpoint(master, address, { since: now(), signal, routine: false, isUrgent: () => false });
+  listener: ScanListener,
+): Promise<ScanResult> {
+  return new Scan(master, signal, listener).run(range);
+}
+
+/** Whether anything at all answers at an address. Some probes ignore every question but their own. */
+export async function isOccupied(master: ModbusMaster, address: number, signal: AbortSignal): Promise<boolean> {
+  for (const dialect of DIALECTS) {
+    if ((await askOnce(scanEndpoint(master, address, signal), dialect, { attempts: 2 })) !== 'silent') return true;
+  }
+  return false;
+}
+
+/** It queues like a timed reading, so that the sensors keep their share of the line. */
+function scanEndpoint(master: ModbusMaster, address: number, signal: AbortSignal): Endpoint {
+  return new Endpoint(master, address, { since: now(), signal, routine: false, isUrgent: () => false });
+}
+
+async function askOnce(endpoint: Endpoint, dialect: Dialect, options: RequestOptions): Promise<Answer> {
   try {
-    return dialect.recognise(await endpoint.send(dialect.question(address), { ...options, mayBeIgnored: true }));
+    return dialect.recognise(
+      await endpoint.send(dialect.question(endpoint.address), { ...options, mayBeIgnored: true }),
+    );
   } catch (error) {
     if (hasCode(error, 'EXCEPTION')) return 'refused';
     if (hasCode(error, 'TIMEOUT')) return 'silent';
@@ -58,66 +76,91 @@ async function askOnce(
   }
 }
 
-/** Silence is not retried, for most addresses are empty. A damaged reply is. */
-async function ask(master: ModbusMaster, address: number, dialect: Dialect, signal: AbortSignal): Promise<Answer> {
-  const timeout = master.settings.timeout > DEFAULT_TIMEOUT ? master.settings.timeout : SCAN_TIMEOUT;
-  const answer = await askOnce(master, address, dialect, signal, { timeout, attempts: 1 });
-  return answer === 'garbled' ? askOnce(master, address, dialect, signal, { timeout, attempts: 2 }) : answer;
-}
+class Scan {
+  private readonly devices = new Map<number, FoundDevice>();
+  private readonly garbled = new Set<number>();
+  private readonly conflicts = new Set<number>();
 
-/** Whether anything at all answers at an address. */
-export async function isOccupied(master: ModbusMaster, address: number, signal: AbortSignal): Promise<boolean> {
-  // A refusal is an answer too, so one question for each function code is enough.
-  const asked = new Set<number>();
-  for (const dialect of DIALECTS) {
-    const [functionCode] = dialect.question(address).pdu;
-    if (asked.has(functionCode)) continue;
-    asked.add(functionCode);
-    if ((await askOnce(master, address, dialect, signal, { attempts: 2 })) !== 'silent') return true;
+  constructor(
+    private readonly master: ModbusMaster,
+    private readonly signal: AbortSignal,
+    private readonly listener: ScanListener,
+  ) {}
+
+  async run({ from, to, thorough }: ScanRange): Promise<ScanResult> {
+    const dialects = thorough ? DIALECTS : DIALECTS.slice(0, 1);
+    const total = dialects.length * (to - from + 1);
+    let done = 0;
+    // One dialect after the other: an address that was just silent cannot be asked again while its reply may yet come.
+    const sweep = async (first: number, last: number): Promise<void> => {
+      for (const dialect of dialects) {
+        for (let address = first; address <= last; address++) {
+          this.listener.progress(address, done++, total);
+          if (!this.devices.has(address) && !this.conflicts.has(address)) await this.visit(address, dialect);
+        }
+      }
+    };
+    await sweep(from, Math.min(to, SHARED_ADDRESS - 1));
+    if (this.devices.size + this.garbled.size === 0) await sweep(SHARED_ADDRESS, to);
+
+    const ascending = (a: number, b: number): number => a - b;
+    return {
+      devices: [...this.devices.values()].sort((a, b) => a.address - b.address),
+      garbled: [...this.garbled].sort(ascending),
+      ...(this.conflicts.size > 0 && { conflicts: [...this.conflicts].sort(ascending) }),
+    };
   }
-  return false;
-}
 
-/** A device that refuses a question has been found; the other dialects may tell what it is. */
-async function recognise(
-  master: ModbusMaster,
-  address: number,
-  refused: Dialect,
-  signal: AbortSignal,
-): Promise<Recognised> {
-  for (const dialect of DIALECTS.filter((other) => other !== refused)) {
-    const answer = await ask(master, address, dialect, signal);
-    if (typeof answer === 'object') return answer;
+  private async visit(address: number, dialect: Dialect): Promise<void> {
+    const answer = await this.askAndListen(address, dialect);
+    if (answer === 'garbled') this.garbled.add(address);
+    if (answer === 'silent' || answer === 'garbled') return;
+    const found =
+      answer === 'refused' ? await this.recognise(address, dialect) : await this.refine(address, dialect, answer);
+    const device = { address, ...found };
+    this.devices.set(address, device);
+    this.garbled.delete(address);
+    this.listener.found(device);
   }
-  return { type: 'unknown' };
-}
 
-export async function scan(
-  master: ModbusMaster,
-  range: ScanRange,
-  signal: AbortSignal,
-  listener: ScanListener,
-): Promise<ScanResult> {
-  const dialects = range.thorough ? DIALECTS : DIALECTS.slice(0, 1);
-  const total = dialects.length * (range.to - range.from + 1);
-  const devices = new Map<number, FoundDevice>();
-  const garbled = new Set<number>();
-  let done = 0;
-  // One dialect after the other: an address that was just silent cannot be asked again while its reply may yet come.
-  for (const dialect of dialects) {
-    for (let address = range.from; address <= range.to; address++) {
-      listener.progress(address, done++, total);
-      const answer = devices.has(address) ? 'silent' : await ask(master, address, dialect, signal);
-      if (answer === 'garbled') garbled.add(address);
-      if (answer === 'silent' || answer === 'garbled') continue;
-      const device = {
-        address,
-        ...(answer === 'refused' ? await recognise(master, address, dialect, signal) : answer),
-      };
-      devices.set(address, device);
-      garbled.delete(address);
-      listener.found(device);
+  /** A second probe at the address shows as a reply too many, twice running. Once may be a stray. */
+  private async askAndListen(address: number, dialect: Dialect, isSecondTime = false): Promise<Answer> {
+    const since = now();
+    const answer = await this.ask(address, dialect);
+    if (answer === 'silent' || answer === 'garbled') return answer;
+    const surplus = await this.master.listenForSurplus(address, since, this.signal);
+    if (surplus === 'none') return answer;
+    if (!isSecondTime) return this.askAndListen(address, dialect, true);
+    this.conflicts.add(address);
+    return surplus === 'copies' ? answer : 'garbled';
+  }
+
+  /** Silence is not retried, for most addresses are empty. A damaged reply is. */
+  private async ask(address: number, dialect: Dialect): Promise<Answer> {
+    const timeout = this.master.shortTimeout;
+    const answer = await askOnce(this.endpoint(address), dialect, { timeout, attempts: 1 });
+    return answer === 'garbled' ? askOnce(this.endpoint(address), dialect, { timeout, attempts: 2 }) : answer;
+  }
+
+  /** A device that refuses a question has been found; the other dialects may tell what it is. */
+  private async recognise(address: number, refused: Dialect): Promise<Recognised> {
+    for (const dialect of DIALECTS.filter((other) => other !== refused)) {
+      const answer = await this.ask(address, dialect);
+      if (typeof answer === 'object') return this.refine(address, dialect, answer);
+    }
+    return { type: 'unknown' };
+  }
+
+  private async refine(address: number, dialect: Dialect, found: Recognised): Promise<Recognised> {
+    try {
+      return (await dialect.refine?.(this.endpoint(address), found)) ?? found;
+    } catch (error) {
+      if (hasCode(error, 'TIMEOUT', 'BAD_REPLY', 'EXCEPTION')) return found;
+      throw error;
     }
   }
-  return { devices: [...devices.values()].sort((a, b) => a.address - b.address), garbled: [...garbled] };
+
+  private endpoint(address: number): Endpoint {
+    return scanEndpoint(this.master, address, this.signal);
+  }
 }

@@ -43,6 +43,17 @@ export function sleepUntil(time: number, signal: AbortSignal): Promise<void> {
   });
 }
 
+/** Settles as `work` does, or rejects with the error of `expired` after `duration` milliseconds. */
+export function withDeadline<T>(work: PromiseLike<T>, duration: number, expired: () => Error): Promise<T> {
+  return new Promise<T>((resolve, reject) => {
+    const alarm = new Alarm(() => reject(expired()));
+    alarm.set(now() + duration);
+    void Promise.resolve(work)
+      .finally(() => alarm.clear())
+      .then(resolve, reject);
+  });
+}
+
 /** Something that can be ended once, and with it all that waits on its signal. */
 export class Lifetime {
   private readonly controller = new AbortController();

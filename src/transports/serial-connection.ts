@@ -17,6 +17,9 @@ interface Poller {
 }
 
 const LONGEST_READ_PAUSE = 30;
+const WAKE_WHILE_DUE = 1;
+// Long enough to hear a reply that nobody asked for, before the sample is passed.
+const WAKE_AFTERWARDS = { every: 20, times: 25 };
 const NEVER_SET = new Int32Array(new SharedArrayBuffer(4));
 
 export function connectPort(port: Port, listener: ConnectionListener, characterTime: number): Connection {
@@ -52,15 +55,35 @@ abstract class PortConnection implements Connection {
   }
 }
 
-/** Windows, where only the binding can read the port. */
+/**
+ * Windows, where only the binding can read the port. From Node.js 26.4 on, its read resolves only when something else
+ * wakes the event loop (node-serialport issue 3148), so a timer does that while a reply is due.
+ */
 class AwaitedConnection extends PortConnection {
+  private waker?: NodeJS.Timeout;
+
   constructor(port: Port, listener: ConnectionListener) {
     super(port, listener);
     this.readForever().catch((error: unknown) => this.fail(error));
   }
 
   write(frame: Buffer): void {
+    this.keepAwake(WAKE_WHILE_DUE, Infinity);
     this.port.write(frame).catch((error: unknown) => this.fail(error));
+  }
+
+  stopExpecting(): void {
+    this.keepAwake(WAKE_AFTERWARDS.every, WAKE_AFTERWARDS.times);
+  }
+
+  override close(): Promise<void> {
+    clearInterval(this.waker);
+    return super.close();
+  }
+
+  private keepAwake(every: number, times: number): void {
+    clearInterval(this.waker);
+    this.waker = setInterval(() => --times > 0 || clearInterval(this.waker), every);
   }
 
   private async readForever(): Promise<void> {

@@ -4,10 +4,21 @@ import { messageOf } from '../support/errors';
 import { connectPort } from './serial-connection';
 import { characterTime, type Connection, type ConnectionListener, type LineFormat, type Transport } from './transport';
 
+const REBUILD =
+  'Run "npm rebuild @serialport/bindings-cpp --build-from-source" in Node-RED\'s user directory (it needs Python and a C++ compiler), then restart Node-RED.';
+
 /** Loads serialport on first use: it is slow to load, and its native part may be missing on a host that needs only TCP. */
 export function serialBinding(): typeof SerialPort.binding {
-  // eslint-disable-next-line @typescript-eslint/no-require-imports
-  return (require('serialport') as { SerialPort: typeof SerialPort }).SerialPort.binding;
+  try {
+    // eslint-disable-next-line @typescript-eslint/no-require-imports
+    return (require('serialport') as { SerialPort: typeof SerialPort }).SerialPort.binding;
+  } catch (error) {
+    const [reason] = messageOf(error).trim().split('\n');
+    const text = /^Cannot find module '(?!.*\.node')/.test(reason)
+      ? `the serialport package did not load (${reason}). Install this package again, then restart Node-RED.`
+      : `serialport's native part did not load (${reason}). ${REBUILD}`;
+    throw new Error(text, { cause: error });
+  }
 }
 
 export class SerialTransport implements Transport {
@@ -28,8 +39,9 @@ export class SerialTransport implements Transport {
   }
 
   async open(listener: ConnectionListener): Promise<Connection> {
+    const binding = serialBinding();
     try {
-      const port = await serialBinding().open({ path: this.label, ...this.format });
+      const port = await binding.open({ path: this.label, ...this.format });
       return connectPort(port, listener, characterTime(this.format));
     } catch (error) {
       throw new Error(explainOpenFailure(this.label, messageOf(error)), { cause: error });

@@ -1,6 +1,6 @@
 import { connect } from 'node:net';
 import { asError, messageOf, systemCodeOf } from '../support/errors';
-import type { Connection, ConnectionListener, Transport } from './transport';
+import type { Connection, ConnectionFault, ConnectionListener, Transport } from './transport';
 
 const CONNECT_TIMEOUT = 4000;
 const KEEP_ALIVE_DELAY = 5000;
@@ -37,13 +37,13 @@ export class TcpTransport implements Transport {
         keepAlive: true,
         keepAliveInitialDelay: KEEP_ALIVE_DELAY,
       });
-      let report: ((cause: string) => void) | undefined = (cause) => reject(new Error(cause));
-      const end = (cause?: string): void => {
+      let report: ConnectionListener['lost'] | undefined = (cause) => reject(new Error(cause));
+      const end = (cause?: string, fault?: ConnectionFault): void => {
         const tell = report;
         report = undefined;
         stopWaiting();
         socket.destroy();
-        if (cause) tell?.(cause);
+        if (cause) tell?.(cause, fault);
       };
       const abort = (): void => end(asError(signal.reason).message);
       const timer = setTimeout(() => end(CAUSES.ETIMEDOUT), CONNECT_TIMEOUT);
@@ -53,12 +53,16 @@ export class TcpTransport implements Transport {
       };
 
       signal.addEventListener('abort', abort);
-      socket.on('error', (error) => end(CAUSES[systemCodeOf(error) ?? ''] ?? `${messageOf(error)}.`));
-      socket.on('close', () => end('the gateway closed the connection.'));
+      socket.on('error', (error) => {
+        const code = systemCodeOf(error) ?? '';
+        end(CAUSES[code] ?? `${messageOf(error)}.`, code === 'ECONNRESET' || code === 'EPIPE' ? 'reset' : 'failed');
+      });
+      // At 'end' already, or the next request would go into a connection that is half closed.
+      socket.on('end', () => end('the gateway closed the connection.'));
       socket.on('data', (chunk) => listener.data(chunk));
       socket.once('connect', () => {
         stopWaiting();
-        report = (cause) => listener.lost(cause);
+        report = (cause, fault) => listener.lost(cause, fault);
         resolve({ write: (frame) => void socket.write(frame), close: () => Promise.resolve(end()) });
       });
     });

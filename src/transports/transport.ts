@@ -1,7 +1,10 @@
+/** How a network connection ended, if the other side did not close it in good order. */
+export type ConnectionFault = 'reset' | 'failed';
+
 export interface ConnectionListener {
   data(chunk: Buffer): void;
   /** Called at most once, and never after close(). The cause is a sentence for the user. */
-  lost(cause: string): void;
+  lost(cause: string, fault?: ConnectionFault): void;
 }
 
 export interface Connection {
@@ -9,6 +12,8 @@ export interface Connection {
   readonly lead?: number;
   /** `replyLength` is a hint that lets a connection read in fewer steps. */
   write(frame: Buffer, replyLength: number, notBefore: number): void;
+  /** The exchange is over, with or without its reply. */
+  stopExpecting?(): void;
   close(): Promise<void>;
 }
 

@@ -1,5 +1,5 @@
 // What the station page's routes answer. Times are ages in milliseconds, so that no two clocks have to agree.
-import type { BusStats } from '../../master/master';
+import type { BusStats } from '../../master/stats';
 import type { Reading } from '../../sensors/reading';
 import type { ErrorCode } from '../../support/errors';
 

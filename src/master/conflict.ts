@@ -1,0 +1,62 @@
+import { now } from '../support/time';
+
+/** What came from an address beyond one reply to each request: nothing, exact copies, or replies that differ. */
+export type Surplus = 'none' | 'copies' | 'different';
+
+const CLEAN_SAMPLES_TO_CLEAR = 2;
+// Two probes in one tank may differ in nothing but their serial numbers, which are read once a minute.
+const COPIES_COUNT_FOR = 90_000;
+
+/** Whether something else answers at one address. */
+export class Conflict {
+  /** All frames that nobody asked for. */
+  surplusReplies = 0;
+  /** No sample has shown yet that one device alone answers here. */
+  isUnproven = true;
+  private strikes = 0;
+  private cleanSamples = 0;
+  private lastCopyAt = -Infinity;
+  private lastDifferentAt = -Infinity;
+  private lastStrikeAt = -Infinity;
+
+  /** One stray reply is enough for this. */
+  get isSuspected(): boolean {
+    return this.strikes > 0;
+  }
+
+  get isEstablished(): boolean {
+    return this.strikes > 1;
+  }
+
+  noteCopy(): void {
+    this.surplusReplies++;
+    this.lastCopyAt = now();
+    if (this.isSuspected && now() - this.lastDifferentAt < COPIES_COUNT_FOR) this.strike();
+  }
+
+  noteDifferent(): void {
+    this.surplusReplies++;
+    this.lastDifferentAt = now();
+    this.strike();
+  }
+
+  surplusSince(time: number): Surplus {
+    if (this.lastStrikeAt >= time) return 'different';
+    return this.lastCopyAt >= time ? 'copies' : 'none';
+  }
+
+  noteCleanSample(): void {
+    this.isUnproven = false;
+    if (++this.cleanSamples >= CLEAN_SAMPLES_TO_CLEAR) this.clear();
+  }
+
+  clear(): void {
+    this.strikes = 0;
+  }
+
+  private strike(): void {
+    this.strikes++;
+    this.cleanSamples = 0;
+    this.lastStrikeAt = now();
+  }
+}

@@ -1,0 +1,71 @@
+import { Alarm, now } from '../support/time';
+import type { Queue } from './queue';
+import type { Reconnector } from './reconnector';
+import type { Transceiver } from './transceiver';
+
+/** Sends the next request in the queue as soon as the line is free for it. */
+export class Dispatcher {
+  private readonly alarm = new Alarm(() => this.dispatch());
+  private soon?: NodeJS.Immediate;
+  private busySince?: number;
+
+  constructor(
+    private readonly queue: Queue,
+    private readonly transceiver: Transceiver,
+    private readonly reconnector: Reconnector,
+  ) {}
+
+  /** Milliseconds for which answered requests have followed each other without a pause. */
+  get saturatedFor(): number {
+    return now() - (this.busySince ?? now());
+  }
+
+  /** Looks at the queue after the present round of events, so that requests which come together are sorted together. */
+  wake(): void {
+    this.soon ??= setImmediate(() => {
+      this.soon = undefined;
+      this.dispatch();
+    });
+  }
+
+  noteMiss(): void {
+    this.busySince = undefined;
+    this.queue.noteMiss();
+  }
+
+  /** Does nothing more until it is woken. */
+  stop(): void {
+    this.alarm.clear();
+    clearImmediate(this.soon);
+    this.soon = undefined;
+    this.idle();
+  }
+
+  private idle(): void {
+    this.busySince = undefined;
+    this.transceiver.stopWaiting();
+  }
+
+  private dispatch(): void {
+    const { alarm, queue, reconnector, transceiver } = this;
+    if (!reconnector.isUp) return queue.size > 0 ? reconnector.hurry() : undefined;
+    if (transceiver.isTaken) {
+      const yieldsAt = transceiver.yieldsAt();
+      const yieldAt = yieldsAt === Infinity ? yieldsAt : Math.max(queue.nextReadyAt(), yieldsAt);
+      return now() >= yieldAt ? transceiver.makeWay() : alarm.set(yieldAt);
+    }
+    const readyAt = queue.nextReadyAt();
+    if (readyAt > now()) {
+      this.idle();
+      return alarm.set(readyAt);
+    }
+    const freeAt = transceiver.freeAt();
+    const sendAt = freeAt - reconnector.lead;
+    const job = now() >= sendAt ? queue.take() : undefined;
+    if (!job) return alarm.set(sendAt);
+    this.busySince ??= now();
+    job.attempts++;
+    transceiver.send(job, freeAt);
+    alarm.set(transceiver.yieldsAt());
+  }
+}
