@@ -5,6 +5,7 @@ import { PACKAGE_ROOT } from './node-red-process';
 interface FlowNode {
   id: string;
   type: string;
+  z?: string;
   wires?: string[][];
 }
 
@@ -20,29 +21,45 @@ context.set('told', [...told, msg.topic]);
 const values = Object.entries(msg.payload).map(([name, value]) => \`\${name} \${Number(value.toPrecision(4))} \${msg.units[name]}\`.trim());
 node.log(\`${FIRST_READING}\${msg.topic} (\${msg.quality}): \${values.join(', ')}\`);`;
 
+/** Beside the dashboard example's oxygen probe. One is due, so that the page invites a calibration. */
+const OTHER_PROBES = [
+  { type: 'wq-conductivity', name: 'Conductivity', address: 1, unit: 'mS/cm', calibrationInterval: 30 },
+  { type: 'wq-ph', name: 'pH', address: 3 },
+  { type: 'wq-jumo-oxygen', name: 'JUMO oxygen', address: 4 },
+  { type: 'wq-jumo-turbidity', name: 'JUMO turbidity', address: 5 },
+  { type: 'wq-ec-controller', name: 'EC controller', address: 6, measures: 'conductivity', unit: 'µS/cm' },
+];
+
+/** Makes the sensor nodes of a flow quick. */
+export function hurried<T extends FlowNode>(flow: T[]): T[] {
+  return flow.map((node) => (isSensor(node) ? { ...node, ...HURRIED } : node));
+}
+
 function isSensor({ type }: FlowNode): boolean {
   return type.startsWith('wq-') && !type.startsWith('wq-bus');
 }
 
-/** The dashboard example, made quick, with its readings in the debug sidebar and the first ones in the log. */
+/** The dashboard example and five more probes, with their readings in the debug sidebar and the first in the log. */
 export function demoFlow(): object[] {
   const example = JSON.parse(readFileSync(join(PACKAGE_ROOT, 'examples', '09 Dashboard.json'), 'utf8')) as FlowNode[];
-  const nodes = example.map((node) => {
-    if (node.type === 'debug') return { ...node, active: true };
-    if (!isSensor(node)) return node;
-    const [readings = [], results = []] = node.wires ?? [];
-    return { ...node, ...HURRIED, wires: [[...readings, 'demo-announce'], results] };
+  const probes = OTHER_PROBES.map((probe, index) => {
+    return { id: `demo-${probe.address}`, ...probe, bus: 'wq-dash-bus', x: 140, y: 360 + 60 * index };
   });
-  const added = [
-    { id: 'demo-announce', type: 'function', name: 'Log the first', func: ANNOUNCE, outputs: 0, x: 830, y: 140 },
+  const others = [
+    { id: 'demo-readings', type: 'debug', name: 'Readings', active: true, complete: 'true', x: 440, y: 420 },
+    { id: 'demo-announce', type: 'function', name: 'Log the first', func: ANNOUNCE, outputs: 0, x: 450, y: 480 },
     {
       id: 'demo-warning',
       type: 'comment',
       name: 'Demo only: these timings are too short for real probes',
       info: 'For real probes, start from Import → Examples. This flow is removed when the demo stops.',
-      x: 630,
-      y: 100,
+      x: 260,
+      y: 300,
     },
   ];
-  return [...nodes, ...added.map((node) => ({ ...node, z: example[0].id, wires: [] }))];
+  const added = [...probes, ...others].map((node): FlowNode => ({ wires: [], ...node, z: example[0].id }));
+  return hurried([...example, ...added]).map((node) => {
+    const [readings = [], results = []] = node.wires ?? [];
+    return isSensor(node) ? { ...node, wires: [[...readings, 'demo-readings', 'demo-announce'], results] } : node;
+  });
 }

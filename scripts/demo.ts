@@ -28,7 +28,7 @@ async function requireFree(port: number): Promise<void> {
 }
 
 function buildIfMissing(): void {
-  if (existsSync(join(PACKAGE_ROOT, 'dist'))) return;
+  if (['dist', 'resources/page.js'].every((path) => existsSync(join(PACKAGE_ROOT, path)))) return;
   console.log('Building the package…');
   execFileSync(process.execPath, ['--import', 'tsx', 'scripts/build.ts'], { cwd: PACKAGE_ROOT, stdio: 'inherit' });
 }
@@ -50,7 +50,7 @@ async function runDemo(interruption: AbortSignal): Promise<void> {
   buildIfMissing();
   console.log('Starting Node-RED with six simulated probes…');
   const red = await startNodeRed({ flows: demoFlow(), port, onLine: logFilter() });
-  console.log(`\n  Editor     ${red.url}/\n  Dashboard  ${red.url}/dashboard\n`);
+  console.log(`\n  Page       ${red.url}/water-quality/\n  Editor     ${red.url}/\n  Dashboard  ${red.url}/dashboard\n`);
   console.log('Ctrl-C stops the demo, and discards its flows and calibrations.\n');
 
   await Promise.race([interrupted, once(red.child, 'close')]);

@@ -6,20 +6,22 @@ import { PACKAGE_ROOT, startNodeRed } from './node-red-process';
 
 const PICTURE = join(PACKAGE_ROOT, 'docs', 'images', 'dashboard.png');
 
-/** Lets the trends fill, and unplugs one probe, so that the picture also shows a failure. */
+/** Holds the probe for a while, so that the trend has a gap. */
 async function photograph(page: Page, url: string): Promise<void> {
   await page.goto(`${url}/dashboard`);
-  await page.waitForTimeout(40_000);
-  await page.getByRole('button', { name: 'Unplug JUMO turbidity' }).click();
-  await page.waitForTimeout(15_000);
-  await page.screenshot({ path: PICTURE, fullPage: true });
+  for (const command of ['hold', 'release']) {
+    await page.waitForTimeout(command === 'hold' ? 25_000 : 10_000);
+    await page.request.post(`${url}/water-quality/probes/wq-dash-oxygen/command`, { data: { command } });
+  }
+  await page.waitForTimeout(20_000);
+  await page.screenshot({ path: PICTURE });
 }
 
 async function makePicture(): Promise<void> {
   const browser = await launchChromium();
   try {
     const red = await startNodeRed({ flows: demoFlow() });
-    const page = browser.newPage({ viewport: { width: 1270, height: 900 } });
+    const page = browser.newPage({ viewport: { width: 1100, height: 560 } });
     await page.then((opened) => photograph(opened, red.url)).finally(() => red.stop());
     console.log(`Wrote ${PICTURE}`);
   } finally {

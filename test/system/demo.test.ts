@@ -49,13 +49,16 @@ describe('npm start', () => {
     await assert.rejects(fetch(`http://127.0.0.1:${port}/`));
   }
 
-  it('serves the editor and the dashboard on PORT, reads all six probes, and cleans up on Ctrl-C', async () => {
+  it('serves the page, the editor and the dashboard on PORT, reads all six probes, and cleans up on Ctrl-C', async () => {
     const port = await freePort();
     const url = `http://127.0.0.1:${port}`;
     const demo = startDemo(port);
     await demo.prints(`Dashboard  ${url}/dashboard`);
     for (const name of PROBES) await demo.prints(`First reading from ${name} (good): temperature 17.`);
     assert.ok(demo.output().includes(`Editor     ${url}/`));
+    assert.ok(demo.output().includes(`Page       ${url}/water-quality/`));
+    const { probes } = await (await fetch(`${url}/water-quality/probes`)).json();
+    assert.deepEqual(probes.map(({ name }) => name).sort(), [...PROBES].sort());
     assert.equal((await fetch(`${url}/dashboard`)).status, 200);
     assert.equal(demo.userDirs().length, 1);
 
