@@ -10,7 +10,7 @@ export const PAGE_KEY = randomUUID();
  */
 export function isFromOtherSite(request: Request): boolean {
   const site = request.get('sec-fetch-site');
-  if (site !== undefined) return site !== 'same-origin';
+  if (site !== undefined) return site !== 'same-origin' && site !== 'none';
   // Over plain HTTP a browser only names the origin, and a proxy may have changed the host that it is compared with.
   const origin = request.get('origin');
   if (origin === undefined || request.get('x-page-key') === PAGE_KEY) return false;

@@ -2,7 +2,7 @@ import type { Sensor } from '../../sensors/sensor';
 import { now } from '../../support/time';
 import type { DeployedSensor } from '../deployed-sensors';
 import { failureOf } from './answers';
-import type { ProbeSummary } from './protocol';
+import type { Due, ProbeSummary } from './protocol';
 import { freshFor, type Trends } from './trends';
 
 export function nameOf({ name, sensor, nodeType }: DeployedSensor): string {
@@ -18,11 +18,11 @@ export function summaryOf(deployed: DeployedSensor, trends: Trends): ProbeSummar
     label: sensor?.device.label ?? deployed.nodeType,
     ...(error ? failureOf(error) : { reading }),
     age: lastAt === undefined ? undefined : Math.round(now() - lastAt),
-    running: sensor && stateOf(sensor),
+    running: sensor && stateOf(sensor, reading !== undefined),
   };
 }
 
-function stateOf(sensor: Sensor): ProbeSummary['running'] {
+function stateOf(sensor: Sensor, wasRead: boolean): ProbeSummary['running'] {
   const { bus, probe, settings } = sensor;
   return {
     line: bus.settings.name || bus.transport.label,
@@ -31,8 +31,24 @@ function stateOf(sensor: Sensor): ProbeSummary['running'] {
     headline: settings.driver.headline,
     isOnRequest: settings.interval === 0,
     freshFor: freshFor(sensor),
-    isHeld: probe.stored.flagsSince(now()).includes('held'),
+    isHeld: isHeld(sensor),
     isStopped: probe.sampler.isPaused,
-    isCalibrating: probe.guidedCalibration.methodName !== undefined,
+    isCalibrating: probe.guidedCalibration.snapshot() !== undefined,
+    due: dueOf(sensor, wasRead),
   };
+}
+
+export function isHeld({ probe }: Sensor): boolean {
+  return probe.stored.flagsSince(now()).includes('held');
+}
+
+function dueOf(
+  { probe, device, settings: { calibrationInterval, driver } }: Sensor,
+  wasRead: boolean,
+): Due | undefined {
+  // Its records are under its serial number, and until that is known it would seem never to have been calibrated.
+  const isUnknown = device.identify !== undefined && probe.serial === undefined && !wasRead;
+  if (calibrationInterval === undefined || isUnknown) return undefined;
+  const { calibratedAt, calibrationDue } = probe.calibrator.dueStatus(driver.calibration, calibrationInterval);
+  return { isDue: calibrationDue, calibratedAt, dueAt: calibratedAt && calibratedAt + calibrationInterval };
 }

@@ -1,5 +1,9 @@
 // What the station page's routes answer. Times are ages in milliseconds, so that no two clocks have to agree.
 import type { BusStats } from '../../master/stats';
+import type { CheckResult } from '../../calibration/check';
+import type { QuantityOffer } from '../../calibration/offer';
+import type { CalibrationSnapshot, PassingBand, ShownPoint } from '../../calibration/snapshot';
+import type { GainAndOffset } from '../../devices/device';
 import type { Reading } from '../../sensors/reading';
 import type { ErrorCode } from '../../support/errors';
 
@@ -92,4 +96,70 @@ export interface LineSummary extends BusStats {
 export interface Lines {
   access: Access;
   lines: LineSummary[];
+}
+
+/** The arguments of `calibrate` or `checkCalibration`. */
+export type GuidedArguments = Record<string, string | number | boolean | undefined>;
+
+export interface CalibrationResult {
+  state: 'waiting' | 'done';
+  method: string;
+  unit: string;
+  points: ShownPoint[];
+  before?: GainAndOffset;
+  after?: GainAndOffset;
+}
+
+/** The last measurement in a standard that a page asked for. It has a `result` or a `failure` once it has ended. */
+export interface Attempt {
+  id: string;
+  /** The command and its arguments. */
+  command: GuidedArguments;
+  /** How many standards the technician means to use. */
+  planned: number;
+  /** Since its end. */
+  age?: number;
+  result?: CalibrationResult | CheckResult;
+  failure?: Failure & PassingBand;
+}
+
+export interface Rehearsal {
+  isInTank: boolean;
+  /** `value` is the true one around the probe, in the node's unit. */
+  quantities: { quantity: string; value: number; hasError: boolean }[];
+}
+
+export interface ProbeDetail extends ProbeSummary {
+  access: Access;
+  /** Node-RED's clock, which dated the records. */
+  time: number;
+  serial?: string;
+  probeId?: string;
+  units: Record<string, string>;
+  commands: string[];
+  /** How far back its trend reaches. */
+  trendLength: number;
+  offers: QuantityOffer[];
+  /** A calibration or a check that is under way, whoever began it. */
+  progress?: CalibrationSnapshot;
+  attempt?: Attempt;
+  /** On a simulator bus. */
+  rehearsal?: Rehearsal;
+}
+
+/** What the page shows of a record: see docs/storage.md. */
+export interface CalibrationRecord {
+  id: string;
+  time: string;
+  command: string;
+  outcome: string;
+  operator?: string;
+  note?: string;
+  force?: boolean;
+  quantity?: string;
+  unit?: string;
+  points?: ShownPoint[];
+  before?: Partial<GainAndOffset> & Record<string, unknown>;
+  after?: Partial<GainAndOffset> & Record<string, unknown>;
+  error?: string;
 }

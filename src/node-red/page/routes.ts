@@ -8,11 +8,14 @@ import { now } from '../../support/time';
 import { type DeployedSensor, deployedSensors, onReading } from '../deployed-sensors';
 import { accessOf, READ, withOperator, WRITE } from './access';
 import { answering, forOwnSite, Refusal } from './answers';
+import { Attempts } from './attempts';
 import { asset, withFinalSlash } from './assets';
 import { lineSummaries } from './line-summary';
 import { isFromOtherSite } from './own-site';
+import { detailOf } from './probe-detail';
 import { summaryOf } from './probe-summary';
-import type { Lines, Overview, Sparklines, TrendAnswer } from './protocol';
+import type { GuidedArguments, Lines, Overview, ProbeDetail, Sparklines, TrendAnswer } from './protocol';
+import { rehearse } from './rehearsal';
 import { sparklineOf } from './sparkline';
 import { SPANS } from './trend';
 import { Trends } from './trends';
@@ -46,9 +49,14 @@ function bodyOf(request: Request): Record<string, unknown> {
 /** Serves the station page and its data, and keeps the trends. */
 export function registerPageRoutes(RED: NodeAPI): void {
   const { httpAdmin, auth } = RED;
-  const trends = new Trends();
-  onReading((deployed, reading) => trends.record(deployed, reading));
-  RED.events.on('flows:started', () => trends.keepOnly(deployedSensors()));
+  const [trends, attempts] = [new Trends(), new Attempts()];
+  onReading((deployed, reading) => {
+    trends.record(deployed, reading);
+    attempts.dropIfOutdated(deployed);
+  });
+  RED.events.on('flows:started', () => {
+    for (const kept of [trends, attempts]) kept.keepOnly(deployedSensors());
+  });
 
   const get = (path: string, work: (request: Request) => unknown): void =>
     void httpAdmin.get(ROOT + path, forOwnSite, auth.needsPermission(READ), answering(work));
@@ -80,6 +88,11 @@ export function registerPageRoutes(RED: NodeAPI): void {
     return Object.fromEntries(entries);
   });
 
+  get('/probes/:id', (request): ProbeDetail => {
+    const deployed = deployedAt(request);
+    return { ...detailOf(deployed, trends), access: accessOf(request), attempt: attempts.of(deployed) };
+  });
+
   get('/probes/:id/trend', (request): TrendAnswer => {
     const [deployed, query] = [deployedAt(request), queryOf(request)];
     const { units, headline } = sensorOf(deployed).settings.driver;
@@ -100,7 +113,18 @@ export function registerPageRoutes(RED: NodeAPI): void {
   post('/command', async (deployed, body) => {
     // As a message, a body without a command would be a read: a misspelt one would seem to have worked.
     const args = new Fields(body, 'BAD_INPUT');
-    if (args.text('command') === undefined) args.missing('command');
-    return (await deployed.command(body)).payload;
+    const command = args.text('command') ?? args.missing('command');
+    const { payload } = await deployed.command(body);
+    if (command === 'hold' || command === 'release') attempts.dropIfEnded(deployed);
+    return payload;
   });
+
+  post('/attempt', (deployed, { planned, ...command }) => {
+    const args = new Fields({ planned, ...command }, 'BAD_INPUT');
+    if (!args.choice('command', ['calibrate', 'checkCalibration'])) args.missing('command');
+    const count = args.number('planned', { min: 1, max: 100, whole: true }) ?? 1;
+    return attempts.begin(deployed, sensorOf(deployed), command as GuidedArguments, count);
+  });
+
+  post('/simulate', (deployed, body) => rehearse(sensorOf(deployed), new Fields(body, 'BAD_INPUT')));
 }

@@ -17,6 +17,7 @@ const ALL_SLOTS = SPANS.reduce((sum, span) => sum + RINGS[span].slots, 0);
 /** One probe's last 24 hours, finer towards the present. A probe with many values gets fewer, longer slots. */
 export class Trend {
   /** On the monotonic clock. */
+  firstAt?: number;
   lastAt = -Infinity;
   private readonly rings: TrendRing[];
   private readonly values: Float32Array;
@@ -37,6 +38,7 @@ export class Trend {
     let marks = HAS_READING;
     if (quality !== 'good') marks |= flags.includes('held') || flags.includes('calibrating') ? AWAY : DOUBTFUL;
     if (time - this.lastAt > freshFor) marks |= FOLLOWS_SILENCE;
+    this.firstAt ??= time;
     this.lastAt = time;
     for (const ring of this.rings) ring.add(time, values, marks);
   }

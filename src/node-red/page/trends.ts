@@ -16,7 +16,7 @@ export function freshFor({ settings: { interval, samples, sampleGap } }: Sensor)
 interface Kept {
   readonly trend: Trend;
   readonly identity: string;
-  readonly serial?: string;
+  serial?: string;
   /** The last one that was found to have this identity. Each deploy makes another. */
   sensor: Sensor;
 }
@@ -29,10 +29,12 @@ export class Trends {
     if (!sensor) return;
     const { serial } = reading.sensor;
     let kept = this.find(id, sensor);
-    if (!kept || kept.serial !== serial) {
+    // A serial number that is learnt late does not make it another probe.
+    if (!kept || (kept.serial && serial && kept.serial !== serial)) {
       const trend = new Trend(Object.keys(sensor.settings.driver.units));
-      this.kept.set(id, (kept = { trend, identity: identityOf(sensor), serial, sensor }));
+      this.kept.set(id, (kept = { trend, identity: identityOf(sensor), sensor }));
     }
+    kept.serial ??= serial;
     kept.trend.add(now(), reading, freshFor(sensor));
   }
 

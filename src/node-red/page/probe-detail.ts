@@ -1,0 +1,25 @@
+import { describeOffer } from '../../commands/describe-offer';
+import { now } from '../../support/time';
+import type { DeployedSensor } from '../deployed-sensors';
+import { summaryOf } from './probe-summary';
+import type { ProbeDetail } from './protocol';
+import { rehearsalOf } from './rehearsal';
+import type { Trends } from './trends';
+
+export function detailOf(deployed: DeployedSensor, trends: Trends): Omit<ProbeDetail, 'access' | 'attempt'> {
+  const { sensor } = deployed;
+  const common = { ...summaryOf(deployed, trends), time: Date.now() };
+  if (!sensor) return { ...common, units: {}, commands: [], offers: [], trendLength: 0 };
+  const { commands, quantities } = describeOffer(sensor);
+  return {
+    ...common,
+    serial: sensor.probe.serial,
+    probeId: sensor.settings.probeId,
+    units: sensor.settings.driver.units,
+    commands,
+    offers: quantities,
+    trendLength: Math.round(now() - (trends.of(deployed)?.firstAt ?? now())),
+    progress: sensor.probe.guidedCalibration.snapshot(),
+    rehearsal: rehearsalOf(sensor),
+  };
+}
