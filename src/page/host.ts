@@ -1,10 +1,10 @@
-/// <reference lib="dom" />
-/// <reference lib="dom.iterable" />
 /** What differs between the page on its own and the page in the editor's sidebar. */
 export interface Host {
   /** Node-RED's admin root, ending in a slash. */
   readonly root: URL;
   readonly isSidebar: boolean;
+  isDark(): boolean;
+  scroller(): Element | Window;
   token(): string | undefined;
   /** Only where the page has to log in by itself. */
   keepToken?(token: string | undefined): void;

@@ -12,9 +12,20 @@ const PLACE = 'water-quality-place';
 const globals = window as unknown as PageGlobals & { RED: Editor };
 const { RED } = globals;
 
+/** The editor's themes have no name to go by. */
+function isDark(): boolean {
+  const [red = 255, green = 255, blue = 255] =
+    getComputedStyle(document.body).backgroundColor.match(/\d+/g)?.map(Number) ?? [];
+  return red + green + blue > 0 && red + green + blue < 384;
+}
+
+const content = document.createElement('div');
+
 const host: Host = {
   root: new URL(RED.settings.apiRootUrl || '.', location.href),
   isSidebar: true,
+  isDark,
+  scroller: () => content,
   token: () => RED.settings.get('auth-tokens')?.access_token,
   place: () => sessionStorage.getItem(PLACE) ?? '',
   go: (place) => sessionStorage.setItem(PLACE, place),
@@ -45,7 +56,6 @@ async function mountIn(shadow: ShadowRoot): Promise<MountedPage | undefined> {
 }
 
 function addTab(): void {
-  const content = document.createElement('div');
   Object.assign(content.style, { height: '100%', overflowY: 'auto' });
   const shadow = content.attachShadow({ mode: 'open' });
   // The editor cannot see that a field in here has the focus, and would take keys for its shortcuts.

@@ -1,0 +1,162 @@
+import uPlot from 'uplot';
+import { formatClock, formatExact } from './format';
+
+export type Colour = 'line' | 'line-soft' | 'grid' | 'faint' | 'shade-doubtful' | 'shade-away' | 'shade-band';
+export type Range = [min: number, max: number];
+
+export interface Shade {
+  colour: Colour;
+  /** Across the whole chart where one is missing. */
+  x?: Range;
+  y?: Range;
+  isHatched?: boolean;
+}
+
+/** All that a chart shows. A null in `lows` and `highs` breaks the line. */
+export interface Picture {
+  xs: number[];
+  lows: (number | null)[];
+  highs: (number | null)[];
+  x: Range;
+  y: Range;
+  shades?: Shade[];
+}
+
+export interface ChartKind {
+  height: number;
+  /** Whether x is in seconds since 1970, or just seconds. */
+  isDated: boolean;
+  /** Each value lasts until the next. The first and the last only carry the line to the edges. */
+  isStepped?: boolean;
+  /** The finger or the pointer is at this index of the picture. */
+  pointed?(index: number | undefined): void;
+}
+
+/** Room around the values, and at least `least` in all, so that noise does not look like a swing. */
+export function rangeAround(values: number[], least: number): Range {
+  if (values.length === 0) return [0, 1];
+  const [min, max] = [Math.min(...values), Math.max(...values)];
+  const half = Math.max((max - min) * 0.6, least / 2) || 0.5;
+  return [(min + max) / 2 - half, (min + max) / 2 + half];
+}
+
+function timeLabels(times: number[], step: number): string[] {
+  const day = { day: 'numeric', month: 'short' } as const;
+  const month = { month: 'short', year: 'numeric' } as const;
+  if (step < 86_400) return times.map((time) => formatClock(1000 * time, step < 60));
+  return times.map((time) => new Date(1000 * time).toLocaleDateString(undefined, step < 28 * 86_400 ? day : month));
+}
+
+/** A line through a series' lowest and highest values, which fits itself to its place. */
+export class Chart {
+  private readonly element = document.createElement('div');
+  private readonly resizing = new ResizeObserver(() => this.fit());
+  private plot?: uPlot;
+  private picture: Picture = { xs: [], lows: [], highs: [], x: [0, 1], y: [0, 1] };
+  private source?: unknown;
+
+  constructor(private readonly kind: ChartKind) {
+    this.element.className = 'chart';
+    this.element.style.height = `${kind.height}px`;
+    this.element.setAttribute('role', 'img');
+    this.resizing.observe(this.element);
+  }
+
+  /** `draw` is called only if `source` is another than the last time. */
+  show(label: string, source: unknown, draw: () => Picture): Element {
+    this.element.setAttribute('aria-label', label);
+    if (source !== this.source) {
+      [this.source, this.picture] = [source, draw()];
+      this.plot?.setData(this.data());
+    }
+    return this.element;
+  }
+
+  close(): void {
+    this.resizing.disconnect();
+    this.plot?.destroy();
+  }
+
+  private data(): uPlot.AlignedData {
+    return [this.picture.xs, this.picture.highs, this.picture.lows];
+  }
+
+  private fit(): void {
+    const size = { width: this.element.clientWidth, height: this.kind.height };
+    if (size.width === 0) return;
+    if (this.plot) this.plot.setSize(size);
+    else this.plot = new uPlot({ ...size, ...this.options() }, this.data(), this.element);
+  }
+
+  private colour(name: Colour): () => string {
+    return () => getComputedStyle(this.element).getPropertyValue(`--${name}`) || 'transparent';
+  }
+
+  private options(): Omit<uPlot.Options, 'width' | 'height'> {
+    const { kind } = this;
+    const stroke = this.colour('line');
+    const axis = {
+      stroke: this.colour('faint'),
+      grid: { stroke: this.colour('grid'), width: 1 },
+      ticks: { show: false },
+      font: `12px ${getComputedStyle(this.element).fontFamily}`,
+    };
+    const series: uPlot.Series = {
+      stroke,
+      width: 2,
+      ...(kind.isStepped && { paths: uPlot.paths.stepped?.({ align: 1 }) }),
+      points: { show: false, size: kind.isStepped ? 8 : 5, fill: stroke, filter: () => this.markedIndices() },
+    };
+    const xLabels: uPlot.Axis.Values = (_plot, ticks, _axis, _space, step) =>
+      kind.isDated ? timeLabels(ticks, step) : ticks.map((tick) => `${tick} s`);
+    const yLabels = (ticks: number[]): string[] => ticks.map((tick) => formatExact(tick, 7));
+    const yWidth: uPlot.Axis.Size = (_plot, labels) =>
+      14 + 7.5 * Math.max(3, ...(labels ?? []).map(({ length }) => length));
+    return {
+      legend: { show: false },
+      padding: [8, 14, 0, 0],
+      cursor: { show: kind.pointed !== undefined, y: false, drag: { x: false, y: false }, points: { show: false } },
+      scales: { x: { time: kind.isDated, range: () => this.picture.x }, y: { range: () => this.picture.y } },
+      axes: [
+        { ...axis, size: 26, space: kind.isDated ? 76 : 56, values: xLabels },
+        { ...axis, size: yWidth, values: (_plot, ticks) => yLabels(ticks) },
+      ],
+      series: [{}, series, series],
+      bands: [{ series: [1, 2], fill: this.colour('line-soft') }],
+      hooks: {
+        drawClear: [(plot) => this.picture.shades?.forEach((shade) => this.paint(plot, shade))],
+        setCursor: [({ cursor }) => kind.pointed?.(cursor.idx ?? undefined)],
+      },
+    };
+  }
+
+  /** A value with no neighbour has no line to show it. */
+  private markedIndices(): number[] {
+    const { lows } = this.picture;
+    const has = (index: number): boolean => typeof lows[index] === 'number';
+    if (this.kind.isStepped) return [...lows.keys()].slice(1, -1);
+    return [...lows.keys()].filter((index) => has(index) && !has(index - 1) && !has(index + 1));
+  }
+
+  private paint(plot: uPlot, { colour, x = this.picture.x, y = this.picture.y, isHatched }: Shade): void {
+    const { ctx, bbox } = plot;
+    const [left, right] = x.map((value) => Math.max(plot.valToPos(value, 'x', true), bbox.left));
+    const [bottom, top] = y.map((value) => plot.valToPos(value, 'y', true));
+    ctx.save();
+    ctx.beginPath();
+    ctx.rect(left, top, Math.max(Math.min(right, bbox.left + bbox.width) - left, 2 * uPlot.pxRatio), bottom - top);
+    ctx.clip();
+    ctx.fillStyle = ctx.strokeStyle = this.colour(colour)();
+    ctx.fill();
+    if (isHatched) {
+      ctx.beginPath();
+      for (let at = left - bbox.height; at < right; at += 8 * uPlot.pxRatio) {
+        ctx.moveTo(at, bottom);
+        ctx.lineTo(at + bbox.height, top);
+      }
+      ctx.lineWidth = 2 * uPlot.pxRatio;
+      ctx.stroke();
+    }
+    ctx.restore();
+  }
+}

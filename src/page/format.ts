@@ -1,0 +1,64 @@
+const DECIMALS: Partial<Record<string, number>> = { '°C': 1, pH: 2, '%': 1, mV: 1, 'mg/L': 2, NTU: 2, FNU: 2 };
+
+const QUANTITIES: Partial<Record<string, string>> = { ph: 'pH', orp: 'ORP', tds: 'TDS', cod: 'COD' };
+
+const DURATIONS = [
+  ['d', 86_400_000, 2],
+  ['h', 3_600_000, 2],
+  ['min', 60_000, 2],
+  ['s', 1000, 0],
+] as const;
+
+/** Four digits, with no more decimals than the unit deserves, and no separator that could be taken for a point. */
+export function formatValue(value: number, unit = ''): string {
+  const size = Math.abs(value);
+  const usual = DECIMALS[unit];
+  if (size >= 1e9 || (usual === undefined && size > 0 && size < 0.0005)) return value.toExponential(2);
+  const wanted = size === 0 ? 2 : Math.max(3 - Math.floor(Math.log10(size)), 0);
+  const text = value.toFixed(Math.min(wanted, usual ?? 4));
+  return Number(text) === 0 ? text.replace('-', '') : text.replace('-', '−');
+}
+
+/** A number that someone gave or will give, such as a standard's: no digit is added or lost. */
+export function formatExact(value: number, digits = 6): string {
+  return String(Number(value.toPrecision(digits))).replace('-', '−');
+}
+
+export function withUnit(number: string, unit = ''): string {
+  return unit === 'pH' ? `pH ${number}` : `${number} ${unit}`.trim();
+}
+
+export function formatAmount(value: number, unit = ''): string {
+  return withUnit(formatValue(value, unit), unit);
+}
+
+export function formatDifference(difference: number, unit: string): string {
+  return `${difference > 0 ? '+' : ''}${formatExact(Number(difference.toFixed(6)), 3)} ${unit}`.trim();
+}
+
+/** A name in a payload, in words. */
+export function quantityName(name: string): string {
+  if (Object.hasOwn(QUANTITIES, name)) return QUANTITIES[name] ?? name;
+  const words = name.replace(
+    /([a-z])([A-Z])(?=[a-z]{2})/g,
+    (_, end: string, start: string) => `${end} ${start.toLowerCase()}`,
+  );
+  return words.charAt(0).toUpperCase() + words.slice(1);
+}
+
+export function formatDuration(milliseconds: number): string {
+  const [unit, size] = DURATIONS.find(([, size, least]) => milliseconds >= least * size) ?? DURATIONS[3];
+  return `${Math.max(Math.floor(milliseconds / size), 0)} ${unit}`;
+}
+
+export function formatDate(time: number | string): string {
+  return new Date(time).toLocaleDateString(undefined, { day: 'numeric', month: 'short', year: 'numeric' });
+}
+
+export function formatClock(time: number | string, withSeconds = false): string {
+  return new Date(time).toLocaleTimeString(undefined, { timeStyle: withSeconds ? 'medium' : 'short' });
+}
+
+export function counted(count: number, noun: string): string {
+  return `${count} ${noun}${count === 1 ? '' : 's'}`;
+}
