@@ -1,0 +1,21 @@
+import { probePath } from '../api';
+import type { ProbeLink } from '../probe-link';
+
+const KEPT_FOR = 60_000;
+
+export function save(filename: string, type: string, text: string): void {
+  const href = URL.createObjectURL(new Blob([text], { type }));
+  Object.assign(document.createElement('a'), { href, download: filename }).click();
+  setTimeout(() => URL.revokeObjectURL(href), KEPT_FOR);
+}
+
+/** A reader may send no command, and gets the same without the flow hearing of it. */
+export function fetchFile<T>(link: ProbeLink, command: string, args: Record<string, string> = {}): Promise<T> {
+  if (link.mayWrite) return link.command(command, args);
+  return link.page.api.get(probePath(link.id, `/${command}?${new URLSearchParams(args).toString()}`));
+}
+
+export async function downloadReport(link: ProbeLink, format: 'html' | 'csv'): Promise<void> {
+  const { filename, document } = await fetchFile<{ filename: string; document: string }>(link, 'report', { format });
+  save(filename, `text/${format};charset=utf-8`, document);
+}
