@@ -50,7 +50,9 @@ async function runDemo(interruption: AbortSignal): Promise<void> {
   buildIfMissing();
   console.log('Starting Node-RED with six simulated probes…');
   const red = await startNodeRed({ flows: demoFlow(), port, onLine: logFilter() });
-  console.log(`\n  Page       ${red.url}/water-quality/\n  Editor     ${red.url}/\n  Dashboard  ${red.url}/dashboard\n`);
+  console.log(
+    `\n  Page       ${red.url}/water-quality/\n  Editor     ${red.url}/\n  Dashboard  ${red.url}/dashboard\n`,
+  );
   console.log('Ctrl-C stops the demo, and discards its flows and calibrations.\n');
 
   await Promise.race([interrupted, once(red.child, 'close')]);
