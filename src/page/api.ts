@@ -17,7 +17,8 @@ export function asProblem(error: unknown): Problem {
   return error instanceof Problem ? error : new Problem('INTERNAL', String(error));
 }
 
-export const PATIENCE = { poll: 6000, command: 45_000 };
+/** Milliseconds. A read may have to wait out a warm-up of a minute. */
+export const PATIENCE = { poll: 6000, command: 90_000 };
 
 export function probePath(id: string, rest = ''): string {
   return `probes/${encodeURIComponent(id)}${rest}`;

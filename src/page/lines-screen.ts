@@ -1,7 +1,7 @@
 import type { Lines, LineSummary } from '../node-red/page/protocol';
 import { type Content, h } from './dom';
 import { Feed } from './feed';
-import { badge, facts, notice, problemNotice, table } from './parts';
+import { badge, detail, facts, notice, problemNotice, table } from './parts';
 import type { Screen, Surroundings } from './screen';
 
 const NEARLY_FULL = 0.9;
@@ -24,16 +24,23 @@ function addressRows({ addresses, names }: LineSummary): Content[][] {
   const inUse = Object.entries(addresses).filter(
     ([address, { replies, damaged }]) => address in names || replies + damaged > 0,
   );
-  return inUse.map(([address, { online, requests, timeouts, damaged }]) => [
+  return inUse.map(([address, { online, conflict, requests, timeouts, damaged }]) => [
     [
       `${address} `,
       h('span.names', {}, names[Number(address)]?.join(', ')),
-      !online && badge('bad', 'Silent', 'silent'),
+      conflict ? badge('bad', 'Conflict') : !online && badge('bad', 'Silent', 'silent'),
     ],
     String(requests),
     faults(timeouts, requests),
     faults(damaged, requests),
   ]);
+}
+
+function conflicts({ addresses }: LineSummary): Content {
+  return Object.entries(addresses).map(
+    ([address, { conflict }]) =>
+      conflict && notice('bad', [`More than one reply comes from address ${address}`, ''], detail(conflict)),
+  );
 }
 
 function lineCard(line: LineSummary): Content {
@@ -48,6 +55,7 @@ function lineCard(line: LineSummary): Content {
     h('label.load', {}, `Load ${Math.round(100 * load)} %`, h('progress', { value: load })),
     load >= NEARLY_FULL &&
       notice('warning', ['The line is nearly full', 'Read less often, or move probes to another line.']),
+    conflicts(line),
     facts([
       ['Mean reply time', replyTime && `${replyTime.mean} ms`],
       ['Requests waiting', String(waiting)],

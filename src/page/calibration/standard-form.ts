@@ -7,6 +7,7 @@ import { type Method, methodsOf, sequenceOf, type Standard, standardsOf } from '
 
 type Option = 'stableFor' | 'timeout' | 'band' | 'tolerance' | 'operator' | 'note';
 
+const STABLE_FOR = ['', '5', '10', '30', '120', '300'];
 const AFTERWARDS = [{ label: 'Finish' }, { label: 'One more' }];
 const NUMBER = { inputmode: 'decimal', autocomplete: 'off' };
 
@@ -112,12 +113,7 @@ export class StandardForm {
         {},
         asksName && field('operator', 'Your name', { autocomplete: 'name' }),
         field('note', 'Note', { placeholder: 'Such as the standard’s lot' }),
-        h(
-          'div.fields',
-          {},
-          field('stableFor', 'Steady for (s)', { ...number, placeholder: usual }),
-          field('timeout', 'Give up after (s)', number),
-        ),
+        h('div.fields', {}, this.stableForField(usual), field('timeout', 'Give up after (s)', number)),
         h(
           'div.fields',
           {},
@@ -126,6 +122,12 @@ export class StandardForm {
         ),
       ),
     );
+  }
+
+  private stableForField(usual: number | undefined): Content {
+    const names = STABLE_FOR.map((seconds) => (seconds ? `${seconds} s` : `${usual} s, as usual`));
+    const chosen = Math.max(STABLE_FOR.indexOf(this.options.stableFor ?? ''), 0);
+    return selectField('Steady for', names, chosen, (index) => (this.options.stableFor = STABLE_FOR[index]));
   }
 
   private standards(offer: QuantityOffer): Content {

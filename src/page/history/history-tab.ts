@@ -1,4 +1,4 @@
-import type { CalibrationRecord } from '../../node-red/page/protocol';
+import type { CalibrationRecord, ProbeDetail } from '../../node-red/page/protocol';
 import { probePath } from '../api';
 import { type Content, h } from '../dom';
 import { Feed } from '../feed';
@@ -16,6 +16,7 @@ export class HistoryTab implements ProbeTab {
   private readonly history: Feed<{ records: CalibrationRecord[] }>;
   private readonly files: FilesCard;
   private readonly drifts = new Map<string, DriftCard>();
+  private wasCalibrating = false;
   private listed = AT_A_TIME;
 
   constructor(private readonly link: ProbeLink) {
@@ -28,7 +29,9 @@ export class HistoryTab implements ProbeTab {
     this.history.interrupt();
   }
 
-  feeds(): Feed<unknown>[] {
+  feeds({ progress }: ProbeDetail): Feed<unknown>[] {
+    if (this.wasCalibrating && !progress) this.history.interrupt();
+    this.wasCalibrating = progress !== undefined;
     return [this.history];
   }
 
