@@ -43,7 +43,7 @@ export class Calibrator {
     return this.lock.run(async () => {
       signal.throwIfAborted();
       const endpoint = this.probe.commandEndpoint(signal);
-      await this.probe.identify(endpoint, probeId);
+      await this.probe.identify(endpoint, probeId, driver);
       const transaction = new Transaction(endpoint, this.files);
       const saved = this.unfinished();
       const buffered = calibrationsOf(driver).find(({ buffers }) => buffers);

@@ -23,7 +23,7 @@ export interface CalibratedProbe {
   describe(): ProbeDescription;
   commandEndpoint(signal: AbortSignal): Endpoint;
   /** Asks the probe who it is, if it can tell, and refuses one that does not belong here. */
-  identify(endpoint: Endpoint, probeId?: string): Promise<void>;
+  identify(endpoint: Endpoint, probeId?: string, driver?: Driver): Promise<void>;
   /** K and B in the probe may be other than they were. */
   flashMayHaveChanged?(): void;
 }

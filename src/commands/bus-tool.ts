@@ -1,5 +1,5 @@
 import { Endpoint } from '../master/endpoint';
-import { findAddress } from '../devices/yosemitech';
+import { findAddress } from '../devices/yosemitech/protocol';
 import { READ_HOLDING, READ_INPUT, writeRegisters } from '../modbus/requests';
 import { simulate } from '../simulator/control';
 import { hasCode, WqError } from '../support/errors';

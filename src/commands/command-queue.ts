@@ -9,8 +9,9 @@ import { GUIDED } from './guided';
 import { requireKnownKeys } from './near-misses';
 import { OPERATION } from './operation';
 import { setAddress } from './set-address';
+import { wipe } from './wipe';
 
-export const SENSOR_COMMANDS: Commands<Sensor> = { ...OPERATION, setAddress, ...DIRECT, ...GUIDED };
+export const SENSOR_COMMANDS: Commands<Sensor> = { ...OPERATION, setAddress, wipe, ...DIRECT, ...GUIDED };
 
 /**
  * Runs one node's commands. Each begins after the commands that came before it, but none has to wait for a read in its

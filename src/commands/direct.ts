@@ -99,7 +99,7 @@ export const DIRECT: Commands<Sensor> = {
     async run({ probe, settings, signal }, args) {
       const limit = args.number('limit', { min: 1, whole: true }) ?? 100;
       try {
-        await probe.confirmIdentity(probe.commandEndpoint(signal), settings.probeId);
+        await probe.identify(probe.commandEndpoint(signal), settings.probeId);
       } catch (error) {
         // The records of the probe that was last here are still worth having when it has died.
         if (probe.serial === undefined || !hasCode(error, 'TIMEOUT', 'BAD_REPLY', 'BUS_DOWN')) throw error;

@@ -15,18 +15,13 @@ export const OPERATION: Commands<Sensor> = {
 
   info: {
     takes: [],
-    async run({ probe, device, settings, signal }) {
-      const endpoint = probe.commandEndpoint(signal);
-      await probe.identify(endpoint, settings.probeId);
-      return { ...(probe.serial && { serial: probe.serial }), ...(await device.info(endpoint)) };
-    },
+    run: ({ probe, settings, signal }) => probe.info(signal, settings),
   },
 
   start: {
     takes: [],
     changes: true,
-    run: ({ probe, settings, signal }) =>
-      probe.sampler.start(signal, settings.probeId).then(() => ({ measuring: true })),
+    run: (sensor) => sensor.start().then(() => ({ measuring: true })),
   },
 
   stop: {

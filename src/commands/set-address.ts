@@ -13,7 +13,7 @@ const ASSIGNABLE = { ...ADDRESS, max: 247 };
 
 async function answersAt(probe: Probe, endpoint: Endpoint): Promise<boolean> {
   try {
-    return (await probe.device.identify?.(endpoint))?.serial === probe.serial;
+    return (await probe.device.identify?.(endpoint, probe.memory))?.serial === probe.serial;
   } catch (error) {
     if (hasCode(error, 'TIMEOUT')) return false;
     throw error;

@@ -1,20 +1,41 @@
-import type { Endpoint } from '../master/endpoint';
-import type { Request } from '../modbus/requests';
 import { readSettings } from '../settings/read';
 import type { ChoiceSetting } from '../settings/setting';
 import { quote } from '../support/errors';
 import type { Fields } from '../support/fields';
-import { conductivity } from './conductivity';
 import type { Device } from './device';
-import { ecController, measurementRequest } from './ec-controller';
-import { statusRequest } from './jumo';
-import { jumoOxygen } from './jumo-oxygen';
-import { jumoTurbidity } from './jumo-turbidity';
-import { oxygen } from './oxygen';
-import { ph } from './ph';
-import { decodeSerialNumber, kindOf, serialNumberRequest } from './yosemitech';
+import { aqualaboConductivity } from './digisens/aqualabo-conductivity';
+import { aqualaboPh } from './digisens/aqualabo-ph';
+import { jumoOxygen } from './digisens/jumo-oxygen';
+import { jumoTurbidity } from './digisens/jumo-turbidity';
+import { ecController } from './ec-controller';
+import { algae } from './yosemitech/algae';
+import { ammonium } from './yosemitech/ammonium';
+import { chlorophyll } from './yosemitech/chlorophyll';
+import { cod } from './yosemitech/cod';
+import { conductivity } from './yosemitech/conductivity';
+import { depth } from './yosemitech/depth';
+import { oxygen } from './yosemitech/oxygen';
+import { ph } from './yosemitech/ph';
+import { sonde } from './yosemitech/sonde';
+import { turbidity } from './yosemitech/turbidity';
 
-export const DEVICES: readonly Device[] = [conductivity, oxygen, ph, jumoOxygen, jumoTurbidity, ecController];
+export const DEVICES: readonly Device[] = [
+  conductivity,
+  oxygen,
+  ph,
+  jumoOxygen,
+  jumoTurbidity,
+  ecController,
+  turbidity,
+  chlorophyll,
+  algae,
+  cod,
+  ammonium,
+  depth,
+  sonde,
+  aqualaboPh,
+  aqualaboConductivity,
+];
 
 const MODELS = DEVICES.filter(({ model }) => model !== undefined);
 
@@ -37,40 +58,3 @@ export function deviceFor(type: string, settings: Fields): Device {
     settings.refuse(`there is no sensor node ${quote(`wq-${type}`)}.`)
   );
 }
-
-export interface Recognised {
-  /** A node type without `wq-`; `jumo` for either JUMO; or `unknown`. */
-  type: string;
-  /** The settings that such a node needs. */
-  model?: string;
-  measures?: string;
-  /** What the probe calls itself. */
-  description?: string;
-  serial?: string;
-  /** A Yosemitech kind that has no node here. */
-  kind?: string;
-}
-
-/** A harmless question that one family of devices answers. */
-export interface Dialect {
-  question(address: number): Request;
-  recognise(data: Buffer): Recognised;
-  /** Asks more of a device that has answered the question. It only reads, and silence is a fair answer. */
-  refine?(endpoint: Endpoint, found: Recognised): Promise<Recognised>;
-}
-
-export const DIALECTS: readonly Dialect[] = [
-  {
-    question: serialNumberRequest,
-    recognise(data) {
-      const serial = decodeSerialNumber(data);
-      const kind = kindOf(serial);
-      if (serial === undefined) return { type: 'unknown' };
-      if (kind === undefined) return { type: 'unknown', serial };
-      return DEVICES.some(({ type }) => type === kind) ? { type: kind, serial } : { type: 'unknown', serial, kind };
-    },
-  },
-  // Nothing documented tells an O-DO from an NTU.
-  { question: statusRequest, recognise: () => ({ type: 'jumo' }) },
-  { question: measurementRequest, recognise: () => ({ type: ecController.type }) },
-];

@@ -1,7 +1,7 @@
 import type { Endpoint } from '../master/endpoint';
 import type { Settings } from '../settings/setting';
 import type { Fields } from '../support/fields';
-import type { Measurement, Values } from './measurement';
+import type { Flag, Measurement, Values } from './measurement';
 
 export type CompensationName = 'pressure' | 'salinity' | 'temperature';
 
@@ -24,10 +24,22 @@ export interface Coefficients extends GainAndOffset {
   coefficients?: readonly number[];
 }
 
+/** What a probe says of itself. */
 export interface Identity {
   serial?: string;
-  /** Set if the serial number shows a kind of probe that this device is not. */
-  otherKind?: string;
+  /** The kind of probe, in its maker's code: the digits of a Yosemitech serial number, or an Aqualabo's model. */
+  kindCode?: string;
+  description?: string;
+  hardwareVersion?: string;
+  softwareVersion?: string;
+}
+
+/** What a kind code means for a node. */
+export interface Kind {
+  /** The node's `measures` that this kind needs. */
+  measures?: string;
+  /** What a scan calls it, beside its model. */
+  kind?: string;
 }
 
 /** What has been learnt about one probe. A lasting quirk outlives deploys and restarts. */
@@ -35,6 +47,16 @@ export interface Quirks {
   has(name: string): boolean;
   learn(name: string, lasting?: boolean): void;
   forget(name: string): void;
+}
+
+/** What a driver may know of its probe between two samples. */
+export interface ProbeMemory extends Quirks {
+  readonly identity: Identity;
+  /** A note lasts `lifetime` ms at most, and is dropped when the probe has been away, swapped or calibrated. */
+  note(name: string, value: number, lifetime?: number): void;
+  recall(name: string): number | undefined;
+  /** Logs the text, unless it has been logged for this probe. */
+  warnOnce(text: string): void;
 }
 
 /** Floats in a probe's flash. A write is sent once, never repeated. */
@@ -95,15 +117,19 @@ export interface Driver {
   calibration: CalibrationSpec;
   /** The same probe set up for the other quantities that it keeps a calibration for. */
   siblings?(): Driver[];
+  /** Settings that are written to the probe, so that all of its nodes must agree on them. */
+  written?: Readonly<Record<string, number | undefined>>;
+  /** Writes those settings if the probe may lack them. Called after each start, and before each sample. */
+  setUp?(endpoint: Endpoint, memory: ProbeMemory, wasJustStarted: boolean): Promise<void>;
   /** Called once before the node's first sample. */
   begin?(quirks: Quirks): void;
   /** One measurement, in the units that the node reports. */
-  sample(endpoint: Endpoint, compensation: Compensation, quirks: Quirks): Promise<Measurement>;
+  sample(endpoint: Endpoint, compensation: Compensation, memory: ProbeMemory): Promise<Measurement>;
   /** Whether the change between two samples, `elapsed` ms apart, could be a restart that fell between them. */
-  looksRestarted?(earlier: Values, later: Values, elapsed: number): boolean;
+  looksRestarted?(earlier: Measurement, later: Measurement, elapsed: number): boolean;
   /** The values that a host correction changes, if more than the calibrated quantity. */
   correct?(values: Values, correction: GainAndOffset, compensation: Compensation): Values;
-  derive?(values: Values, compensation: Compensation): Values;
+  derive?(values: Values, compensation: Compensation, flags: ReadonlySet<Flag>): Values;
 }
 
 export interface Device {
@@ -127,13 +153,32 @@ export interface Device {
   lead?: number;
   compensations: readonly CompensationName[];
   configure(settings: Fields): Driver;
-  /** Only for a probe that can tell who it is. */
-  identify?(endpoint: Endpoint): Promise<Identity>;
-  /** Always asks the probe something, so that a missing one shows. */
-  info(endpoint: Endpoint): Promise<Record<string, string>>;
-  /** `mustSucceed` is set if the probe is known to be stopped. */
-  start?(endpoint: Endpoint, mustSucceed: boolean): Promise<void>;
+  /** The warm-up in seconds of a kind that needs less than the default. */
+  warmupOf?(identity: Identity): number | undefined;
+  /** By kind code, the probes that this device reads. */
+  kinds?: Readonly<Partial<Record<string, Kind>>>;
+  /** Only for a probe that may be able to tell who it is. It only reads. */
+  identify?(endpoint: Endpoint, memory: ProbeMemory): Promise<Identity>;
+  /** If so, `probeId` is the serial number that the probe must have. If not, it is a label of the user's. */
+  hasSerialNumber?: boolean;
+  /** A probe that turns out to have no identity is not asked again until it has been away. */
+  mayLackIdentity?: boolean;
+  /** Seconds for which a serial number is trusted while the values hold steady, if not the usual minute. */
+  trustSerialFor?: number;
+  /** It follows `identify`. One of the two always asks the probe something, so that a missing one shows. */
+  info(endpoint: Endpoint, memory: ProbeMemory, driver: Driver): Promise<Record<string, string | number | string[]>>;
+  /** Rejects unless the probe confirms it. */
+  start?(endpoint: Endpoint): Promise<void>;
   stop?(endpoint: Endpoint): Promise<void>;
   writeAddress?(endpoint: Endpoint, address: number): Promise<void>;
   cap?: { count: number; write: FlashBlock['write'] };
+  wiper?: Wiper;
+}
+
+export interface Wiper {
+  /** Seconds after a wipe until the readings can be used. */
+  duration: number;
+  isFitted(identity: Identity): boolean;
+  /** Sends the command once, never again. */
+  wipe(endpoint: Endpoint): Promise<void>;
 }

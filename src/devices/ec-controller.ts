@@ -1,9 +1,10 @@
 import { decodeFloats } from '../modbus/floats';
 import { READ_INPUT, readRegisters, type Request } from '../modbus/requests';
+import { readSettings } from '../settings/read';
+import type { Settings } from '../settings/setting';
 import { unitFactor, unitsOf } from '../water/units';
 import type { Device } from './device';
 import { Measurement } from './measurement';
-import type { Settings } from '../settings/setting';
 import { MEASURES, UNIT } from './common-settings';
 
 const UNIT_CHOICES = {
@@ -55,11 +56,7 @@ export const ecController: Device = {
   compensations: [],
 
   configure(settings) {
-    const measures = settings.choice('measures', ['conductivity', 'tds', 'salinity', 'resistivity']) ?? 'conductivity';
-    const units = unitsOf(measures);
-    const unit =
-      settings.choice('unit', units) ??
-      settings.missing('unit', `The controller does not say it: choose what its display shows (${units.join(', ')}).`);
+    const { measures, unit } = readSettings(SETTINGS, settings);
     const scale = SCALES[measures];
     const factor = unitFactor(measures, scale.unit, unit);
     // A display in a larger unit has coarser steps.

@@ -1,5 +1,3 @@
-import type { Limits } from './device';
-
 export type Flag =
   | 'range-switching'
   | 'out-of-range'
@@ -12,6 +10,7 @@ export type Flag =
   | 'scale-mismatch'
   | 'compensation-missing'
   | 'compensation-stale'
+  | 'compensation-ignored'
   | 'no-signal'
   | 'calibrating'
   | 'held'
@@ -25,9 +24,6 @@ export type Flag =
 
 export type Values = Partial<Record<string, number>>;
 
-export const WATER_TEMPERATURE: Limits = { usual: [-10, 100], possible: [-50, 200] };
-export const SATURATION: Limits = { usual: [0, 500], possible: [-100, 5000] };
-
 /** Values, and all that is wrong with them. It holds finite numbers only. */
 export class Measurement {
   readonly values: Record<string, number> = {};
@@ -37,14 +33,25 @@ export class Measurement {
   restart?: 'suspected' | 'needed';
   /** The samples before this one cannot be averaged with it. */
   breaksSeries = false;
+  /** What the probe's own calibration makes of no signal, in the unit of the main value. */
+  zero = 0;
 
   add(values: Values): this {
-    for (const [name, value] of Object.entries(values)) {
-      if (value === undefined) continue;
-      // Adding 0 turns the -0 of a dry probe into 0.
-      if (Number.isFinite(value)) this.values[name] = value + 0;
-      else this.fail('not-a-number');
+    for (const name in values) {
+      const value = values[name];
+      if (value !== undefined) this.set(name, value);
     }
+    return this;
+  }
+
+  set(name: string, value: number): void {
+    // Adding 0 turns the -0 of a dry probe into 0.
+    if (Number.isFinite(value)) this.values[name] = value + 0;
+    else this.fail('not-a-number');
+  }
+
+  without(...names: string[]): this {
+    for (const name of names) Reflect.deleteProperty(this.values, name);
     return this;
   }
 
@@ -63,4 +70,9 @@ export class Measurement {
     this.breaksSeries = true;
     return this;
   }
+}
+
+/** For the zeros of a probe that is not measuring. */
+export function notReady(): Measurement {
+  return new Measurement().fail('not-ready').restarted('needed');
 }

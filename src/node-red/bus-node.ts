@@ -48,13 +48,17 @@ export function closeWith(node: Node, close: () => Promise<void>): void {
   });
 }
 
-function logOf({ log }: NodeAPI, node: Node): BusLog {
+/** With the console off, or no logger set, a program that embeds Node-RED may listen at any level. */
+function mayTrace({ settings }: NodeAPI): boolean {
+  const loggers = Object.values((settings.logging ?? {}) as Record<string, { level?: string } | undefined>);
+  return loggers.length === 0 || loggers.some((logger) => logger?.level === 'trace' || logger?.level === 'off');
+}
+
+function logOf(RED: NodeAPI, node: Node): BusLog {
   const { id, type, name } = node;
-  return {
-    warn: (text) => node.warn(text),
-    // node.trace() takes a stack trace at any log level, which would be a seventh of a reading's cost.
-    trace: (msg) => log.log({ level: log.TRACE, id, type, name, msg }),
-  };
+  // node.trace() takes a stack trace at any log level, which would be a seventh of a reading's cost.
+  const trace = (msg: string): void => RED.log.log({ level: RED.log.TRACE, id, type, name, msg });
+  return { warn: (text) => node.warn(text), trace: mayTrace(RED) ? trace : undefined };
 }
 
 export function registerBusNode(RED: NodeAPI): void {

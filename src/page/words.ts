@@ -24,6 +24,10 @@ export const FLAG_WORDS: Record<Flag, Words> = {
     'A default is used. Check the flow that should supply it.',
   ],
   'compensation-stale': ['The pressure, salinity or temperature is old', 'Check the probe or flow that supplies it.'],
+  'compensation-ignored': [
+    'The probe ignores the pressure, salinity or temperature',
+    'Turn its compensation on with its maker’s software.',
+  ],
   'no-signal': ['No signal', 'The probe is probably dry. Put it under water.'],
   'line-conflict': [
     'More than one device answers',

@@ -1,22 +1,30 @@
+import type { Device } from '../devices/device';
 import { ModbusMaster } from '../master/master';
 import type { BusSettings } from '../master/settings';
 import type { Store } from '../storage/store';
 import { Simulator } from '../simulator/simulator';
-import { quote, WqError } from '../support/errors';
+import type { WqError } from '../support/errors';
 import { SerialTransport } from '../transports/serial';
 import { TcpTransport } from '../transports/tcp';
 import { characterTime, type Transport } from '../transports/transport';
-import { Probe, type ProbeBus } from './probe';
-import type { Sensor } from './sensor';
+import { requireCompatible } from './compatibility';
+import { Probe, type ProbeBus, type ProbeUser } from './probe';
 
 export interface BusLog {
   warn(text: string): void;
-  trace(text: string): void;
+  /** Missing if no logger would take it. */
+  trace?: (text: string) => void;
 }
 
 export interface BusUser {
   /** The bus went down, with this error, or came up. */
   busChanged(error: WqError | undefined): void;
+}
+
+/** A sensor, as far as its bus needs to know it. */
+export interface BusSensor extends BusUser, ProbeUser {
+  readonly device: Device;
+  probe: Probe;
 }
 
 const OVERLOADED_AFTER = 1500;
@@ -35,7 +43,7 @@ export class Bus implements ProbeBus {
   private readonly users = new Set<BusUser>();
   private readonly probes = new Set<Probe>();
   /** Each sensor, with the way to let go of its simulated probe. */
-  private readonly sensors = new Map<Sensor, (() => void) | undefined>();
+  private readonly sensors = new Map<BusSensor, (() => void) | undefined>();
   private hasToldOverload = false;
 
   constructor(
@@ -67,7 +75,7 @@ export class Bus implements ProbeBus {
     this.users.add(user);
     this.openMaster ??= new ModbusMaster(this.settings, this.transport, {
       changed: (error) => this.users.forEach((each) => each.busChanged(error)),
-      trace: (text) => this.log.trace(text),
+      trace: this.log.trace,
     });
   }
 
@@ -83,9 +91,10 @@ export class Bus implements ProbeBus {
     return this.closing;
   }
 
-  attach(sensor: Sensor): Probe {
+  attach(sensor: BusSensor): Probe {
     const { device, settings } = sensor;
-    for (const other of this.probes) requireCompatible(sensor, other);
+    for (const other of this.probes) requireCompatible(device, settings, other);
+    this.join(sensor);
     const known = this.probesAt(settings.address).find((probe) => probe.device === device);
     const probe = known ?? new Probe(this, device, settings.address);
     this.probes.add(probe);
@@ -96,11 +105,10 @@ export class Bus implements ProbeBus {
       sensor,
       this.simulator?.provide(device.model ?? device.type, address, driver.variant, warmup / 1000),
     );
-    this.join(sensor);
     return probe;
   }
 
-  detach(sensor: Sensor): Promise<void> {
+  detach(sensor: BusSensor): Promise<void> {
     const { probe } = sensor;
     this.sensors.get(sensor)?.();
     this.sensors.delete(sensor);
@@ -133,6 +141,10 @@ export class Bus implements ProbeBus {
     probe.tellUsers();
   }
 
+  warn(text: string): void {
+    this.log.warn(text);
+  }
+
   noteOverrun(): void {
     if (this.hasToldOverload || this.master.saturatedFor < OVERLOADED_AFTER) return;
     this.hasToldOverload = true;
@@ -145,22 +157,5 @@ export class Bus implements ProbeBus {
   private drop(probe: Probe): void {
     this.probes.delete(probe);
     probe.close();
-  }
-}
-
-/** A probe without a serial number cannot show a mix-up, so nodes that contradict each other about one are refused. */
-function requireCompatible({ device, settings: { address, probeId } }: Sensor, other: Probe): void {
-  if (device.identify || other.device.identify) return;
-  const refuse = (detail: string): never => {
-    throw new WqError('BAD_CONFIG', `${detail} Correct one of the two nodes.`);
-  };
-  if (other.address === address && other.device !== device) {
-    refuse(`another node reads address ${address} as ${other.device.type}, so it cannot be ${device.type}.`);
-  }
-  if (other.device !== device || probeId === undefined || other.label === undefined) return;
-  if ((other.address === address) !== (other.label === probeId)) {
-    refuse(
-      `another node has probeId ${quote(other.label)} at address ${other.address}, and this one ${quote(probeId)} at ${address}.`,
-    );
   }
 }

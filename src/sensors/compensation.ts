@@ -1,20 +1,18 @@
+import { COMPENSATIONS } from '../devices/common-settings';
 import type { Compensation, CompensationName } from '../devices/device';
 import type { Flag } from '../devices/measurement';
 import { type Fields, isBlank } from '../support/fields';
-import { now } from '../support/time';
+import { Lifetime, now, sleepUntil } from '../support/time';
 import { STANDARD_PRESSURE } from '../water/oxygen';
 
-const RANGES = {
-  pressure: { min: 500, max: 1200, unit: 'hPa' },
-  salinity: { min: 0, max: 70, unit: 'PSU' },
-  temperature: { min: -10, max: 100, unit: '°C' },
-};
+const FETCH_DEADLINE = 2000;
+const NO_ANSWER = Symbol('no answer');
 
 const OTHER_PRESSURE_UNITS = { kPa: 10, Pa: 0.01, bar: 1000, inHg: 33.8639 };
 
 export function readCompensationValue(fields: Fields, name: CompensationName, given: unknown): number {
   const value = fields.toNumber(name, given);
-  const { min, max, unit } = RANGES[name];
+  const { min, max, unit } = COMPENSATIONS[name];
   const fits = (candidate: number): boolean => candidate >= min && candidate <= max;
   if (fits(value)) return value;
   const likely = name === 'pressure' && Object.entries(OTHER_PRESSURE_UNITS).find(([, factor]) => fits(value * factor));
@@ -34,6 +32,8 @@ export interface Source {
   fetch?(): Promise<number | undefined>;
 }
 
+type Answer = number | undefined | typeof NO_ANSWER;
+
 export interface Conditions {
   values: Compensation;
   flags: Flag[];
@@ -43,8 +43,11 @@ export interface Conditions {
 export class Compensator {
   private readonly kept = new Map<CompensationName, { value: number; at: number }>();
   private readonly fetched = new Map<CompensationName, number | undefined>();
+  private readonly isFetching: boolean;
 
-  constructor(private readonly sources: ReadonlyMap<CompensationName, Source>) {}
+  constructor(private readonly sources: ReadonlyMap<CompensationName, Source>) {
+    this.isFetching = [...sources.values()].some((source) => 'fetch' in source);
+  }
 
   /** Keeps all of the values, or, if one is refused, none. */
   keep(fields: Fields, given: Partial<Record<CompensationName, unknown>>): void {
@@ -53,20 +56,37 @@ export class Compensator {
     names.forEach((name, index) => this.kept.set(name, { value: values[index], at: now() }));
   }
 
-  async current(): Promise<Conditions> {
+  async current(signal?: AbortSignal): Promise<Conditions> {
     const values: Compensation = { pressure: STANDARD_PRESSURE, salinity: 0 };
     const flags: Flag[] = [];
+    const answers = this.isFetching ? await this.fetchAll(signal) : undefined;
     for (const [name, source] of this.sources) {
-      const fetched = await source.fetch?.();
+      const answer = answers?.get(name);
+      // A context store that hangs leaves the value that it gave last.
+      const fetched = answer === NO_ANSWER ? this.fetched.get(name) : answer;
       if (this.fetched.has(name) && fetched !== this.fetched.get(name)) this.kept.delete(name);
-      this.fetched.set(name, fetched);
+      if (answer !== NO_ANSWER) this.fetched.set(name, fetched);
 
       const kept = this.kept.get(name);
       const value = kept?.value ?? fetched ?? source.fixed;
+      const isStale = answer === NO_ANSWER || (kept && now() - kept.at > source.maxAge);
       if (value !== undefined) values[name] = value;
-      else if (source.isExpected) flags.push('compensation-missing');
-      if (kept && now() - kept.at > source.maxAge) flags.push('compensation-stale');
+      if (value === undefined && source.isExpected) flags.push('compensation-missing');
+      if (value !== undefined && isStale) flags.push('compensation-stale');
     }
     return { values, flags };
+  }
+
+  private async fetchAll(signal?: AbortSignal): Promise<Map<CompensationName, Answer>> {
+    const wait = new Lifetime(signal);
+    const deadline = sleepUntil(now() + FETCH_DEADLINE, wait.signal).then((): Answer => NO_ANSWER);
+    try {
+      const answers = [...this.sources].map(
+        async ([name, source]) => [name, await Promise.race([source.fetch?.(), deadline])] as const,
+      );
+      return new Map(await Promise.all(answers));
+    } finally {
+      wait.end('the context store has answered.');
+    }
   }
 }

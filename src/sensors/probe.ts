@@ -1,18 +1,25 @@
-import type { ModbusMaster } from '../master/master';
-import { placeOf } from '../master/failures';
-import { Endpoint } from '../master/endpoint';
-import type { BusSettings } from '../master/settings';
-import { GuidedCalibration } from '../calibration/guided-calibration';
-import { StoredProbe } from '../storage/stored-probe';
-import type { Store } from '../storage/store';
-import type { ProbeDescription, CalibratedProbe } from '../calibration/request';
 import { Calibrator } from '../calibration/calibrator';
-import type { Device } from '../devices/device';
+import { GuidedCalibration } from '../calibration/guided-calibration';
+import type { CalibratedProbe, ProbeDescription } from '../calibration/request';
+import type { Device, Driver } from '../devices/device';
+import { otherBuild, otherKind } from '../devices/recognition';
+import { Endpoint } from '../master/endpoint';
+import { placeOf } from '../master/failures';
+import type { ModbusMaster } from '../master/master';
+import type { BusSettings } from '../master/settings';
+import type { Store } from '../storage/store';
+import { StoredProbe } from '../storage/stored-probe';
 import { quote, WqError } from '../support/errors';
 import { Lifetime } from '../support/time';
 import type { Transport } from '../transports/transport';
-import { Sampler } from './sampler';
+import { Life } from './life';
+import { Memory } from './memory';
+import { type SampledProbe, Sampler } from './sampler';
 import type { SensorSettings } from './settings';
+import { SwapWatch } from './swap-watch';
+import { Wipes } from './wipes';
+
+const TRUST_SERIAL_FOR = 60;
 
 /** What a probe needs of the bus that it belongs to. */
 export interface ProbeBus {
@@ -22,6 +29,7 @@ export interface ProbeBus {
   readonly settings: BusSettings;
   readonly store: Store;
   readonly isSimulated: boolean;
+  warn(text: string): void;
 }
 
 export interface ProbeUser {
@@ -35,15 +43,21 @@ export function sameId(a: string, b: string | undefined): boolean {
 }
 
 /** A device at an address. All nodes that name it share this, and with it its warm-up, calibration and health. */
-export class Probe implements CalibratedProbe {
+export class Probe implements CalibratedProbe, SampledProbe {
   readonly users = new Set<ProbeUser>();
+  readonly life = new Life();
+  readonly memory: Memory = new Memory(
+    () => this.stored.flags,
+    (text) => this.bus.warn(`${this.place}: ${text}`),
+  );
   readonly stored: StoredProbe;
+  readonly swaps: SwapWatch;
+  readonly wipes: Wipes;
   readonly sampler: Sampler = new Sampler(this);
   readonly calibrator: Calibrator = new Calibrator(this);
   readonly guidedCalibration: GuidedCalibration = new GuidedCalibration(this.calibrator, () => this.tellUsers());
-  serial?: string;
   private readonly lifetime = new Lifetime();
-  private identifiedAt?: { lapses: number; outages: number };
+  private stopWatching: () => void;
 
   constructor(
     readonly bus: ProbeBus,
@@ -51,6 +65,20 @@ export class Probe implements CalibratedProbe {
     public address: number,
   ) {
     this.stored = new StoredProbe(this);
+    this.swaps = new SwapWatch(1000 * (device.trustSerialFor ?? TRUST_SERIAL_FOR), address);
+    this.wipes = new Wipes(() => {
+      const line = bus.transport.lineId();
+      return line && `${line} ${this.address}`;
+    });
+    this.stopWatching = this.watchOutages();
+  }
+
+  get serial(): string | undefined {
+    return this.memory.identity.serial;
+  }
+
+  get master(): ModbusMaster {
+    return this.bus.master;
   }
 
   get holdOff(): number {
@@ -69,57 +97,72 @@ export class Probe implements CalibratedProbe {
     return placeOf(this.address, this.bus.transport);
   }
 
-  /** The name that the nodes give a probe which cannot tell its own. */
+  /** The name that the nodes give a probe which may not be able to tell its own. */
   get label(): string | undefined {
-    if (this.device.identify) return undefined;
+    if (this.device.hasSerialNumber) return undefined;
     for (const { settings } of this.users) if (settings.probeId !== undefined) return settings.probeId;
     return undefined;
   }
 
   describe(): ProbeDescription {
     const { device, bus, address, serial, label } = this;
-    return { type: device.type, bus: bus.settings.name, address, serial, probeId: label, simulated: bus.isSimulated };
+    return {
+      type: device.type,
+      ...(device.model && { model: device.model }),
+      bus: bus.settings.name,
+      address,
+      serial,
+      probeId: label,
+      simulated: bus.isSimulated,
+    };
   }
 
   commandEndpoint(signal: AbortSignal): Endpoint {
     return Endpoint.urgent(this.bus.master, this.address, signal);
   }
 
-  async identify(endpoint: Endpoint, probeId?: string): Promise<void> {
-    if (!this.device.identify) return;
-    this.identifiedAt = undefined;
-    const { serial, otherKind } = await this.device.identify(endpoint);
-    if (serial !== this.serial) this.sampler.forgetStart();
-    this.serial = serial;
-    if (otherKind) {
-      throw new WqError(
-        'BAD_CONFIG',
-        `${this.place} is a Yosemitech ${otherKind} probe (serial ${quote(serial)}), but this node reads ${this.device.type}. Check the address.`,
-      );
-    }
+  /** Whether asking would tell anything: some probes have no identity. */
+  get canIdentify(): boolean {
+    const hasNone = this.device.mayLackIdentity && this.life.isIdentified && this.serial === undefined;
+    return this.device.identify !== undefined && !hasNone;
+  }
+
+  /** Asks the probe who it is, and refuses one that is not what the node expects. */
+  async identify(endpoint: Endpoint, probeId?: string, driver?: Driver): Promise<void> {
+    if (this.canIdentify) await this.readIdentity(endpoint);
+    this.life.on('identify');
     this.stored.identified();
-    const { lapses, outages } = this.bus.master.health(this.address);
-    this.identifiedAt = { lapses, outages };
-    this.requireSerial(probeId);
+    this.swaps.serialWasRead();
+    const objection = this.objection(probeId, driver);
+    if (objection) throw new WqError('BAD_CONFIG', `${this.place} ${objection}`);
   }
 
-  /** Identifies the probe only if it may have been swapped since the last time. */
-  async confirmIdentity(endpoint: Endpoint, probeId?: string): Promise<void> {
-    const { lapses, outages, isOutOfTouch } = this.bus.master.health(this.address);
-    const isCertain = this.identifiedAt?.lapses === lapses && this.identifiedAt.outages === outages && !isOutOfTouch;
-    if (isCertain) this.requireSerial(probeId);
-    else await this.identify(endpoint, probeId);
+  /** Why the probe that was last identified does not suit a node, if it does not. */
+  objection(probeId?: string, driver?: Driver): string | undefined {
+    const { device, serial } = this;
+    if (probeId === undefined || !device.hasSerialNumber || sameId(probeId, serial)) {
+      return driver && otherBuild(this.memory.identity, device, driver);
+    }
+    const found = serial === undefined ? 'gives no serial number' : `has serial number ${quote(serial)}`;
+    return `${found}, but probeId is ${quote(probeId)}. Put that probe back, or change probeId.`;
   }
 
-  doubtIdentity(): void {
-    this.identifiedAt = undefined;
+  async info(signal: AbortSignal, { probeId, driver }: SensorSettings): ReturnType<Device['info']> {
+    const endpoint = this.commandEndpoint(signal);
+    await this.identify(endpoint, probeId);
+    return { ...(this.serial && { serial: this.serial }), ...(await this.device.info(endpoint, this.memory, driver)) };
+  }
+
+  flashMayHaveChanged(): void {
+    this.memory.dropNotes();
   }
 
   moveTo(address: number): void {
+    this.stopWatching();
     this.address = address;
-    this.doubtIdentity();
+    this.stopWatching = this.watchOutages();
+    this.swaps.isDoubted = true;
     this.stored.moved();
-    this.sampler.followMove();
   }
 
   tellUsers(): void {
@@ -127,16 +170,32 @@ export class Probe implements CalibratedProbe {
   }
 
   close(): void {
+    this.stopWatching();
     this.lifetime.end('the probe has no node any more.');
     this.stored.close();
   }
 
-  private requireSerial(probeId: string | undefined): void {
-    if (probeId === undefined || !this.device.identify || sameId(probeId, this.serial)) return;
-    const found = this.serial === undefined ? 'gives no serial number' : `has serial number ${quote(this.serial)}`;
-    throw new WqError(
-      'BAD_CONFIG',
-      `${this.place} ${found}, but probeId is ${quote(probeId)}. Put that probe back, or change probeId.`,
-    );
+  private async readIdentity(endpoint: Endpoint): Promise<void> {
+    const { device, memory } = this;
+    this.swaps.isDoubted = true;
+    const identity = (await device.identify?.(endpoint, memory)) ?? {};
+    const isAnother = identity.serial !== this.serial;
+    const wrongKind = otherKind(identity, device);
+    memory.identity = identity;
+    if (isAnother) this.startOver('swap');
+    if (!wrongKind) return;
+    this.life.on('refuse');
+    throw new WqError('BAD_CONFIG', `${this.place} ${wrongKind}`);
+  }
+
+  private watchOutages(): () => void {
+    return this.master.onOutage(this.address, () => this.startOver('lose'));
+  }
+
+  /** After either event, nothing that was known of the probe's state holds. */
+  private startOver(event: 'swap' | 'lose'): void {
+    this.life.on(event);
+    this.memory.dropNotes();
+    this.swaps.forgetSamples();
   }
 }

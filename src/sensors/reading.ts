@@ -1,6 +1,6 @@
 import type { Compensation, GainAndOffset, Driver } from '../devices/device';
 import { Measurement, type Flag, type Values } from '../devices/measurement';
-import { mean, significant } from '../support/numbers';
+import { mean, median, significant } from '../support/numbers';
 
 export interface SensorDescription {
   type: string;
@@ -8,7 +8,9 @@ export interface SensorDescription {
   address: number;
   serial?: string;
   simulated: boolean;
+  /** What the host applied to the main quantity, and by name to any others. */
   correction?: GainAndOffset;
+  otherCorrections?: Record<string, GainAndOffset>;
   calibratedAt?: number;
   calibrationDue?: boolean;
 }
@@ -26,31 +28,45 @@ export interface Reading {
 }
 
 export function copyOf(reading: Reading): Reading {
-  const { payload, units, flags, sensor } = reading;
-  return { ...reading, payload: { ...payload }, units: { ...units }, flags: [...flags], sensor: { ...sensor } };
+  const { payload, units, flags, sensor, compensation } = reading;
+  const copy = { ...reading, payload: { ...payload }, units: { ...units }, flags: [...flags], sensor: { ...sensor } };
+  if (compensation) copy.compensation = { ...compensation };
+  if (sensor.correction) copy.sensor.correction = { ...sensor.correction };
+  if (sensor.otherCorrections) copy.sensor.otherCorrections = structuredClone(sensor.otherCorrections);
+  return copy;
 }
 
 function rounded(values: Values): Values {
-  return Object.fromEntries(Object.entries(values).map(([name, value]) => [name, value && significant(value)]));
+  for (const name in values) values[name] &&= significant(values[name]);
+  return values;
 }
 
-/** Applies the host's correction to one sample, and then judges its values against what water can be. */
+/** A correction that the host keeps, with the driver of its quantity. */
+export interface HostCorrection {
+  driver: Driver;
+  correction: GainAndOffset;
+}
+
+/** Applies the host's corrections to one sample, and then judges its values against what water can be. */
 export function assess(
   sample: Measurement,
   driver: Driver,
   compensation: Compensation,
-  correction?: GainAndOffset,
+  corrections: readonly HostCorrection[],
 ): Measurement {
   const measurement = new Measurement();
   measurement.hasFailed = sample.hasFailed;
   for (const flag of sample.flags) measurement.doubt(flag);
-  const corrected = correction && rounded(correct(sample.values, driver, compensation, correction));
+  const values: Values = { ...sample.values };
+  for (const each of corrections) Object.assign(values, rounded(correct(sample.values, each, compensation)));
 
-  for (const [name, value] of Object.entries({ ...sample.values, ...corrected })) {
-    const limits = name in driver.limits ? driver.limits[name] : undefined;
-    if (value !== undefined && limits && isOutside(value, limits.usual)) measurement.doubt('out-of-range');
-    if (value !== undefined && limits && isOutside(value, limits.possible)) measurement.fail('out-of-range');
-    else measurement.add({ [name]: value });
+  for (const name in values) {
+    const value = values[name];
+    if (value === undefined) continue;
+    const limits = Object.hasOwn(driver.limits, name) ? driver.limits[name] : undefined;
+    if (limits && isOutside(value, limits.usual)) measurement.doubt('out-of-range');
+    if (limits && isOutside(value, limits.possible)) measurement.fail('out-of-range');
+    else measurement.set(name, value);
   }
   return measurement;
 }
@@ -59,16 +75,17 @@ function isOutside(value: number, [min, max]: readonly [number, number]): boolea
   return Number.isFinite(value) && (value < min || value > max);
 }
 
-function correct(values: Values, driver: Driver, compensation: Compensation, correction: GainAndOffset): Values {
+function correct(values: Values, { driver, correction }: HostCorrection, compensation: Compensation): Values {
   if (driver.correct) return driver.correct(values, correction, compensation);
-  const { quantity } = driver.calibration;
+  const { quantity, scale } = driver.calibration;
   const value = values[quantity];
-  return value === undefined ? {} : { [quantity]: correction.k * value + correction.b };
+  return value === undefined ? {} : { [quantity]: correction.k * value + correction.b * scale };
 }
 
-/** Bad samples are left out of the mean while there are others, and leave their flags as a doubt. */
-export function average(samples: readonly Measurement[]): Measurement {
+/** Bad samples are left out of the average while there are others, and leave their flags as a doubt. */
+export function average(samples: readonly Measurement[], kind: 'mean' | 'median'): Measurement {
   if (samples.length === 1) return samples[0];
+  const middleOf = kind === 'median' ? median : mean;
   const usable = samples.filter(({ hasFailed }) => !hasFailed);
   const counted = usable.length > 0 ? usable : samples;
   const measurement = new Measurement();
@@ -77,7 +94,9 @@ export function average(samples: readonly Measurement[]): Measurement {
   for (const name of Object.keys(counted[0].values)) {
     if (!counted.every(({ values }) => name in values)) continue;
     const values = counted.map((sample) => sample.values[name]);
-    measurement.add({ [name]: values.every((value) => value === values[0]) ? values[0] : significant(mean(values)) });
+    measurement.add({
+      [name]: values.every((value) => value === values[0]) ? values[0] : significant(middleOf(values)),
+    });
   }
   return measurement;
 }
@@ -89,7 +108,7 @@ export function toReading(
   topic: string,
   sensor: SensorDescription,
 ): Reading {
-  if (driver.derive) measurement.add(rounded(driver.derive(measurement.values, compensation)));
+  if (driver.derive) measurement.add(rounded(driver.derive(measurement.values, compensation, measurement.flags)));
   const units: Record<string, string> = {};
   for (const name in measurement.values) units[name] = driver.units[name];
   return {

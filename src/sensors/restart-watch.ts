@@ -1,15 +1,15 @@
 import type { Driver } from '../devices/device';
 import { now } from '../support/time';
-import type { SampleRequest, Sample } from './sampler';
+import type { Sample } from './sample';
 
 /** Notices a probe that has lost power and begun to measure again by itself, which it does not announce. */
 export class RestartWatch {
   private lastSignAt?: number;
-  /** By profile, since nodes on one probe may use different units. */
+  /** By driver, since nodes on one probe may use different units. */
   private readonly latest = new WeakMap<Driver, Sample>();
 
   /** The latest time at which the probe may have restarted before this sample, if there is reason to think that it did. */
-  restartBefore(sample: Sample, { driver, warmup }: SampleRequest, startedAt: number): number | undefined {
+  restartBefore(sample: Sample, driver: Driver, warmup: number, startedAt: number): number | undefined {
     const { measurement, askedAt } = sample;
     const [earlier, signAt] = [this.latest.get(driver), this.lastSignAt];
     if (!measurement.hasFailed) this.latest.set(driver, sample);
@@ -20,8 +20,7 @@ export class RestartWatch {
 
     const isComparable = earlier !== undefined && earlier.askedAt >= startedAt + warmup && warmup > 0;
     const hasJumped =
-      isComparable &&
-      driver.looksRestarted?.(earlier.measurement.values, measurement.values, askedAt - earlier.askedAt);
+      isComparable && driver.looksRestarted?.(earlier.measurement, measurement, askedAt - earlier.askedAt);
     return hasJumped ? now() : undefined;
   }
 }

@@ -1,67 +1,68 @@
+import { isDeepStrictEqual } from 'node:util';
+import type { Calibrator } from '../calibration/calibrator';
+import type { Device, Driver, ProbeMemory } from '../devices/device';
 import { Endpoint } from '../master/endpoint';
-import type { Driver } from '../devices/device';
-import type { Measurement } from '../devices/measurement';
+import type { ModbusMaster } from '../master/master';
+import type { Store } from '../storage/store';
 import { hasCode, WqError } from '../support/errors';
 import { Lock } from '../support/lock';
 import { now, sleepUntil } from '../support/time';
 import type { Conditions } from './compensation';
-import type { Probe } from './probe';
+import type { Life } from './life';
 import { RestartWatch } from './restart-watch';
+import type { Sample, SampleRequest } from './sample';
+import type { SwapWatch } from './swap-watch';
 
-export interface SampleRequest {
-  driver: Driver;
-  probeId?: string;
-  warmup: number;
-  /** A timed sample gives way to commands, and may be shared between nodes. */
-  isTimed: boolean;
-  /** Whether to spare a probe that is known to be silent. */
-  isRoutine: boolean;
-  signal: AbortSignal;
-  conditions(): Promise<Conditions>;
-  warmingUp(until: number): void;
-}
-
-export interface Sample {
-  measurement: Measurement;
-  conditions: Conditions;
-  askedAt: number;
+/** A probe, as far as its sampler needs to know it. */
+export interface SampledProbe {
+  readonly device: Device;
+  readonly address: number;
+  readonly master: ModbusMaster;
+  readonly store: Store;
+  readonly life: Life;
+  readonly memory: ProbeMemory;
+  readonly swaps: SwapWatch;
+  readonly calibrator: Calibrator;
+  readonly canIdentify: boolean;
+  identify(endpoint: Endpoint, probeId?: string, driver?: Driver): Promise<void>;
+  objection(probeId?: string, driver?: Driver): string | undefined;
+  commandEndpoint(signal: AbortSignal): Endpoint;
+  tellUsers(): void;
 }
 
 type Attempt = Sample | { readyAt: number };
 
-/** Starts a probe, waits out its warm-up and takes its samples, one at a time. */
+/** What a turn brought, for those who were waiting through it. */
+interface Outcome {
+  driver?: Driver;
+  sample?: Sample;
+  failure?: WqError;
+}
+
+/** Leads a probe through its life: starts it, waits out its warm-up and takes its samples, one at a time. */
 export class Sampler {
   /** Set by `stop`: no timed readings, and the probe runs only while someone reads it. */
   isPaused = false;
-  private startedAt?: number;
-  private outagesAtStart = 0;
-  private isKnownStopped = false;
   private readonly restarts = new RestartWatch();
   private readonly lock = new Lock();
   private urgentWaiters = 0;
   private wakers = 0;
-  /** What the last turn brought, for those who were waiting through it. */
-  private last: { key?: string; sample?: Sample; failure?: WqError } = {};
+  private last: Outcome = {};
+  private readonly isUrgent = (): boolean => this.urgentWaiters > 0;
 
-  constructor(private readonly probe: Probe) {}
-
-  forgetStart(): void {
-    this.startedAt = undefined;
-  }
-
-  followMove(): void {
-    this.outagesAtStart = this.outages;
-  }
+  constructor(private readonly probe: SampledProbe) {}
 
   /** Gets the probe going without reading it. Resolves with the end of its warm-up. */
   warmUp(request: SampleRequest): Promise<number> {
-    return this.takeTurn(request, async (endpoint) => (await this.prepare(endpoint, request)) + request.warmup);
+    return this.takeTurn(request, async (endpoint) => {
+      if (!this.isReadyFor(request)) await this.prepare(endpoint, request);
+      return this.probe.life.startedAt + request.warmup();
+    });
   }
 
   async sample(request: SampleRequest): Promise<Sample> {
     for (;;) {
-      const seen = this.last;
-      const attempt = await this.takeTurn(request, (endpoint) => this.attempt(endpoint, request, seen));
+      const attempt = await this.takeTurn(request, (endpoint, missed) => this.attempt(endpoint, request, missed));
       if ('measurement' in attempt) return attempt;
       request.warmingUp(attempt.readyAt);
       await sleepUntil(attempt.readyAt, request.signal);
@@ -74,7 +75,7 @@ export class Sampler {
     try {
       return await work();
     } finally {
-      if (--this.wakers === 0 && this.isPaused && this.startedAt !== undefined && !signal.aborted) {
+      if (--this.wakers === 0 && this.isPaused && this.probe.life.isRunning && !signal.aborted) {
         // The reading is good even if the stop fails.
         await this.exclusively(signal, (endpoint) => this.halt(endpoint)).catch((error: unknown) => {
           if (!hasCode(error, 'CANCELLED')) this.probe.store.warn(error);
@@ -83,19 +84,18 @@ export class Sampler {
     }
   }
 
-  start(signal: AbortSignal, probeId?: string): Promise<void> {
-    return this.exclusively(signal, async (endpoint) => {
+  start(request: SampleRequest): Promise<void> {
+    return this.exclusively(request.signal, async (endpoint) => {
       // Even if the probe is away, the timed readings must be there to find it again.
       this.setPaused(false);
-      await this.probe.confirmIdentity(endpoint, probeId);
-      if (this.probe.device.start) await this.launch(endpoint);
+      await this.probe.identify(endpoint, request.probeId);
+      if (this.probe.device.start) await this.launch(endpoint, request, true);
     });
   }
 
   stop(signal: AbortSignal, probeId?: string): Promise<void> {
     return this.exclusively(signal, async (endpoint) => {
-      if (this.probe.device.stop) await this.probe.confirmIdentity(endpoint, probeId);
-      await this.halt(endpoint);
+      await this.halt(endpoint, probeId);
       this.setPaused(true);
     });
   }
@@ -107,94 +107,126 @@ export class Sampler {
   }
 
   /** Runs a command between samples. A sample that is in its way goes first on the line. */
-  exclusively<T>(signal: AbortSignal, work: (endpoint: Endpoint) => Promise<T>): Promise<T> {
-    return this.locked(signal, true, () => work(this.probe.commandEndpoint(signal)));
-  }
-
-  private get outages(): number {
-    return this.probe.bus.master.health(this.probe.address).outages;
-  }
-
-  private async locked<T>(signal: AbortSignal, isUrgent: boolean, work: () => Promise<T>): Promise<T> {
-    if (isUrgent) this.urgentWaiters++;
-    try {
-      return await this.lock.run(() => {
-        signal.throwIfAborted();
-        return work();
-      });
-    } finally {
-      if (isUrgent) this.urgentWaiters--;
-    }
-  }
-
-  private takeTurn<T>(
-    { signal, isTimed, isRoutine }: SampleRequest,
-    work: (endpoint: Endpoint) => Promise<T>,
-  ): Promise<T> {
-    const { probe } = this;
-    const seen = this.last;
-    const since = now() - (probe.device.lead ?? 0);
-    const turn = { since, signal, routine: isRoutine, isUrgent: () => this.urgentWaiters > 0 };
-    return this.locked(signal, !isTimed, async () => {
-      if (isTimed && this.isPaused) throw new WqError('CANCELLED', 'the probe was stopped.');
-      if (isRoutine && this.last !== seen && this.last.failure) throw this.last.failure;
-      try {
-        return await work(new Endpoint(probe.bus.master, probe.address, turn));
-      } catch (error) {
-        if (hasCode(error, 'TIMEOUT')) this.last = { failure: error };
-        if (hasCode(error, 'EXCEPTION')) probe.doubtIdentity();
-        throw error;
-      }
+  async exclusively<T>(signal: AbortSignal, work: (endpoint: Endpoint) => Promise<T>): Promise<T> {
+    return this.urgently(() => {
+      signal.throwIfAborted();
+      return work(this.probe.commandEndpoint(signal));
     });
   }
 
-  private async attempt(endpoint: Endpoint, request: SampleRequest, seen: Sampler['last']): Promise<Attempt> {
+  private async urgently<T>(work: () => Promise<T>): Promise<T> {
+    this.urgentWaiters++;
+    try {
+      return await this.lock.run(work);
+    } finally {
+      this.urgentWaiters--;
+    }
+  }
+
+  /** `work` is told the outcome of the turn that it has waited through, if any. */
+  private takeTurn<T>(
+    { signal, isTimed, isRoutine }: SampleRequest,
+    work: (endpoint: Endpoint, missed?: Outcome) => Promise<T>,
+  ): Promise<T> {
+    const { probe, last: before } = this;
+    const turn = { since: now() - (probe.device.lead ?? 0), signal, routine: isRoutine, isUrgent: this.isUrgent };
+    const task = async (): Promise<T> => {
+      const missed = this.last === before ? undefined : this.last;
+      signal.throwIfAborted();
+      if (isTimed && this.isPaused) throw new WqError('CANCELLED', 'the probe was stopped.');
+      if (isRoutine && missed?.failure) throw missed.failure;
+      try {
+        return await work(new Endpoint(probe.master, probe.address, turn), missed);
+      } catch (error) {
+        if (hasCode(error, 'TIMEOUT')) this.last = { failure: error };
+        if (hasCode(error, 'EXCEPTION')) probe.swaps.isDoubted = true;
+        throw error;
+      }
+    };
+    return isTimed ? this.lock.run(task) : this.urgently(task);
+  }
+
+  private async attempt(endpoint: Endpoint, request: SampleRequest, missed?: Outcome): Promise<Attempt> {
     const { probe } = this;
-    const startedAt = await this.prepare(endpoint, request);
-    if (now() < startedAt + request.warmup) return { readyAt: startedAt + request.warmup };
+    const { life, memory, swaps } = probe;
+    const { driver } = request;
+    const readsSerialFirst = !this.isReadyFor(request) || (probe.canIdentify && swaps.isDue());
+    if (readsSerialFirst) await this.prepare(endpoint, request);
+    const warmup = request.warmup();
+    if (now() < life.startedAt + warmup) return { readyAt: life.startedAt + warmup };
+    life.on('warm');
     if (probe.calibrator.needsRepair) await probe.calibrator.repair(request);
 
     const conditions = await request.conditions();
-    const key = JSON.stringify([request.driver.variant, conditions]);
-    if (request.isTimed && this.last !== seen && this.last.key === key && this.last.sample) return this.last.sample;
+    if (request.isTimed && missed?.sample && serves(missed, driver, conditions)) return missed.sample;
+    if (driver.setUp) await driver.setUp(endpoint, memory, false);
 
     const askedAt = now();
-    const measurement = await request.driver.sample(endpoint, conditions.values, probe.stored.flags);
-    // A long wait in the queue leaves time for a swap, so the sample counts only if it is still the same probe.
-    await probe.confirmIdentity(endpoint, request.probeId);
-    if (this.startedAt !== startedAt || this.outages !== this.outagesAtStart) return { readyAt: now() };
+    const measurement = await driver.sample(endpoint, conditions.values, memory);
+    // After the values, so that it also shows a swap during their wait in the queue.
+    const needsSerial = probe.canIdentify && swaps.needsSerial(measurement, driver, readsSerialFirst);
+    if (needsSerial) await probe.identify(endpoint, request.probeId, driver);
+    await endpoint.confirmReplies();
+    if (!life.isRunning) return { readyAt: now() };
+    swaps.accept(measurement, driver, readsSerialFirst || needsSerial);
 
-    const sample = { measurement, conditions, askedAt };
-    if (measurement.restart) probe.doubtIdentity();
-    if (measurement.restart === 'needed') this.forgetStart();
-    const restartedAt = this.restarts.restartBefore(sample, request, startedAt);
+    const sample = { measurement, conditions, askedAt, serial: memory.identity.serial };
+    if (measurement.restart === 'needed') life.on('idle');
+    const restartedAt = this.restarts.restartBefore(sample, driver, warmup, life.startedAt);
     if (restartedAt !== undefined) {
-      this.startedAt = restartedAt;
-      if (askedAt < restartedAt + request.warmup) return { readyAt: restartedAt + request.warmup };
+      life.on('restart', restartedAt);
+      if (askedAt < restartedAt + warmup) return { readyAt: restartedAt + warmup };
     }
-    this.last = { key, sample };
+    this.last = { driver, sample };
     return sample;
   }
 
-  /** Resolves with the time of the probe's start. */
-  private async prepare(endpoint: Endpoint, { probeId }: SampleRequest): Promise<number> {
-    if (this.outages !== this.outagesAtStart) this.forgetStart();
-    await this.probe.confirmIdentity(endpoint, probeId);
-    return this.startedAt ?? this.launch(endpoint);
+  private isReadyFor({ probeId, driver }: SampleRequest): boolean {
+    const { probe } = this;
+    return probe.life.isRunning && !probe.swaps.isDoubted && probe.objection(probeId, driver) === undefined;
   }
 
-  private async launch(endpoint: Endpoint): Promise<number> {
-    await this.probe.device.start?.(endpoint, this.isKnownStopped);
-    this.isKnownStopped = false;
-    this.outagesAtStart = this.outages;
-    return (this.startedAt = now());
+  private async prepare(endpoint: Endpoint, request: SampleRequest): Promise<void> {
+    const { life } = this.probe;
+    await this.probe.identify(endpoint, request.probeId, request.driver);
+    if (!life.isRunning) await this.launch(endpoint, request, life.state === 'stopped');
   }
 
-  private async halt(endpoint: Endpoint): Promise<void> {
-    if (!this.probe.device.stop) return;
+  /** Some probes, and many gateways, refuse or ignore a start. Most such probes measure anyway. */
+  private async launch(endpoint: Endpoint, request: SampleRequest, mustBeSeenToWork: boolean): Promise<void> {
+    const { device, life, memory } = this.probe;
+    try {
+      await device.start?.(endpoint);
+    } catch (error) {
+      if (!hasCode(error, 'TIMEOUT', 'BAD_REPLY', 'EXCEPTION')) throw error;
+      const { restart } = mustBeSeenToWork
+        ? await request.driver.sample(endpoint, (await request.conditions()).values, memory)
+        : {};
+      if (restart) throw notStarted(error);
+    }
+    life.on('start');
+    await request.driver.setUp?.(endpoint, memory, true);
+  }
+
+  private async halt(endpoint: Endpoint, probeId?: string): Promise<void> {
+    const { probe } = this;
+    if (!probe.device.stop) return;
+    await probe.identify(endpoint, probeId);
     // If the reply is lost, the probe may have stopped all the same.
-    this.forgetStart();
-    await this.probe.device.stop(endpoint);
-    this.isKnownStopped = true;
+    probe.life.on('idle');
+    await probe.device.stop(endpoint);
+    probe.life.on('stop');
   }
+}
+
+function serves({ driver: taken, sample }: Outcome, driver: Driver, conditions: Conditions): boolean {
+  return isDeepStrictEqual([taken?.variant, sample?.conditions], [driver.variant, conditions]);
+}
+
+function notStarted({ code, detail }: WqError): WqError {
+  return new WqError(
+    code,
+    'the probe did not take its start, and gives no value. A gateway may refuse the start’s quantity of 0: ' +
+      `switch the probe off and on, and do not stop it again. ${detail}`,
+  );
 }

@@ -1,4 +1,4 @@
-import { type Dialect, DIALECTS, type Recognised } from '../devices/catalogue';
+import { type Dialect, DIALECTS, type Recognised } from '../devices/recognition';
 import { Endpoint } from '../master/endpoint';
 import type { RequestOptions } from '../master/job';
 import type { ModbusMaster } from '../master/master';

@@ -11,11 +11,14 @@ export interface Scheduled {
 
 // A task that fails at once must not spin on a short interval.
 const SHORTEST_RETRY = 100;
+/** As a share of the interval. */
+const CLOSE_BEHIND = 0.45;
 
 /** Runs a task on a grid that does not drift. Ticks that fall due during a run merge into one. */
 export class Schedule {
   private readonly alarm = new Alarm(() => void this.tick());
   private origin = 0;
+  private coveredUntil = 0;
   private isOn = false;
   private isRunning = false;
   private hasFailed = false;
@@ -42,6 +45,11 @@ export class Schedule {
     if (this.isOn && this.hasFailed) this.runNow();
   }
 
+  /** The run under way ends only then, after a warm-up. It stands for the ticks up to then, and for one close behind. */
+  delayedUntil(time: number): void {
+    this.coveredUntil = time + CLOSE_BEHIND * this.interval;
+  }
+
   private runNow(): void {
     if (!this.isRunning) this.alarm.set(now());
   }
@@ -49,12 +57,15 @@ export class Schedule {
   private async tick(): Promise<void> {
     const begunAt = now();
     this.isRunning = true;
+    this.coveredUntil = 0;
     this.hasFailed = !(await this.task.run());
     this.isRunning = false;
     if (!this.isOn) return;
 
     // Rounding must not make a tick that rang on the dot seem to be still ahead.
-    const ticks = Math.floor((begunAt - this.origin) / this.interval + 1e-9);
+    const ticks = Math.floor(
+      (Math.max(begunAt, this.hasFailed ? 0 : this.coveredUntil) - this.origin) / this.interval + 1e-9,
+    );
     const due = this.origin + (ticks + 1) * this.interval;
     if (this.hasFailed) return this.alarm.set(this.task.retryAt() ?? Math.max(due, begunAt + SHORTEST_RETRY));
     if (due > now()) return this.alarm.set(due);

@@ -1,15 +1,17 @@
+import { calibrationsOf, withSiblings } from '../calibration/request';
 import type { SampleSource } from '../calibration/settle';
-import type { Device, GainAndOffset, Driver } from '../devices/device';
+import type { CalibrationSpec, Device, Driver } from '../devices/device';
 import type { Measurement } from '../devices/measurement';
 import { asError, hasCode, type WqError } from '../support/errors';
 import { Lifetime, now, sleepUntil } from '../support/time';
+import type { Bus, BusSensor } from './bus';
 import type { Compensator } from './compensation';
-import type { Probe, ProbeUser } from './probe';
-import { assess, average, type Reading, type SensorDescription, toReading } from './reading';
-import type { SampleRequest, Sample } from './sampler';
+import type { Probe } from './probe';
+import { assess, average, type HostCorrection, type Reading, type SensorDescription, toReading } from './reading';
+import type { Sample, SampleRequest } from './sample';
 import { Schedule } from './schedule';
 import type { SensorSettings } from './settings';
-import type { Bus } from './bus';
+import { StuckWatch } from './stuck-watch';
 
 export interface SensorListener {
   /** A timed reading. */
@@ -25,11 +27,14 @@ export interface SensorListener {
 }
 
 /** One node's use of a probe: its readings, timed or on demand. */
-export class Sensor implements ProbeUser {
+export class Sensor implements BusSensor {
   /** The bus changes this when another probe moves to the address. */
   probe: Probe;
   private readonly lifetime = new Lifetime();
   private readonly schedule?: Schedule;
+  private readonly stuck: StuckWatch;
+  private readonly calibrations: readonly CalibrationSpec[];
+  private readonly timedRequest: SampleRequest;
   private hasBegun = false;
 
   constructor(
@@ -39,6 +44,9 @@ export class Sensor implements ProbeUser {
     readonly compensator: Compensator,
     private readonly listener: SensorListener,
   ) {
+    this.stuck = new StuckWatch(settings.stuckAfter);
+    this.calibrations = calibrationsOf(settings.driver);
+    this.timedRequest = this.request(true);
     this.probe = bus.attach(this);
     if (settings.interval === 0) return;
     this.schedule = new Schedule(settings.interval, {
@@ -58,7 +66,7 @@ export class Sensor implements ProbeUser {
   /** Begins the timed readings or, if there are none, the warm-up. */
   begin(): void {
     this.hasBegun = true;
-    this.settings.driver.begin?.(this.probe.stored.flags);
+    this.settings.driver.begin?.(this.probe.memory);
     this.probe.sampler.setPaused(false);
     if (this.schedule) this.schedule.start();
     else void this.standBy();
@@ -68,12 +76,18 @@ export class Sensor implements ProbeUser {
     return this.probe.sampler.whileAwake(this.signal, () => this.takeReading(false));
   }
 
+  start(): Promise<void> {
+    return this.probe.sampler.start(this.request(false));
+  }
+
   sampleSource(driver: Driver, title: string): SampleSource {
     return {
       sampleGap: this.settings.sampleGap,
       sample: async (signal) => {
         const request = { ...this.request(false), driver, signal, isRoutine: false };
-        return this.assess(await this.probe.sampler.sample(request), driver);
+        const sample = await this.probe.sampler.sample(request);
+        const measurement = assess(sample.measurement, driver, sample.conditions.values, this.corrections(driver));
+        return this.addDoubts(measurement, sample, sample.askedAt);
       },
       progress: (text) => this.listener.progress(`${title}: ${text}`),
     };
@@ -81,7 +95,8 @@ export class Sensor implements ProbeUser {
 
   describe(): SensorDescription {
     const { address, serial } = this.probe;
-    return { type: this.device.type, address, ...(serial && { serial }), simulated: this.bus.isSimulated };
+    const { type, model } = this.device;
+    return { type, ...(model && { model }), address, ...(serial && { serial }), simulated: this.bus.isSimulated };
   }
 
   probeChanged(): void {
@@ -110,7 +125,7 @@ export class Sensor implements ProbeUser {
     try {
       const { error } = this.bus.master;
       if (error) throw error;
-      this.listener.warmingUp(await this.probe.sampler.warmUp(this.request(true)));
+      this.listener.warmingUp(await this.probe.sampler.warmUp(this.timedRequest));
     } catch (error) {
       this.report(error);
     }
@@ -132,47 +147,81 @@ export class Sensor implements ProbeUser {
   }
 
   private async takeReading(isTimed: boolean): Promise<Reading> {
-    const { driver, samples: wanted, sampleGap, topic } = this.settings;
-    const request = this.request(isTimed);
+    const { driver, samples: wanted, sampleGap } = this.settings;
+    const request = isTimed ? this.timedRequest : this.request(false);
     let sample = await this.probe.sampler.sample(request);
     let series = [sample];
     while (series.length < wanted && !sample.measurement.breaksSeries) {
       await sleepUntil(sample.askedAt + sampleGap, this.signal);
-      const { serial } = this.probe;
       sample = await this.probe.sampler.sample(request);
-      series = sample.measurement.breaksSeries || serial !== this.probe.serial ? [sample] : [...series, sample];
+      series = sample.measurement.breaksSeries || sample.serial !== series[0].serial ? [sample] : [...series, sample];
     }
     this.signal.throwIfAborted();
 
-    const measurement = average(series.map((each) => this.assess(each, driver)));
-    for (const flag of [...sample.conditions.flags, ...this.probe.stored.flagsSince(series[0].askedAt)])
-      measurement.doubt(flag);
-    const correction = this.correction(driver);
-    return toReading(measurement, driver, sample.conditions.values, topic, {
-      ...this.describe(),
-      ...(correction && { correction }),
-    });
+    const corrections = this.corrections(driver);
+    const assessed = series.map(({ measurement, conditions }) =>
+      assess(measurement, driver, conditions.values, corrections),
+    );
+    const measurement = average(assessed, this.settings.average);
+    const since = series[0].askedAt;
+    for (const flag of sample.conditions.flags) measurement.doubt(flag);
+    for (const flag of this.probe.stored.flagsSince(since, this.calibrations)) measurement.doubt(flag);
+    this.stuck.add(series.map((each) => each.measurement));
+    this.addDoubts(measurement, sample, since);
+
+    const { values: compensation } = sample.conditions;
+    const reading = toReading(measurement, driver, compensation, this.settings.topic, this.describeWith(corrections));
+    if (this.device.compensations.length > 0) reading.compensation = compensation;
+    return reading;
   }
 
-  private assess({ measurement, conditions }: Sample, driver: Driver): Measurement {
-    return assess(measurement, driver, conditions.values, this.correction(driver));
+  /** Those that make a sample unfit for a calibration too. */
+  private addDoubts(measurement: Measurement, latest: Sample, since: number): Measurement {
+    if (this.probe.wipes.wasUnderWaySince(since)) measurement.doubt('wiping');
+    return this.stuck.isStuckAt(latest.measurement) ? measurement.doubt('stuck') : measurement;
   }
 
-  private correction({ calibration }: Driver): GainAndOffset | undefined {
-    return this.probe.calibrator.correctionFor(calibration);
+  private corrections(own: Driver): HostCorrection[] {
+    const corrections: HostCorrection[] = [];
+    for (const driver of withSiblings(own)) {
+      const correction = this.probe.calibrator.correctionFor(driver.calibration);
+      if (correction) corrections.push({ driver, correction });
+    }
+    return corrections;
+  }
+
+  private describeWith(corrections: readonly HostCorrection[]): SensorDescription {
+    const { driver: own, calibrationInterval } = this.settings;
+    const sensor = this.describe();
+    for (const { driver, correction } of corrections) {
+      if (driver === own) sensor.correction = correction;
+      else (sensor.otherCorrections ??= {})[driver.calibration.quantity] = correction;
+    }
+    if (calibrationInterval === undefined) return sensor;
+    return { ...sensor, ...this.probe.calibrator.dueStatus(own.calibration, calibrationInterval) };
+  }
+
+  /** A node that keeps the default gets the warm-up of the very kind that it has found. */
+  private warmup(): number {
+    const { device, settings } = this;
+    const own = settings.warmup === 1000 * device.warmup ? device.warmupOf?.(this.probe.memory.identity) : undefined;
+    return own === undefined ? settings.warmup : 1000 * own;
   }
 
   private request(isTimed: boolean): SampleRequest {
-    const { driver, probeId, warmup } = this.settings;
+    const { driver, probeId } = this.settings;
     return {
       driver,
       probeId,
-      warmup,
+      warmup: () => this.warmup(),
       isTimed,
       isRoutine: true,
       signal: this.signal,
-      conditions: () => this.compensator.current(),
-      warmingUp: (until) => this.listener.warmingUp(until),
+      conditions: () => this.compensator.current(this.signal),
+      warmingUp: (until) => {
+        if (isTimed) this.schedule?.delayedUntil(until);
+        this.listener.warmingUp(until);
+      },
     };
   }
 }

@@ -2,11 +2,14 @@ import { COMPENSATION_MAX_AGE, COMPENSATIONS } from '../devices/common-settings'
 import type { Device, Driver } from '../devices/device';
 import { readSettings } from '../settings/read';
 import { BUS, NAME, SECONDS, type Settings } from '../settings/setting';
+import { quote } from '../support/errors';
 import { ADDRESS, type Fields } from '../support/fields';
 
 /** Times are in milliseconds. */
 export interface SensorSettings {
   name: string;
+  /** How an error names the node to another. */
+  mention: string;
   address: number;
   topic: string;
   /** 0 reads only on input. */
@@ -122,7 +125,7 @@ function commonSettings(device: Device): { first: typeof FIRST; last: typeof LAS
       sampleGap: withDefault(LAST.sampleGap, device.refresh),
       warmup: withDefault(LAST.warmup, device.warmup),
       stuckAfter: withDefault(LAST.stuckAfter, device.stuckAfter),
-      probeId: { ...LAST.probeId, ...(!device.identify && { hint: LABEL_HINT as typeof LAST.probeId.hint }) },
+      probeId: { ...LAST.probeId, ...(!device.hasSerialNumber && { hint: LABEL_HINT as typeof LAST.probeId.hint }) },
     },
   };
 }
@@ -139,8 +142,10 @@ export function readSensorSettings(fields: Fields, device: Device): SensorSettin
   const { first, last } = commonSettings(device);
   const values = readSettings({ ...first, ...last }, fields);
   const { name = '', address, interval, calibrationInterval } = values;
+  const id = quote(fields.raw('id'));
   return {
     name,
+    mention: name ? `${quote(name)} (id ${id})` : `the one with id ${id}`,
     address,
     topic: values.topic ?? (name || `${device.model ?? device.type}/${address}`),
     interval: interval === 0 ? 0 : Math.max(1000 * interval, 1),

@@ -24,7 +24,7 @@ describe('wq-bus-tool', () => {
     const { payload, at } = await rig.until(scan);
     assert.deepEqual(payload.devices, [
       { address: 1, type: 'ph', serial: 'YL4314010001' },
-      { address: 50, type: 'unknown', serial: 'YL4814010050', kind: 'chlorophyll' },
+      { address: 50, type: 'probe', model: 'yosemitech-chlorophyll', serial: 'YL4814010050', kind: 'chlorophyll' },
       { address: 77, type: 'unknown' },
       { address: 100, type: 'jumo' },
       { address: 247, type: 'oxygen', serial: 'YL0114010247' },
@@ -62,8 +62,8 @@ describe('wq-bus-tool', () => {
     const { bus, addresses } = await command('stats');
     const { replyTime, ...counts } = addresses[1];
     assert.deepEqual(counts, {
-      requests: 5,
-      replies: 3,
+      requests: 7,
+      replies: 5,
       timeouts: 1,
       damaged: 1,
       exceptions: 0,
@@ -72,7 +72,7 @@ describe('wq-bus-tool', () => {
     });
     near(replyTime.min, 5, 1.5);
     near(replyTime.max, 105, 1.5);
-    assert.deepEqual([bus.requests, bus.connected], [5, true]);
+    assert.deepEqual([bus.requests, bus.connected], [7, true]);
     await rig.pass(120_000);
     assert.equal((await command('stats')).bus.load, 0);
   });

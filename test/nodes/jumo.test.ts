@@ -4,6 +4,8 @@ import { onRequest, probeIn } from '../support/fake-line';
 import { near } from '../support/near';
 import { sensor, useRig } from '../support/rig';
 
+const IDENTIFICATION = ['01 03 00 52 00 01', '01 03 0D 00 00 31'];
+
 describe('the JUMO sequence', () => {
   const rig = useRig();
   const oxygenProbe = () => probeIn('jumo-oxygen', 1, { saturation: 100 });
@@ -15,9 +17,9 @@ describe('the JUMO sequence', () => {
     const steps = [`01 10 00 5F 00 04 08 ${hex(floats('BE', 900, 35))}`, '01 06 00 01 00 07', '01 03 00 52 00 07'];
     assert.deepEqual(
       rig.line.requests.map(({ frame }) => hex(frame.subarray(0, -2))),
-      [...steps, ...steps],
+      [...IDENTIFICATION, ...steps, ...steps],
     );
-    assert.ok(rig.line.requests[2].silence >= 300);
+    assert.ok(rig.line.requests[4].silence >= 300);
   });
 
   for (const [type, unit, code] of [
@@ -72,9 +74,12 @@ describe('the JUMO sequence', () => {
     it(`gives no mg/L, and does not wait, when the saturation has failed and the mg/L is ${name}`, async () => {
       await rig.start([sensor('jumo-oxygen')], [oxygenProbe()]);
       const data = Buffer.concat([Buffer.from([status >> 8, status & 0xff]), floats('BE', 20, 100, 9)]);
-      rig.line.tamper = onRequest('01 03 00 52', () => readReply(1, data));
+      rig.line.tamper = onRequest('01 03 00 52 00 07', () => readReply(1, data));
       const { payload, flags } = await rig.read();
-      assert.deepEqual([payload, flags, rig.line.sent('01 03').length], [{ temperature: 20 }, ['cap-missing'], 1]);
+      assert.deepEqual(
+        [payload, flags, rig.line.sent('01 03 00 52 00 07').length],
+        [{ temperature: 20 }, ['cap-missing'], 1],
+      );
     });
   }
 
@@ -90,6 +95,7 @@ describe('the JUMO sequence', () => {
 
   it('leaves the line to others meanwhile, unless quietBus is set', async () => {
     await withBusyNeighbour({});
+    await rig.pass(3000);
     await rig.read();
     assert.ok(othersDuringMeasurement() >= 8);
     await withBusyNeighbour({ quietBus: 'true' });

@@ -159,7 +159,7 @@ describe("the manuals' frames, byte for byte", () => {
   it("JUMO: the compensation temperature has the manual's register and bytes", async () => {
     await rig.start([sensor('jumo-oxygen', { temperature: 25.3 })], [probeIn('jumo-oxygen', 1)]);
     await rig.read();
-    const [sent, manual] = [rig.line.requests[0].frame, bytes(FRAMES.jumoCompensation[0])];
+    const [sent, manual] = [rig.line.sent('01 10')[0].frame, bytes(FRAMES.jumoCompensation[0])];
     // Pressure and salinity follow in the same frame, so only the counts differ.
     assert.deepEqual([sent.subarray(0, 4), sent.subarray(7, 11)], [manual.subarray(0, 4), manual.subarray(7, 11)]);
   });

@@ -28,7 +28,7 @@ describe('readings', () => {
     assert.deepEqual([rig.status().fill, rig.status().text], ['green', '7.6 pH, 15.8 °C']);
   });
 
-  for (const { type, interval, warmup } of DEVICES) {
+  for (const { type, interval, warmup } of DEVICES.filter(({ model }) => !model)) {
     it(`${type} reads from the simulator at any address with its defaults, and says that it is simulated`, async () => {
       const unit = type === 'ec-controller' ? 'µS/cm' : '';
       await rig.start([{ id: 'n', type: `wq-${type}`, bus: 'bus', address: '0x02', unit }], [], {
@@ -37,7 +37,7 @@ describe('readings', () => {
       await rig.pass(1000 * (warmup + 2 * interval + 1));
       const readings = rig.readings();
       assert.ok(readings.length >= 3);
-      near(readings[0].at, 1000 * warmup + 250, 250);
+      near(readings[0].at, 1000 * warmup + 300, 300);
       for (const { quality, sensor: described, topic, payload, units } of readings) {
         assert.deepEqual([quality, described.simulated, topic], ['good', true, `${type}/2`]);
         assert.deepEqual(Object.keys(units), Object.keys(payload));

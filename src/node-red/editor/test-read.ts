@@ -56,7 +56,7 @@ export class TestRead {
     const { probe } = sensor;
     try {
       // A read spares a silent probe for up to 15 s, but whoever tests again has just mended something.
-      if (bus.master.health(probe.address).nextAttemptAt > now()) await this.device.info(probe.commandEndpoint(signal));
+      if (bus.master.health(probe.address).nextAttemptAt > now()) await probe.info(signal, sensor.settings);
       tell({ event: 'reading', reading: await sensor.read() });
     } finally {
       // A read that is cut short leaves a stopped probe running.
@@ -76,7 +76,7 @@ export class TestRead {
   private settingsBeside(deployed: Probe | undefined, tell: Tell): SensorSettings {
     if (!deployed) return this.settings;
     const settings = { ...this.settings, holdOff: 0 };
-    if (this.device.identify || deployed.label === settings.probeId) return settings;
+    if (this.device.hasSerialNumber || deployed.label === settings.probeId) return settings;
     tell({ event: 'note', note: 'deployedProbeId' });
     return { ...settings, probeId: deployed.label };
   }

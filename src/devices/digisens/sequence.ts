@@ -1,59 +1,40 @@
-import type { Endpoint } from '../master/endpoint';
-import { isRefusal } from '../modbus/exceptions';
-import { decodeFloats } from '../modbus/floats';
-import { readRegisters, type Request, writeRegister } from '../modbus/requests';
-import type { Setting } from '../settings/setting';
-import { now, sleepUntil } from '../support/time';
-import type { Device, Quirks } from './device';
-import { Measurement, type Flag } from './measurement';
+import type { Endpoint } from '../../master/endpoint';
+import { isRefusal } from '../../modbus/exceptions';
+import { decodeFloats } from '../../modbus/floats';
+import { readRegisters, type Request, writeRegister } from '../../modbus/requests';
+import { now, sleepUntil } from '../../support/time';
+import type { Quirks } from '../device';
+import { Measurement, type Flag } from '../measurement';
 
 const START = 0x0001;
 const STATUS = 0x0052;
 const FIRST_VALUE = 0x0053;
-const MEASURING_TIME = 300;
+export const SHORTEST_MEASUREMENT = 300;
 const POLL_PAUSE = 50;
 const LONGEST_MEASUREMENT = 3000;
 const PENDING = 7;
 const READS_SEPARATELY = 'reads-separately';
 
-export const QUIET_BUS = {
-  kind: 'boolean',
-  label: 'Quiet bus',
-  icon: 'volume-off',
-  check: 'Keep the whole line silent while it measures',
-  default: false,
-  isRare: true,
-} as const satisfies Setting;
-
 export interface MeasurementPlan {
   /** The payload name of each wanted field, by its place: temperature is at 0, the value at 0x0055 is at 1. */
   fields: Readonly<Record<string, number>>;
-  /** The flags for status 2 and status 5, which the two probes use differently. */
+  /** The flags for status 2 and status 5, which each kind of probe uses differently. */
   reduced: Flag;
   blocked: Flag;
   quietLine: boolean;
+  onRetriedStart?: () => void;
 }
 
 export function statusRequest(address: number): Request {
   return readRegisters(address, STATUS, 1);
 }
 
-/** What both JUMO ecoLine probes have in common. */
-export const jumo: Pick<Device, 'warmup' | 'refresh' | 'lead' | 'info'> = {
-  warmup: 0,
-  refresh: 1,
-  lead: MEASURING_TIME,
-  async info(endpoint) {
-    await endpoint.send(statusRequest(endpoint.address));
-    return {};
-  },
-};
-
-export async function measure(
+/** Starts a measurement, leaves the probe alone for `measuringTime` ms, and reads its status and values. */
+export async function runSequence(
   endpoint: Endpoint,
   plan: MeasurementPlan,
   quirks: Quirks,
-  onRetriedStart?: () => void,
+  measuringTime = 0,
 ): Promise<Measurement> {
   const places = Object.values(plan.fields);
   // The start code has one bit for each field.
@@ -63,8 +44,8 @@ export async function measure(
     places.reduce((code, place) => code | (1 << place), 0),
   );
   if (endpoint.needsEchoTest(start)) await endpoint.send(statusRequest(endpoint.address));
-  const quiet = { duration: MEASURING_TIME, wholeLine: plan.quietLine };
-  await endpoint.send(start, { quiet, onRetry: onRetriedStart });
+  const quiet = { duration: Math.max(measuringTime, SHORTEST_MEASUREMENT), wholeLine: plan.quietLine };
+  await endpoint.send(start, { quiet, onRetry: plan.onRetriedStart });
 
   let deadline: number | undefined;
   for (;;) {

@@ -1,0 +1,27 @@
+import type { Device } from '../device';
+import { driverOf, ORP, PH, POTENTIAL, TEMPERATURE } from '../quantities';
+import { digisens, measure } from './family';
+
+const PLAN = {
+  fields: { temperature: 0, ph: 1, orp: 2, potential: 3 },
+  reduced: 'disturbed',
+  blocked: 'measurement-failed',
+  quietLine: false,
+} as const;
+
+const driver = driverOf(
+  { temperature: TEMPERATURE, ph: PH, orp: ORP, potential: POTENTIAL },
+  { sample: (endpoint, _, memory) => measure(endpoint, PLAN, memory) },
+);
+
+export const aqualaboPh: Device = {
+  ...digisens,
+  type: 'probe',
+  model: 'aqualabo-ph',
+  label: 'Aqualabo PHEHT pH / redox',
+  evidence: ['manual'],
+  kinds: { PHEHT: {} },
+  hasSerialNumber: true,
+  settings: {},
+  configure: () => driver,
+};

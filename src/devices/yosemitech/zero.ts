@@ -1,0 +1,41 @@
+import type { Endpoint } from '../../master/endpoint';
+import { decodeFloats } from '../../modbus/floats';
+import { readRegisters } from '../../modbus/requests';
+import type { ProbeMemory } from '../device';
+import { readOptional } from '../optional-read';
+import { SERIAL_NUMBER } from './identity';
+import type { Block } from './protocol';
+
+// Another master may have calibrated the probe.
+const READ_AGAIN_AFTER = 600_000;
+
+/** A probe reports K · raw + B, so one that is dry or not measuring gives B. In its first seconds it may also give 0. */
+export class Zero {
+  private readonly name: string;
+
+  /** No calibration puts B further from 0 than `reach`, so a value beyond that needs no look at the flash. */
+  constructor(
+    private readonly block: Block,
+    private readonly reach: number,
+  ) {
+    this.name = `b ${block.register}`;
+  }
+
+  /** B, as far as it matters for this value. */
+  async beside(value: number, endpoint: Endpoint, memory: ProbeMemory): Promise<number> {
+    const known = memory.recall(this.name);
+    if (known !== undefined || !(Math.abs(value) <= this.reach)) return known ?? 0;
+    const { address } = endpoint;
+    const request = readRegisters(address, this.block.register, 4);
+    const witness = SERIAL_NUMBER.question(address);
+    const data = await readOptional(endpoint, memory, { request, witness, isVital: true });
+    const b = data ? decodeFloats(data, 'little')[1] : NaN;
+    const zero = Number.isFinite(b) ? b : 0;
+    memory.note(this.name, zero, READ_AGAIN_AFTER);
+    return zero;
+  }
+
+  async matches(value: number, endpoint: Endpoint, memory: ProbeMemory): Promise<boolean> {
+    return value === 0 || value === (await this.beside(value, endpoint, memory));
+  }
+}
