@@ -54,9 +54,9 @@ function compareWith(form: Form, offers: Offer[]): void {
 
   // The unit follows a quantity that is typed, but merely opening the form changes nothing.
   let previous = typed('quantity');
-  form.input('quantity').on('input', () => {
+  form.input('quantity').on('input change', () => {
     const [unit] = unitsOf(typed('quantity'));
-    if (unit === undefined) return;
+    if (unit === undefined || typed('quantity') === previous) return;
     if (typed('unit') === '' || hasUnit(previous)) form.set({ unit });
     previous = typed('quantity');
   });

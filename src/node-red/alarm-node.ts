@@ -7,13 +7,13 @@ import { readSettings } from '../settings/read';
 import { messageOf, WqError } from '../support/errors';
 import { type Fields, isRecord } from '../support/fields';
 import { Alarm as Timer, now } from '../support/time';
+import { recallAlarm, rememberAlarm } from './alarm-context';
 import { settingsOf } from './bus-node';
 import { located } from './inputs';
 import type { Message } from './messages';
 import { refuseToRun, whenFlowIsUp } from './startup';
 import { type Status, StatusLine } from './status';
 
-const MEMORY_KEY = 'alarm';
 const LONGEST_STATUS = 80;
 
 const LOOKS: Record<State | 'waiting', Omit<Status, 'text'>> = {
@@ -40,10 +40,12 @@ export function registerAlarmNode(RED: NodeAPI): void {
 
 function runAlarm(RED: NodeAPI, node: Node, settings: AlarmSettings): void {
   const line = new StatusLine(node, false);
-  const remember = (): void => store(node, packMemory(watch.memory, settings));
-  const watch: Watch = new Watch(settings, unpackMemory(recall(node), settings), {
+  let remembered: State | undefined;
+  const watch: Watch = new Watch(settings, unpackMemory(recallAlarm(node), settings), {
     report(report) {
-      remember();
+      // Not at a repeat, which would keep a context store writing to its disk.
+      if (report.state !== remembered) rememberAlarm(node, packMemory(watch.memory, settings));
+      remembered = report.state;
       node.send({ ...report });
     },
     show(state, reason) {
@@ -69,14 +71,14 @@ function runAlarm(RED: NodeAPI, node: Node, settings: AlarmSettings): void {
     }
   });
 
-  const forgetSource = (): void => watch.forgetSource();
-  const stopListening = whenDeployed(RED, forgetSource);
+  const stopListening = whenDeployed(RED, () => watch.forgetSource());
   whenFlowIsUp(node, () => watch.begin());
-  node.on('close', () => {
+  node.on('close', (isRemoved: boolean, done: () => void) => {
     isClosed = true;
     stopListening();
     watch.close();
-    remember();
+    rememberAlarm(node, isRemoved ? undefined : packMemory(watch.memory, settings));
+    done();
   });
 }
 
@@ -94,23 +96,6 @@ function whenDeployed({ events }: NodeAPI, listener: () => void): () => void {
     deployListeners.delete(listener);
     if (deployListeners.size === 0) events.off('flows:started', announceDeploy);
   };
-}
-
-// A context store without a cache throws unless it is given a callback. An alarm without a memory still fails safe.
-function recall(node: Node): unknown {
-  try {
-    return node.context().get(MEMORY_KEY);
-  } catch {
-    return undefined;
-  }
-}
-
-function store(node: Node, memory: object): void {
-  try {
-    node.context().set(MEMORY_KEY, memory);
-  } catch (error) {
-    node.debug(`The alarm's state was not kept: ${messageOf(error)}`);
-  }
 }
 
 /** An alarm that cannot watch must not look like one that has nothing to report. */

@@ -6,7 +6,9 @@ import { doorTo, eventually, postTo } from './real-node-red';
 const FOLDER = join(PACKAGE_ROOT, 'examples');
 const FIRST_RELEASE = join(PACKAGE_ROOT, 'test', 'fixtures', 'examples-1.0');
 
-export const EXAMPLE_NAMES = readdirSync(FOLDER).map((file) => file.replace(/\.json$/, ''));
+export const EXAMPLE_NAMES = readdirSync(FOLDER)
+  .filter((file) => file.endsWith('.json'))
+  .map((file) => file.replace(/\.json$/, ''));
 
 export const loadExample = (name, changes?, env?) => loadFlow(FOLDER, name, changes, env);
 
@@ -42,10 +44,10 @@ function instrument(nodes, doors) {
 }
 
 /** Runs example flows in a real Node-RED, where a test presses their buttons and reads their debug nodes. */
-export async function runExample(nodes, { doors = [], env = {} } = {}) {
+export async function runExample(nodes, { doors = [], env = {}, settings = {} } = {}) {
   const log = [];
   const onLine = (line) => line.startsWith('SHOWN ') && log.push(JSON.parse(line.slice(6)));
-  const red = await startNodeRed({ flows: instrument(nodes, doors), env, onLine });
+  const red = await startNodeRed({ flows: instrument(nodes, doors), env, settings, onLine });
   const shown = (id) => log.filter(([source]) => source === id).map(([, value]) => value);
   const waitFor = (id, matches, from = 0) =>
     eventually(`${id} to show ${matches}`, () => shown(id).slice(from).find(matches), 75_000).catch((error) => {

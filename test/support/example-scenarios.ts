@@ -39,6 +39,23 @@ async function compensatedOxygen(red) {
 }
 
 async function lowOxygenAlarm(red) {
+  async function expectAfter(button, text, isAerating) {
+    await red.after(
+      () => red.press(`wq-alarm-${button}`),
+      'wq-alarm-phone',
+      (shown) => text.test(shown),
+    );
+    assert.equal(red.shown('wq-alarm-aerator').at(-1), isAerating, String(text));
+  }
+  assert.match(await red.waitFor('wq-alarm-phone', () => true), /^Oxygen ok: oxygen is [\d.]+ mg\/L$/);
+  await expectAfter('hold', /^Oxygen paused: the probe is held$/, false);
+  await expectAfter('release', /^Oxygen ok/, false);
+  await expectAfter('low', /^Oxygen low: .* below 5$/, true);
+  await expectAfter('high', /^Oxygen ok/, false);
+  await expectAfter('unplug', /^Oxygen fault: no good oxygen value for 30 s: TIMEOUT/, true);
+}
+
+async function releasedLowOxygenAlarm(red) {
   const expectAfter = async (act, alarm, pattern) => {
     const { payload } = await red.after(act, 'wq-alarm-alarm', ({ reason }) => pattern.test(reason));
     assert.equal(payload, alarm, String(pattern));
@@ -152,3 +169,5 @@ export const SCENARIOS = {
   '05 Scan and change of address': scanAndChangeOfAddress,
   '06 Log to CSV': logToCsv,
 };
+
+export const RELEASED_SCENARIOS = { ...SCENARIOS, '03 Low-oxygen alarm': releasedLowOxygenAlarm };

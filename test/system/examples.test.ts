@@ -4,13 +4,17 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { PACKAGE_ROOT } from '../../scripts/node-red-process';
 import { EXAMPLE_NAMES, loadExample, loadReleasedExample, runExample } from '../support/example-flows';
-import { SCENARIOS } from '../support/example-scenarios';
+import { RELEASED_SCENARIOS, SCENARIOS } from '../support/example-scenarios';
 
-/** These need a broker or a browser. */
+/** These need a broker, a database or a browser. */
 const TESTED_ELSEWHERE = {
   '07 MQTT station': 'mqtt.test.ts',
   '08 MQTT centre': 'mqtt.test.ts',
   '09 Dashboard': 'dashboard.test.ts',
+  '11 InfluxDB': 'influxdb.test.ts',
+  '12 Home Assistant': 'home-assistant.test.ts',
+  '13 Buffered station': 'many-stations.test.ts',
+  '14 InfluxDB centre': 'many-stations.test.ts',
 };
 
 describe('the examples', () => {
@@ -62,37 +66,60 @@ describe('the examples', () => {
     }
   });
 
-  describe('as first released, all in one Node-RED', function () {
-    this.timeout(180_000);
-    const outcomes = {};
-    let home, red;
+  it('need no function node to act on readings or to keep them', () => {
+    for (const name of EXAMPLE_NAMES.filter((each) => /alarm|InfluxDB|Home Assistant|Buffered/.test(each))) {
+      assert.ok(!loadExample(name).some((node) => node.type === 'function'), name);
+    }
+  });
+
+  describe('all in one Node-RED', function () {
+    this.timeout(240_000);
+    const editions = [
+      { title: 'as shipped', load: loadExample, scenarios: SCENARIOS, doors: ['wq-csv-row'] },
+      {
+        title: 'as first released',
+        load: loadReleasedExample,
+        scenarios: RELEASED_SCENARIOS,
+        doors: ['wq-alarm-oxygen', 'wq-alarm-decide', 'wq-csv-row'],
+      },
+    ];
 
     before(async () => {
-      home = mkdtempSync(join(tmpdir(), 'water-quality-home-'));
-      const flows = Object.keys(SCENARIOS).flatMap((name) => loadReleasedExample(name));
-      const doors = ['wq-alarm-oxygen', 'wq-alarm-decide', 'wq-csv-row'];
-      red = await runExample(flows, { doors, env: { HOME: home, USERPROFILE: home } });
       // They wait out real warm-ups and settling times, so they run side by side.
-      for (const [name, scenario] of Object.entries(SCENARIOS)) {
-        outcomes[name] = Promise.allSettled([scenario(red, home)]);
+      for (const edition of editions) {
+        const { load, scenarios, doors } = edition;
+        const home = (edition.home = mkdtempSync(join(tmpdir(), 'water-quality-home-')));
+        const flows = Object.keys(scenarios).flatMap((name) => load(name));
+        edition.red = await runExample(flows, { doors, env: { HOME: home, USERPROFILE: home } });
+        edition.outcomes = {};
+        for (const [name, scenario] of Object.entries(scenarios)) {
+          edition.outcomes[name] = Promise.allSettled([scenario(edition.red, home)]);
+        }
       }
     });
 
     after(async () => {
-      await red?.stop();
-      rmSync(home, { recursive: true });
+      for (const { red, home } of editions) {
+        await red?.stop();
+        if (home) rmSync(home, { recursive: true });
+      }
     });
 
+    for (const edition of editions) describe(edition.title, () => testEdition(edition));
+  });
+
+  function testEdition(edition) {
     for (const name of Object.keys(SCENARIOS)) {
       it(`${name} does what its comment says`, async () => {
-        const [{ status, reason }] = await outcomes[name];
+        const [{ status, reason }] = await edition.outcomes[name];
         if (status === 'rejected') throw reason;
       });
     }
 
-    it('log no error', () => assert.doesNotMatch(red.output(), /\[error\]/));
+    it('log no error', () => assert.doesNotMatch(edition.red.output(), /\[error\]/));
 
     it('the CSV file keeps its one header over a deploy, and gets a new one if it was removed', async () => {
+      const { red, home } = edition;
       const folder = join(home, 'water-quality-logs');
       const assertOneHeader = () => {
         for (const file of readdirSync(folder)) {
@@ -115,9 +142,9 @@ describe('the examples', () => {
       await log();
       assertOneHeader();
     });
-  });
+  }
 
-  it('the alarm is on from the start, and stays on, if the probe never gives a reading', async () => {
+  it('the released alarm is on from the start, and stays on, if the probe never gives a reading', async () => {
     const flow = loadReleasedExample(
       '03 Low-oxygen alarm',
       { 'wq-alarm-oxygen': { interval: 0 } },

@@ -1,10 +1,15 @@
 import assert from 'node:assert/strict';
-import { startBroker } from '../support/broker';
-import { loadReleasedExample, runExample } from '../support/example-flows';
+import { Mosquitto } from '../../scripts/mosquitto-process';
+import { loadExample, loadReleasedExample, runExample } from '../support/example-flows';
 
 const QUICK = { warmup: 0.5, interval: 1 };
 
 describe('two MQTT stations and the centre, on a real Mosquitto', () => {
+  describe('as first released', () => testStationsAndCentre(loadReleasedExample));
+  describe('as they are shipped', () => testStationsAndCentre(loadExample));
+});
+
+function testStationsAndCentre(load) {
   const running = [];
   let broker, centre, first, second;
 
@@ -20,11 +25,11 @@ describe('two MQTT stations and the centre, on a real Mosquitto', () => {
       'wq-station-oxygen': QUICK,
       'wq-station-ph': QUICK,
     };
-    return start(loadReleasedExample('07 MQTT station', changes, { STATION: name }));
+    return start(load('07 MQTT station', changes, { STATION: name }));
   }
 
   function startCentre() {
-    const nodes = loadReleasedExample(
+    const nodes = load(
       '08 MQTT centre',
       { 'wq-centre-broker': { broker: '127.0.0.1', port: broker.port } },
       { SILENT_AFTER: 5, EXPECTED_STATIONS: 'station-1, never-built' },
@@ -44,7 +49,7 @@ describe('two MQTT stations and the centre, on a real Mosquitto', () => {
   const command = (path, payload, retain) => answerAfter(() => publish(`water/${path}`, payload, retain));
 
   before(async () => {
-    broker = await startBroker();
+    broker = await Mosquitto.plain();
     centre = await startCentre();
     first = await startStation('station-1');
     second = await startStation('station-2');
@@ -52,7 +57,7 @@ describe('two MQTT stations and the centre, on a real Mosquitto', () => {
 
   after(async () => {
     await Promise.all(running.map((red) => red.stop()));
-    await broker?.stop();
+    await broker?.remove();
   });
 
   it('the centre gathers the readings of both', async () => {
@@ -147,4 +152,4 @@ describe('two MQTT stations and the centre, on a real Mosquitto', () => {
     );
     assert.deepEqual(overview['station-2'], { state: 'offline', probes: {} });
   });
-});
+}

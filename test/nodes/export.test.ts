@@ -1,0 +1,184 @@
+import assert from 'node:assert/strict';
+import { registerExportNode } from '../../src/node-red/export-node';
+import { checkDiscovery, shownBy } from '../support/home-assistant';
+import { NO_READINGS, reading, throughMqtt } from '../support/readings';
+import { useRig } from '../support/rig';
+
+const VALUES = { temperature: 17, oxygen: 8.77821 };
+const withSerial = (serial) => ({ sensor: { type: 'oxygen', address: 2, serial } });
+
+describe('wq-export', () => {
+  const rig = useRig(registerExportNode);
+  const start = (settings) => rig.start([{ id: 'e', type: 'wq-export', ...settings }]);
+  async function exported(msg) {
+    const earlier = rig.readings('e').length;
+    rig.node('e').receive(msg);
+    await rig.pass(5);
+    return rig.readings('e').slice(earlier);
+  }
+  const refusal = async (msg) => (await rig.send('e', msg)).error?.message ?? 'none';
+
+  for (const format of ['influxdb', 'home-assistant']) {
+    it(`for ${format}, refuses what is no reading`, async () => {
+      await start({ format });
+      const error = reading(VALUES, { error: { message: 'TIMEOUT' } });
+      for (const [name, msg] of Object.entries({ ...NO_READINGS, error })) {
+        assert.match(await refusal(msg), /^BAD_INPUT: /, name);
+      }
+      for (const oxygen of [NaN, -Infinity, null, '8', true, {}]) {
+        assert.match(await refusal(reading({ oxygen })), /^BAD_INPUT: .*"oxygen" must be a finite number/);
+      }
+      assert.deepEqual([rig.readings('e'), rig.status('e').fill], [[], 'red']);
+      await exported(reading(VALUES));
+      assert.equal(rig.status('e').fill, 'green');
+    });
+  }
+
+  it('refuses settings that would lose readings without a word', async () => {
+    const home = { format: 'home-assistant' };
+    const cases = [
+      { format: 'csv' },
+      { measurement: '#water' },
+      { ...home, prefix: 'a/#' },
+      { ...home, expireAfter: 0 },
+    ];
+    for (const settings of cases) {
+      await start(settings);
+      assert.match(await refusal(reading(VALUES)), new RegExp(`^BAD_CONFIG: .*${Object.keys(settings).at(-1)}`));
+    }
+  });
+
+  describe('for InfluxDB', () => {
+    const lineOf = async (msg) => (await exported(msg)).map(({ payload }) => payload).join();
+
+    it('writes the tags, a field for each value, and the time in ns', async () => {
+      await start({ station: 'north' });
+      assert.equal(
+        await lineOf(reading(VALUES, { timestamp: 1797852600123 })),
+        'water,probe=Tank\\ 1,quality=good,station=north temperature=17,oxygen=8.77821 1797852600123000000',
+      );
+    });
+
+    it('leaves out a blank tag, and a reading without values', async () => {
+      await start({ measurement: 'my water' });
+      assert.equal(
+        await lineOf(reading({ ph: 7 }, { topic: '', timestamp: 1.5 })),
+        'my\\ water,quality=good ph=7 1500000',
+      );
+      assert.deepEqual(await exported(reading({}, { quality: 'bad', flags: ['probe-fault'] })), []);
+      assert.deepEqual([rig.status('e').text, rig.errors], ['not sent: the reading has no values', []]);
+    });
+
+    it('refuses a time that is missing, or is not in ms', async () => {
+      await start({});
+      for (const timestamp of [undefined, -1, 1797852600123e3]) {
+        assert.match(await refusal(reading(VALUES, { timestamp })), /^BAD_INPUT: .*timestamp/);
+      }
+    });
+
+    it('takes station, probe and time from a reading that came through MQTT, however old', async () => {
+      await start({ station: 'centre' });
+      const packed = { ...throughMqtt(reading({ ph: 7 }, { topic: 'ph', timestamp: 5 })), retain: true };
+      assert.equal(await lineOf(packed), 'water,probe=ph,quality=good,station=north ph=7 5000000');
+    });
+
+    it('warns once of two probes in one series', async () => {
+      await start({});
+      for (const serial of 'ABABA') assert.ok(await lineOf(reading(VALUES, withSerial(serial))));
+      assert.deepEqual(rig.logged('WARN'), [
+        'Two probes have the topic "Tank 1", and share one series. Give each a name of its own.',
+      ]);
+    });
+  });
+
+  describe('for Home Assistant', () => {
+    beforeEach(() => start({ format: 'home-assistant', station: 'north' }));
+    async function publish(msg) {
+      const sent = (await exported(msg)).map((each) => ({ ...each, payload: JSON.parse(each.payload) }));
+      return { state: sent.at(-1), device: sent.length === 2 ? checkDiscovery(sent[0]) : undefined };
+    }
+
+    it('announces a probe before its first state, and again every ten minutes', async () => {
+      const { device, state } = await publish(reading(VALUES));
+      assert.deepEqual([device.name, device.stateTopic], ['north Tank 1', state.topic]);
+      assert.deepEqual(
+        Object.values(device.entities).map((entity) => [entity.name, shownBy(entity, state), entity.expire_after]),
+        [
+          ['Oxygen', 8.77821, 180],
+          ['Temperature', 17, 180],
+          ['Quality', 'good', 180],
+          ['Flags', 'no flags', 180],
+        ],
+      );
+      await rig.pass(590_000);
+      assert.equal((await publish(reading({ oxygen: 9, temperature: 18 }))).device, undefined);
+      await rig.pass(10_000);
+      assert.deepEqual((await publish(reading(VALUES))).device, device);
+    });
+
+    it('shows a doubtful or missing value as unknown, and announces nothing for it', async () => {
+      const { entities } = (await publish(reading(VALUES))).device;
+      for (const [payload, quality] of [
+        [VALUES, 'uncertain'],
+        [{ temperature: 17 }, 'bad'],
+        [{}, 'bad'],
+      ]) {
+        const { device, state } = await publish(reading(payload, { quality, flags: ['held', 'stuck'] }));
+        assert.deepEqual(
+          [device, ...Object.values(entities).map((entity) => shownBy(entity, state))],
+          [undefined, null, null, quality, 'held, stuck'],
+        );
+      }
+      assert.equal((await publish(reading(VALUES))).device, undefined);
+    });
+
+    it('announces again when a quantity comes, goes or changes its unit', async () => {
+      const announced = async (...args) => (await publish(reading(...args))).device.entities;
+      assert.deepEqual(Object.keys(await announced({}, { quality: 'bad' })), ['Quality', 'Flags']);
+      const first = await announced(VALUES);
+      const second = await announced(VALUES, { units: { temperature: '°C', oxygen: 'ppm' } });
+      assert.deepEqual(second.Oxygen, { ...first.Oxygen, unit_of_measurement: 'ppm' });
+      const { device, state } = await publish(reading({ temperature: 17 }));
+      assert.deepEqual([device.entities.Oxygen, shownBy(first.Oxygen, state)], [undefined, null]);
+    });
+
+    it('sends no reading that is old or was retained', async () => {
+      assert.deepEqual(await exported(reading(VALUES, { retain: true })), []);
+      assert.deepEqual(await exported(reading(VALUES, { timestamp: Date.now() - 181_000 })), []);
+      assert.match(rig.status('e').text, /^not sent: the reading was 181 s old/);
+    });
+
+    it('gives no two probes one id, in any letter case', async () => {
+      const names = ['a b', 'a_b', 'a-b', 'a/b', 'a+b', 'a#b', 'A b', 'ä b', '池一', '池二', '#', '', '__proto__'];
+      const messages = [
+        ...[...names, `${'x'.repeat(300)}1`, `${'x'.repeat(300)}2`].map((topic) => reading(VALUES, { topic })),
+        throughMqtt(reading(VALUES, { topic: 'b' }), 'north a'),
+        reading(VALUES, { topic: 'a b', sensor: { type: 'oxygen', address: 3 } }),
+        ...['A', 'B'].map((serial) => reading(VALUES, { topic: 'oxygen/2', ...withSerial(serial) })),
+      ];
+      const ids = [];
+      for (const msg of messages) {
+        const { identifiers, stateTopic, entities } = (await publish(msg)).device;
+        ids.push(...identifiers, stateTopic, ...Object.values(entities).map((entity) => entity.unique_id));
+      }
+      assert.equal(new Set(ids.map((id) => id.toLowerCase())).size, 6 * messages.length);
+    });
+
+    it('refuses a second probe of the same name and address, until the first has expired', async () => {
+      const { state } = await publish(reading(VALUES, withSerial('A')));
+      assert.match(await refusal(reading(VALUES, withSerial('B'))), /^BAD_INPUT: .*name of two probes, "A" and "B"/);
+      await rig.pass(180_000);
+      assert.equal((await publish(reading(VALUES, withSerial('B')))).state.topic, state.topic);
+    });
+
+    it('keeps apart quantities with awkward names', async () => {
+      const names = ['quality', 'flags', 'constructor', '__proto__', 'values', "it's }}", 'it s', '2nd'];
+      const { device, state } = await publish(reading(Object.fromEntries(names.map((name, index) => [name, index]))));
+      const shown = Object.values(JSON.parse(rig.readings('e')[0].payload).components).map((each) =>
+        shownBy(each, state),
+      );
+      assert.deepEqual(shown.sort(), [0, 1, 2, 3, 4, 5, 6, 7, 'good', 'no flags']);
+      assert.equal(device.entities.Constructor.unit_of_measurement, undefined);
+    });
+  });
+});
