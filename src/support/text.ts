@@ -1,4 +1,3 @@
-import { isUtf8 } from 'node:buffer';
 import { messageOf, quote, WqError } from './errors';
 
 const LONGEST_TEXT_BYTES = 64 * 1024;
@@ -27,6 +26,15 @@ export function decodeText(given: string | Uint8Array): string {
   const bigEndian = (first === 0xfe && second === 0xff) || (first === 0 && second !== 0);
   const narrow = isUtf8(given) ? 'utf-8' : 'windows-1252';
   return decodeText(new TextDecoder(littleEndian ? 'utf-16le' : bigEndian ? 'utf-16be' : narrow).decode(given));
+}
+
+function isUtf8(bytes: Uint8Array): boolean {
+  try {
+    new TextDecoder('utf-8', { fatal: true }).decode(bytes);
+    return true;
+  } catch {
+    return false;
+  }
 }
 
 /** Pasting brings along zero-width and direction marks, and old editors end a file with Ctrl-Z. */
