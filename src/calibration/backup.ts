@@ -1,15 +1,18 @@
-import type { CalibrationSpec, Coefficients } from '../devices/device';
+import type { CalibrationSpec, Coefficients, Device } from '../devices/device';
 import { quote } from '../support/errors';
 import { canonical, Fields, isRecord } from '../support/fields';
 import { decodeText, isText, parseJson } from '../support/text';
 import { readCoefficients, reject, requirePlausible, requireUsable } from './coefficients';
-import { describeNewerFormat, type Document, FORMAT } from '../storage/files';
+import { describeNewerFormat, type Document, FORMAT } from '../storage/formats';
 import { type CalibrationRequest, calibrationsOf, type ProbeDescription } from './request';
 import { type Adjustment, type BeforeAndAfter, changesAnything, type Transaction } from './transaction';
 
 export interface Backup {
-  /** The serial number or the label of the probe that it was taken from. */
-  source?: string;
+  /** Of the probe that it was taken from. */
+  serial?: string;
+  probeId?: string;
+  /** The quantities that a profile read or scaled in another way then. */
+  redefined: string[];
   calibrations: { calibration: CalibrationSpec; after: Coefficients }[];
 }
 
@@ -17,7 +20,7 @@ const HINT = 'Give the JSON document from the backup command, with nothing befor
 
 /** ASCII comes through any encoding that a backup is saved in. */
 function inAscii(unit: string): string {
-  return unit.replace('µ', 'u').replace('Ω·', 'ohm.');
+  return unit.replace(/[µμ]/, 'u').replace('Ω·', 'ohm.').replace('°', 'deg');
 }
 
 export async function takeBackup(
@@ -30,14 +33,15 @@ export async function takeBackup(
     calibrations[calibration.quantity] = {
       ...(await transaction.read(calibration)),
       unit: inAscii(calibration.ownUnit),
+      ...calibration.origin,
     };
   }
-  const { type, address, serial, probeId } = probe;
-  const identity = { ...(serial && { serial }), ...(probeId && { probeId }) };
+  const { type, model, address, serial, probeId } = probe;
+  const identity = { ...(model && { model }), ...(serial && { serial }), ...(probeId && { probeId }) };
   return { format: FORMAT, type, ...identity, address, time: new Date().toISOString(), calibrations };
 }
 
-export function readBackup(args: Fields, request: CalibrationRequest, type: string): Backup {
+export function readBackup(args: Fields, request: CalibrationRequest, { type, model }: Device): Backup {
   // A file node puts the document straight in the payload.
   const given = args.raw('backup') ?? (args.raw('format') === undefined ? args.missing('backup', HINT) : undefined);
   const document = isText(given) ? parseJson('backup', decodeText(given)) : given;
@@ -49,6 +53,10 @@ export function readBackup(args: Fields, request: CalibrationRequest, type: stri
   if (canonical(kind) !== canonical(type)) {
     args.refuse(`the backup is of another kind of probe (${quote(kind)}), and this one is ${type}.`);
   }
+  if (canonical(backup.text('model') ?? '') !== canonical(model ?? '')) {
+    args.refuse(`the backup is of another model (${quote(backup.text('model'))}), and this one is ${model ?? type}.`);
+  }
+  const redefined: string[] = [];
   const stored = fieldsOf(args, "the backup's calibrations", backup.raw('calibrations'));
   const calibrations = calibrationsOf(request.driver).map((calibration) => {
     const entry = fieldsOf(
@@ -56,14 +64,18 @@ export function readBackup(args: Fields, request: CalibrationRequest, type: stri
       `the backup's calibration of ${calibration.quantity}`,
       stored.raw(calibration.quantity),
     );
-    if (canonical(entry.text('unit') ?? '') !== canonical(calibration.ownUnit)) {
+    if (canonical(inAscii(entry.text('unit') ?? '')) !== canonical(inAscii(calibration.ownUnit))) {
       args.refuse(`the backup's unit is ${quote(entry.text('unit'))}, and this probe's is ${calibration.ownUnit}.`);
+    }
+    const { origin } = calibration;
+    if (origin && (entry.text('source') !== origin.source || entry.text('scaling') !== origin.scaling)) {
+      redefined.push(calibration.quantity);
     }
     const { k = entry.missing('k'), b = entry.missing('b'), coefficients } = readCoefficients(entry, calibration);
     if (calibration.buffers && !coefficients) entry.missing('coefficients');
     return { calibration, after: { k, b, ...(coefficients && { coefficients }) } };
   });
-  return { source: backup.text('serial') ?? backup.text('probeId'), calibrations };
+  return { serial: backup.text('serial'), probeId: backup.text('probeId'), redefined, calibrations };
 }
 
 function fieldsOf(args: Fields, name: string, value: unknown): Fields {
@@ -76,13 +88,7 @@ export async function restore(
   probe: ProbeDescription,
   backup: Backup,
 ): Promise<BeforeAndAfter> {
-  const target = probe.serial ?? probe.probeId;
-  if (backup.source !== undefined && backup.source !== target && !request.force) {
-    const here = target === undefined ? 'has no probeId' : `is ${quote(target)}`;
-    reject(
-      `the backup is of probe ${quote(backup.source)}, and this one ${here}. force: true restores it all the same.`,
-    );
-  }
+  if (!request.force) requireSameProbe(backup, probe);
   const adjustments: Adjustment[] = [];
   for (const { calibration, after } of backup.calibrations) {
     const adjustment = { calibration, before: await transaction.read(calibration), after };
@@ -94,9 +100,23 @@ export async function restore(
   return transaction.adjust(request, adjustments);
 }
 
+function requireSameProbe({ serial, probeId, redefined }: Backup, probe: ProbeDescription): void {
+  // A backup from before the serial number was known has only the label.
+  const [source, target] =
+    serial === undefined ? [probeId, probe.probeId ?? probe.serial] : [serial, probe.serial ?? probe.probeId];
+  const anyway = 'force: true restores it all the same.';
+  if (source !== undefined && source !== target) {
+    const here = target === undefined ? 'has no probeId' : `is ${quote(target)}`;
+    reject(`the backup is of probe ${quote(source)}, and this one ${here}. ${anyway}`);
+  }
+  if (redefined.length > 0) {
+    reject(`the profile read or scaled ${redefined.join(', ')} in another way when the backup was taken. ${anyway}`);
+  }
+}
+
 /** Going back to what this very probe had needs no force, however odd it was. */
-function onceHeld({ files }: Transaction, { k, b }: Coefficients): boolean {
-  return files.records
+function onceHeld({ logbook }: Transaction, { k, b }: Coefficients): boolean {
+  return logbook.records
     .newest(Infinity, true)
     .some(({ before }) => isRecord(before) && before.k === k && before.b === b);
 }

@@ -1,11 +1,11 @@
 import type { BufferProcedure, Coefficients } from '../devices/device';
 import { WqError } from '../support/errors';
 import { reject, sameFloats } from './coefficients';
-import type { Entry } from './probe-files';
+import type { OpenRecord } from './logbook';
 import { type Point, pointFrom, requirePlausiblePoint } from './fit';
-import { afterWrite, writeOnce } from './flash';
+import { readBack, writeOnce } from './flash-writes';
 import { type Method, showPoints, type Step } from './method';
-import type { Document } from '../storage/files';
+import type { Document } from '../storage/formats';
 import type { CalibrationRequest } from './request';
 import type { BeforeAndAfter, Transaction } from './transaction';
 import type { Observation } from './standard';
@@ -22,7 +22,7 @@ export class BufferMethod implements Method {
   readonly name = 'buffers';
   readonly points: Point[] = [];
   isSpoilt = false;
-  private begun?: { before: Coefficients; entry: Entry };
+  private begun?: { before: Coefficients; record: OpenRecord };
   private allConfirmed = true;
 
   constructor(
@@ -51,19 +51,23 @@ export class BufferMethod implements Method {
     observation: Observation,
   ): Promise<(BeforeAndAfter & Document) | undefined> {
     const { calibration } = request.driver;
-    const { endpoint, files } = transaction;
+    const { endpoint, ledger } = transaction;
     const before = this.begun?.before ?? (await transaction.read(calibration));
     const point = pointFrom(observation, before);
     if (!request.force) requirePlausiblePoint(point, this.points, calibration);
     const [buffer, isLast] = [this.nextBuffer, this.isAtLastBuffer];
     const earlierStatus = await this.procedure.readStatus(endpoint);
-    const { entry } = (this.begun ??= this.begin(transaction, request, before));
+    const { record } = (this.begun ??= this.begin(transaction, request, before));
 
     this.isSpoilt = true;
     this.points.push(point);
     // A point that is sent twice counts twice. If its reply is lost, the status at the end shows whether it arrived.
-    if (!(await writeOnce(files.ledger, () => this.procedure.writePoint(endpoint, buffer)))) this.allConfirmed = false;
-    const status = await afterWrite(() => this.procedure.readStatus(endpoint));
+    if (!(await writeOnce(transaction, () => this.procedure.writePoint(endpoint, buffer)))) this.allConfirmed = false;
+    const status = await readBack(
+      endpoint,
+      () => this.procedure.readStatus(endpoint),
+      ({ state }) => !isLast || state === 'done',
+    );
     // Before the last point, a failure that was already there is an earlier calibration's.
     if (isLast ? status.state !== 'done' : status.state === 'failed' && status.text !== earlierStatus.text) {
       reject(
@@ -75,7 +79,7 @@ export class BufferMethod implements Method {
       return undefined;
     }
 
-    const fitted = await afterWrite(() => transaction.read(calibration));
+    const fitted = await readBack(endpoint, () => transaction.read(calibration));
     if (!this.allConfirmed && earlierStatus.state === 'done' && sameFloats(fitted.coefficients, before.coefficients)) {
       throw new WqError(
         'VERIFY_FAILED',
@@ -85,16 +89,16 @@ export class BufferMethod implements Method {
     // The old K and B made up for the old coefficients, and would now spoil the new ones.
     const after = { ...fitted, k: 1, b: 0 };
     await transaction.write({ calibration, before: fitted, after });
-    files.ledger.setUnfinished(undefined);
+    ledger.setUnfinished(undefined);
     this.calibrator.isMidSequence = false;
     const result = { points: showPoints(this.points, calibration), before: { ...before }, after, status: status.text };
-    entry.close('done', { ...result, operator: request.operator, note: request.note });
+    record.close('done', { ...result, operator: request.operator, note: request.note });
     return result;
   }
 
   async abandon(request: CalibrationRequest, error: unknown): Promise<void> {
     if (!this.begun) return;
-    this.begun.entry.fail(error, { points: showPoints(this.points, request.driver.calibration) });
+    this.begun.record.fail(error, { points: showPoints(this.points, request.driver.calibration) });
     this.calibrator.isMidSequence = false;
     // If the probe cannot be reached now, the ledger sees to it before the probe's next reading.
     const { signal } = this.calibrator.probe;
@@ -110,17 +114,17 @@ export class BufferMethod implements Method {
   }
 
   private begin(
-    { files }: Transaction,
+    { ledger, logbook }: Transaction,
     request: CalibrationRequest,
     before: Coefficients,
-  ): { before: Coefficients; entry: Entry } {
+  ): { before: Coefficients; record: OpenRecord } {
     const { quantity, unit } = request.driver.calibration;
     if (!before.coefficients?.every(Number.isFinite))
       reject('its K1 to K6 are not numbers. Send resetCalibration first.');
-    files.ledger.requireRoom(this.procedure.buffers.length + FURTHER_WRITES);
-    files.ledger.setUnfinished(before);
-    const entry = files.open(request, { quantity, method: this.name, unit, before });
+    ledger.requireRoom(this.procedure.buffers.length + FURTHER_WRITES);
+    ledger.setUnfinished(before);
+    const record = logbook.open(request, { quantity, method: this.name, unit, before });
     this.calibrator.isMidSequence = true;
-    return { before, entry };
+    return { before, record };
   }
 }

@@ -1,7 +1,8 @@
 import type { CalibrationSpec, Coefficients, GainAndOffset } from '../devices/device';
+import type { FlashLedger } from '../storage/flash-ledger';
 import { Lock } from '../support/lock';
 import { type DueStatus, dueStatus } from './due';
-import { ProbeFiles } from './probe-files';
+import { Logbook } from './logbook';
 import { type CalibratedProbe, type CalibrationRequest, calibrationsOf } from './request';
 import { changesAnything, Transaction } from './transaction';
 
@@ -12,15 +13,15 @@ export class Calibrator {
   /** Set while a buffer sequence is rightly under way, so that it is not taken for a broken-off one. */
   isMidSequence = false;
   private readonly lock = new Lock();
-  private current?: ProbeFiles;
-  private reportedLedger?: ProbeFiles;
+  private current?: Logbook;
+  private reportedLedger?: FlashLedger;
 
   constructor(readonly probe: CalibratedProbe) {}
 
   /** Of the probe that was last seen at this address. */
-  get files(): ProbeFiles {
-    const { key } = this.probe.stored;
-    if (this.current?.key !== key) this.current = new ProbeFiles(this.probe, key);
+  get logbook(): Logbook {
+    const { records } = this.probe.stored.files;
+    if (this.current?.records !== records) this.current = new Logbook(this.probe, records);
     return this.current;
   }
 
@@ -31,12 +32,12 @@ export class Calibrator {
 
   /** What the host has to apply to a reading, if anything. */
   correctionFor(calibration: CalibrationSpec): GainAndOffset | undefined {
-    return calibration.flash ? undefined : this.files.corrections.toApply(calibration);
+    return calibration.flash ? undefined : this.probe.stored.corrections.toApply(calibration);
   }
 
   /** `interval` is in milliseconds. It is cheap, and does not touch the line. */
   dueStatus({ quantity }: CalibrationSpec, interval: number): DueStatus {
-    return dueStatus(this.files.lastCalibrations.of(quantity), interval);
+    return dueStatus(this.logbook.lastCalibrations.of(quantity), interval);
   }
 
   work<T>({ driver, probeId, signal }: Visitor, task: (transaction: Transaction) => Promise<T>): Promise<T> {
@@ -44,7 +45,7 @@ export class Calibrator {
       signal.throwIfAborted();
       const endpoint = this.probe.commandEndpoint(signal);
       await this.probe.identify(endpoint, probeId, driver);
-      const transaction = new Transaction(endpoint, this.files);
+      const transaction = new Transaction(endpoint, this.probe.stored, this.logbook);
       const saved = this.unfinished();
       const buffered = calibrationsOf(driver).find(({ buffers }) => buffers);
       try {
@@ -61,14 +62,14 @@ export class Calibrator {
   }
 
   private unfinished(): Coefficients | undefined {
-    const { files } = this;
+    const { ledger } = this.probe.stored.files;
     if (this.isMidSequence) return undefined;
     try {
-      return files.ledger.unfinished;
+      return ledger.unfinished;
     } catch (error) {
       // A damaged ledger stops every write, but the probe can still be read.
-      if (this.reportedLedger !== files) this.probe.store.warn(error);
-      this.reportedLedger = files;
+      if (this.reportedLedger !== ledger) this.probe.store.warn(error);
+      this.reportedLedger = ledger;
       return undefined;
     }
   }
@@ -78,8 +79,8 @@ async function putBack(transaction: Transaction, calibration: CalibrationSpec, s
   const adjustment = { calibration, before: await transaction.read(calibration), after: saved };
   if (changesAnything(adjustment)) {
     const details = { quantity: calibration.quantity, before: adjustment.before, after: saved };
-    transaction.files.ledger.requireRoom(1);
-    await transaction.files.change({ command: 'rollback' }, details, () => transaction.write(adjustment));
+    transaction.ledger.requireRoom(1);
+    await transaction.logbook.change({ command: 'rollback' }, details, () => transaction.write(adjustment));
   }
-  transaction.files.ledger.setUnfinished(undefined);
+  transaction.ledger.setUnfinished(undefined);
 }

@@ -1,4 +1,4 @@
-import type { Document } from '../storage/files';
+import type { Document } from '../storage/formats';
 import type { Records } from '../storage/records';
 
 const DAY = 86_400_000;

@@ -3,14 +3,14 @@ import { hasCode, messageOf, WqError } from '../support/errors';
 import { significant } from '../support/numbers';
 import { Alarm, Lifetime, now } from '../support/time';
 import { BufferMethod } from './buffer-method';
-import { type ProbeFiles, outcomeOf } from './probe-files';
+import { type Logbook, outcomeOf } from './logbook';
 import { LinearMethod } from './linear-method';
 import { type Method, showPoints, type Step } from './method';
 import { judgeCheck } from './check';
 import { Settling, UnstableError } from './settle';
 import type { CalibrationSnapshot, Outcome } from './snapshot';
 import type { Standard } from './standard';
-import type { Document } from '../storage/files';
+import type { Document } from '../storage/formats';
 import type { CalibrationRequest } from './request';
 import type { Calibrator } from './calibrator';
 
@@ -26,7 +26,7 @@ interface Session {
   /** A check has none. */
   readonly method?: Method;
   /** Of the probe that gave the points. */
-  files?: ProbeFiles;
+  logbook?: Logbook;
   /** The point that is being measured or written. */
   running?: Promise<unknown>;
   settling?: Settling;
@@ -103,7 +103,7 @@ export class GuidedCalibration {
     return this.run(session, settling, async () => {
       const { observation } = await settling.run(session.lifetime.signal);
       const taken = await this.calibrator.work(thisStep.request, (transaction) => {
-        if ((session.files ??= transaction.files) !== transaction.files) {
+        if ((session.logbook ??= transaction.logbook) !== transaction.logbook) {
           throw new WqError('CANCELLED', 'another probe has taken its place since the first point. Start again.');
         }
         session.isWriting = true;
@@ -124,7 +124,7 @@ export class GuidedCalibration {
       const settled = await settling.run(session.lifetime.signal);
       const { result, points } = judgeCheck(settled, settling.standard, calibration, tolerance);
       const details = { quantity: calibration.quantity, points, ...result };
-      this.calibrator.files.record(request, result.passed ? 'passed' : 'failed', details);
+      this.calibrator.logbook.record(request, result.passed ? 'passed' : 'failed', details);
       return result;
     });
   }
@@ -164,6 +164,8 @@ export class GuidedCalibration {
 
   private begin(request: CalibrationRequest, method?: Method): Session {
     request.signal.throwIfAborted();
+    // Better now than after minutes in a standard.
+    this.calibrator.probe.store.requireWritable();
     const lifetime = new Lifetime(request.signal);
     const session: Session = { id: randomUUID(), begunAt: Date.now(), request, method, lifetime };
     const { signal } = session.lifetime;
@@ -219,7 +221,7 @@ export class GuidedCalibration {
       : { unit, reference: significant((standard.nominal / standard.scaleAt({})) * scale) };
     const outcome = error.code === 'UNSTABLE' ? 'unstable' : outcomeOf(error);
     const details = { quantity, ...reference, error: messageOf(error) };
-    this.calibrator.probe.store.attempt(() => this.calibrator.files.record(request, outcome, details));
+    this.calibrator.probe.store.attempt(() => this.calibrator.logbook.record(request, outcome, details));
   }
 
   private end(session: Session, error?: unknown): Promise<void> {

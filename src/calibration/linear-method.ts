@@ -1,8 +1,8 @@
 import { messageOf } from '../support/errors';
-import { outcomeOf } from './probe-files';
+import { outcomeOf } from './logbook';
 import { fit, type Point, pointFrom, requirePlausiblePoint } from './fit';
 import { type Method, showPoints, type Step } from './method';
-import type { Document } from '../storage/files';
+import type { Document } from '../storage/formats';
 import type { CalibrationRequest } from './request';
 import type { BeforeAndAfter, Transaction } from './transaction';
 import type { Observation } from './standard';
@@ -44,7 +44,7 @@ export class LinearMethod implements Method {
   abandon(request: CalibrationRequest, error: unknown): Promise<void> {
     const { calibration } = request.driver;
     if (this.points.length > 0 && !this.isSpoilt) {
-      this.calibrator.files.record(request, outcomeOf(error), {
+      this.calibrator.logbook.record(request, outcomeOf(error), {
         quantity: calibration.quantity,
         method: this.name,
         unit: calibration.unit,

@@ -1,7 +1,7 @@
 import type { CalibrationSpec, GainAndOffset } from '../devices/device';
 import { significant } from '../support/numbers';
 import type { Point } from './fit';
-import type { Document } from '../storage/files';
+import type { Document } from '../storage/formats';
 import type { CalibrationRequest } from './request';
 import type { ShownPoint } from './snapshot';
 import type { Observation, Standard } from './standard';

@@ -2,9 +2,11 @@ import type { Endpoint } from '../master/endpoint';
 import type { CalibrationSpec, FlashBlock, Coefficients } from '../devices/device';
 import { shortestFloat32 } from '../support/numbers';
 import { sameFloats } from './coefficients';
-import type { ProbeFiles } from './probe-files';
-import { writeVerified } from './flash';
-import type { Document } from '../storage/files';
+import type { Logbook } from './logbook';
+import type { FlashLedger } from '../storage/flash-ledger';
+import type { StoredProbe } from '../storage/stored-probe';
+import { writeVerified } from './flash-writes';
+import type { Document } from '../storage/formats';
 import type { CalibrationRequest } from './request';
 
 export interface Adjustment {
@@ -20,19 +22,26 @@ export interface BeforeAndAfter {
 
 /** An identified probe that nobody else is changing: reads and writes its coefficients, wherever they are kept. */
 export class Transaction {
+  readonly ledger: FlashLedger;
+
   constructor(
     readonly endpoint: Endpoint,
-    readonly files: ProbeFiles,
-  ) {}
+    readonly stored: StoredProbe,
+    readonly logbook: Logbook,
+  ) {
+    this.ledger = stored.files.ledger;
+  }
 
   async read(calibration: CalibrationSpec): Promise<Coefficients> {
     const { flash, buffers } = calibration;
     if (!flash) {
-      this.files.corrections.reload();
-      return this.files.corrections.stored(calibration);
+      this.stored.corrections.reload();
+      return this.stored.corrections.stored(calibration);
     }
     const [k, b] = await flash.read(this.endpoint);
-    return buffers ? { k, b, coefficients: await buffers.coefficients.read(this.endpoint) } : { k, b };
+    const coefficients = await buffers?.coefficients.read(this.endpoint);
+    await this.endpoint.confirmReplies();
+    return { k, b, ...(coefficients && { coefficients }) };
   }
 
   /** Records and makes the adjustments. The first one is the node's own quantity. */
@@ -43,16 +52,23 @@ export class Transaction {
   ): Promise<BeforeAndAfter> {
     const adjustments = wanted.map((adjustment) => ({ ...adjustment, after: asStored(adjustment.after) }));
     const result = { before: summarise(adjustments, 'before'), after: summarise(adjustments, 'after') };
-    const record = { quantity: wanted[0].calibration.quantity, ...details, ...result };
-    if (adjustments.some(changesAnything)) {
+    const unclaimed = this.stored.unclaimed(wanted.map(({ calibration }) => calibration));
+    const declined = [...new Set(unclaimed.map(({ was }) => was))];
+    const record = {
+      quantity: wanted[0].calibration.quantity,
+      ...details,
+      ...result,
+      ...(declined.length > 0 && !('adopted' in details) && { declined }),
+    };
+    if (adjustments.some(changesAnything) || unclaimed.length > 0) {
       const writes = adjustments.flatMap(flashWrites).length;
-      if (writes > 0) this.files.ledger.requireRoom(writes);
-      await this.files.change(request, record, async () => {
+      if (writes > 0) this.ledger.requireRoom(writes);
+      await this.logbook.change(request, record, async () => {
         for (const adjustment of adjustments) await this.write(adjustment);
       });
     } else if ('points' in details) {
       // Someone measured a standard, which is worth a record even if nothing had to change.
-      this.files.record(request, 'done', record);
+      this.logbook.record(request, 'done', record);
     }
     return result;
   }
@@ -60,9 +76,8 @@ export class Transaction {
   /** Writes only what differs. */
   async write(adjustment: Adjustment): Promise<void> {
     const { calibration, after } = adjustment;
-    if (!calibration.flash) return this.files.corrections.save(calibration, after);
-    for (const [block, values] of flashWrites(adjustment))
-      await writeVerified(this.files.ledger, this.endpoint, block, values);
+    if (!calibration.flash) return this.stored.saveCorrection(calibration, after);
+    for (const [block, values] of flashWrites(adjustment)) await writeVerified(this, block, values);
   }
 }
 

@@ -8,10 +8,11 @@ import { DIRECT } from './direct';
 import { GUIDED } from './guided';
 import { requireKnownKeys } from './near-misses';
 import { OPERATION } from './operation';
+import { RECORDS } from './records';
 import { setAddress } from './set-address';
 import { wipe } from './wipe';
 
-export const SENSOR_COMMANDS: Commands<Sensor> = { ...OPERATION, setAddress, wipe, ...DIRECT, ...GUIDED };
+export const SENSOR_COMMANDS: Commands<Sensor> = { ...OPERATION, setAddress, wipe, ...DIRECT, ...GUIDED, ...RECORDS };
 
 /**
  * Runs one node's commands. Each begins after the commands that came before it, but none has to wait for a read in its
@@ -37,8 +38,10 @@ export class CommandQueue {
   /** A `start` that leaves a running probe alone, and so begins no new warm-up. */
   resume(args: Fields): Promise<Result> {
     const { sensor } = this;
-    return this.commands.run(async () =>
-      sensor.probe.sampler.isPaused ? SENSOR_COMMANDS.start.run(sensor, args, 'start') : { measuring: true },
+    return this.commands.run(() =>
+      Promise.resolve(
+        sensor.probe.sampler.isPaused ? SENSOR_COMMANDS.start.run(sensor, args, 'start') : { measuring: true },
+      ),
     );
   }
 

@@ -7,10 +7,11 @@ import {
   requirePlausible,
   requireUsable,
 } from '../calibration/coefficients';
-import { writeOnce } from '../calibration/flash';
-import type { CalibrationRequest } from '../calibration/request';
+import { writeOnce } from '../calibration/flash-writes';
+import { adopt, showUnclaimed } from '../calibration/adoption';
+import { type CalibrationRequest, calibrationsOf } from '../calibration/request';
 import type { BeforeAndAfter, Transaction } from '../calibration/transaction';
-import { hasCode, WqError } from '../support/errors';
+import { WqError } from '../support/errors';
 import type { Sensor } from '../sensors/sensor';
 import type { Commands } from './command';
 import { readCalibrationRequest, REMARKS } from './calibration-request';
@@ -44,11 +45,15 @@ export const DIRECT: Commands<Sensor> = {
     run(sensor, args, name) {
       const request = readCalibrationRequest(sensor, args, name);
       const { calibration } = request.driver;
-      return sensor.probe.calibrator.work(request, async (transaction) => ({
-        ...(await transaction.read(calibration)),
-        storedIn: calibration.flash ? 'probe' : 'host',
-        ...(calibration.buffers && { status: (await calibration.buffers.readStatus(transaction.endpoint)).text }),
-      }));
+      return sensor.probe.calibrator.work(request, async (transaction) => {
+        const unclaimed = transaction.stored.unclaimed(calibrationsOf(request.driver)).map(showUnclaimed);
+        return {
+          ...(await transaction.read(calibration)),
+          storedIn: calibration.flash ? 'probe' : 'host',
+          ...(calibration.buffers && { status: (await calibration.buffers.readStatus(transaction.endpoint)).text }),
+          ...(unclaimed.length > 0 && { unclaimed }),
+        };
+      });
     },
   },
 
@@ -68,7 +73,31 @@ export const DIRECT: Commands<Sensor> = {
     changes: true,
     run(sensor, args, name) {
       const request = readCalibrationRequest(sensor, args, name);
-      return set(sensor, request, factoryCoefficients(request.driver.calibration));
+      const own = request.driver.calibration;
+      return change(sensor, request, async (transaction) => {
+        // Unless a quantity is named, it declines all that is unclaimed, for all of that flags the readings.
+        const unclaimed = args.raw('quantity') ? [] : transaction.stored.unclaimed(calibrationsOf(request.driver));
+        const adjustments = [];
+        for (const calibration of new Set([own, ...unclaimed.map((each) => each.calibration)])) {
+          adjustments.push({
+            calibration,
+            before: await transaction.read(calibration),
+            after: factoryCoefficients(calibration),
+          });
+        }
+        return transaction.adjust(request, adjustments);
+      });
+    },
+  },
+
+  adoptCalibration: {
+    takes: ['from', 'quantity', ...REMARKS],
+    changes: true,
+    isSupported: ({ settings }) => calibrationsOf(settings.driver).some(({ flash }) => !flash),
+    run(sensor, args, name) {
+      const request = readCalibrationRequest(sensor, args, name);
+      const [from, onlyOwn] = [args.text('from'), args.raw('quantity') !== undefined];
+      return change(sensor, request, (transaction) => adopt(transaction, request, from, onlyOwn));
     },
   },
 
@@ -80,31 +109,18 @@ export const DIRECT: Commands<Sensor> = {
       const { cap } = sensor.device;
       const request = readCalibrationRequest(sensor, args, name);
       const coefficients = (cap && readFloatList(args, cap.count, 'K0 to K7')) ?? args.missing('coefficients');
-      return change(sensor, request, async ({ endpoint, files }) => {
-        files.ledger.requireRoom(1);
-        await files.change(request, { after: { coefficients } }, async () => {
-          if (await writeOnce(files.ledger, async () => cap?.write(endpoint, coefficients))) return;
+      return change(sensor, request, async (transaction) => {
+        const { endpoint, ledger, logbook } = transaction;
+        ledger.requireRoom(1);
+        await logbook.change(request, { after: { coefficients } }, async () => {
+          if (await writeOnce(transaction, async () => cap?.write(endpoint, coefficients))) return;
           throw new WqError(
             'VERIFY_FAILED',
-            'the write got no reply, and cap coefficients cannot be read back. Check the line, and send the command again.',
+            'the write got no reply that confirms it, and cap coefficients cannot be read back. Check the line, and send the command again.',
           );
         });
         return { coefficients };
       });
-    },
-  },
-
-  history: {
-    takes: ['limit'],
-    async run({ probe, settings, signal }, args) {
-      const limit = args.number('limit', { min: 1, whole: true }) ?? 100;
-      try {
-        await probe.identify(probe.commandEndpoint(signal), settings.probeId);
-      } catch (error) {
-        // The records of the probe that was last here are still worth having when it has died.
-        if (probe.serial === undefined || !hasCode(error, 'TIMEOUT', 'BAD_REPLY', 'BUS_DOWN')) throw error;
-      }
-      return { records: probe.calibrator.files.records.newest(limit) };
     },
   },
 
@@ -123,7 +139,7 @@ export const DIRECT: Commands<Sensor> = {
     changes: true,
     run(sensor, args, name) {
       const request = readCalibrationRequest(sensor, args, name);
-      const backup = readBackup(args, request, sensor.device.type);
+      const backup = readBackup(args, request, sensor.device);
       return change(sensor, request, (transaction) => restore(transaction, request, sensor.probe.describe(), backup));
     },
   },

@@ -4,10 +4,10 @@ import type { Commands } from './command';
 
 const COMPENSATIONS: CompensationName[] = ['pressure', 'salinity', 'temperature'];
 
-function setHeld({ probe }: Sensor, held: boolean): { held: boolean } {
-  probe.stored.flags.setHeld(held);
+function setHeld({ probe }: Sensor, held: boolean): { held: boolean; stored: boolean } {
+  const stored = probe.stored.setHeld(held);
   probe.tellUsers();
-  return { held };
+  return { held, stored };
 }
 
 export const OPERATION: Commands<Sensor> = {

@@ -1,5 +1,5 @@
 import type { Endpoint } from '../master/endpoint';
-import { afterWrite, writeOnce } from '../calibration/flash';
+import { readBack, writeOnce } from '../calibration/flash-writes';
 import { hasCode, WqError } from '../support/errors';
 import { ADDRESS } from '../support/fields';
 import type { Probe } from '../sensors/probe';
@@ -36,14 +36,16 @@ export const setAddress: Command<Sensor> = {
     }
 
     return probe.sampler.exclusively(signal, () =>
-      probe.calibrator.work(request, async ({ endpoint, files }) => {
+      probe.calibrator.work(request, async (transaction) => {
+        const { endpoint, ledger, logbook } = transaction;
         const previous = probe.address;
         if (address === previous) return { address, previous };
-        files.ledger.requireRoom(1);
-        await files.change(request, { before: { address: previous }, after: { address } }, async () => {
-          await writeOnce(files.ledger, async () => device.writeAddress?.(endpoint, address));
-          if (await afterWrite(() => answersAt(probe, endpoint.at(address)))) return bus.move(probe, address);
-          const found = (await afterWrite(() => answersAt(probe, endpoint)))
+        ledger.requireRoom(1);
+        await logbook.change(request, { before: { address: previous }, after: { address } }, async () => {
+          await writeOnce(transaction, async () => device.writeAddress?.(endpoint, address));
+          const moved = endpoint.at(address);
+          if (await readBack(moved, () => answersAt(probe, moved))) return bus.move(probe, address);
+          const found = (await readBack(endpoint, () => answersAt(probe, endpoint)))
             ? `it still answers at ${previous}. Send the command again; some probes move only after a power cycle.`
             : `it answers neither there nor at ${previous}. Check its power, then look for it with a scan.`;
           throw new WqError('VERIFY_FAILED', `the probe was told to move to address ${address}, but ${found}`);

@@ -3,7 +3,7 @@ import { readBusSettings } from '../master/settings';
 import { Bus, type BusLog } from '../sensors/bus';
 import { messageOf, quote, WqError } from '../support/errors';
 import { Fields } from '../support/fields';
-import { storeFor } from './store-location';
+import { deployStore } from './store-location';
 
 const CLOSE_DEADLINE = 3000;
 
@@ -70,7 +70,7 @@ export function registerBusNode(RED: NodeAPI): void {
       entry = new Bus(
         this.id,
         settings,
-        storeFor(RED, settings, (text) => log.warn(text)),
+        deployStore(RED, this.id, settings, (text) => log.warn(text)),
         log,
       );
     } catch (error) {

@@ -60,6 +60,7 @@ class SensorNode implements BusWork, DeployedSensor {
     const settings = readSensorSettings(fields, device);
     const bus = findBus();
     this.sensor = new Sensor(bus, device, settings, compensation.compensator, this.listener());
+    this.sensor.probe.stored.readBy(node.id, this.sensor.signal);
     this.input = new SensorInput(this.sensor, compensation, (reading) => this.publish(reading));
     this.line = new StatusLine(node, bus.isSimulated);
     this.status = new SensorStatus(this.line, this.sensor);

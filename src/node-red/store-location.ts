@@ -1,9 +1,67 @@
+import { homedir } from 'node:os';
+import { isAbsolute, join, relative, resolve } from 'node:path';
 import type { NodeAPI } from 'node-red';
 import type { BusSettings } from '../master/settings';
+import { isEmpty, relocate } from '../storage/relocate';
 import { Store } from '../storage/store';
-import { messageOf } from '../support/errors';
+import { messageOf, quote, WqError } from '../support/errors';
+
+type Warn = (text: string) => void;
+
+const DEFAULT_FOLDER = 'water-quality';
+
+/** The folder that each bus was last deployed with, by the user directory and the bus's id. */
+const lastFolders = new Map<string, string | undefined>();
+
+function folderFor(userDir: string | undefined, storageDir = DEFAULT_FOLDER): string | undefined {
+  if (/\$[{(]/.test(storageDir)) {
+    throw new WqError('BAD_CONFIG', `storageDir ${quote(storageDir)} names an environment variable that is not set.`);
+  }
+  const path = /^~([/\\]|$)/.test(storageDir) ? join(homedir(), storageDir.slice(1)) : storageDir;
+  return isAbsolute(path) ? resolve(path) : userDir ? resolve(userDir, path) : undefined;
+}
+
+/** Node-RED's `readOnly` is about its user directory. A folder elsewhere was named so that it can be written. */
+function refusalFor({ settings }: NodeAPI, folder: string | undefined): string | undefined {
+  const { userDir, readOnly } = settings as { userDir?: string; readOnly?: boolean };
+  if (folder === undefined) {
+    return "Node-RED has no user directory to keep records in. Set userDir in its settings, or the bus's storageDir to a full path.";
+  }
+  const way = userDir ? relative(resolve(userDir), folder) : '..';
+  const isInUserDir = !/^\.\.([/\\]|$)/.test(way) && !isAbsolute(way);
+  return readOnly && isInUserDir
+    ? "Node-RED is set to readOnly, so nothing is written in its user directory. Set the bus's storageDir to a folder outside it."
+    : undefined;
+}
+
+function storeIn(RED: NodeAPI, folder: string | undefined, warn: Warn, refusal = refusalFor(RED, folder)): Store {
+  return new Store(folder, (error) => warn(messageOf(error)), refusal);
+}
 
 /** Where a bus keeps its corrections and records. */
-export function storeFor(RED: NodeAPI, _settings: BusSettings, warn: (text: string) => void): Store {
-  return new Store(RED.settings.userDir, (error) => warn(messageOf(error)));
+export function storeFor(RED: NodeAPI, { storageDir }: BusSettings, warn: Warn): Store {
+  return storeIn(RED, folderFor(RED.settings.userDir, storageDir), warn);
+}
+
+/** The same for a bus that is being deployed. If its folder has changed, what it stored comes along. */
+export function deployStore(RED: NodeAPI, busId: string, settings: BusSettings, warn: Warn): Store {
+  const { userDir } = RED.settings;
+  const store = storeFor(RED, settings, warn);
+  const id = JSON.stringify([userDir, busId]);
+  const former = storeIn(RED, lastFolders.get(id) ?? folderFor(userDir), warn);
+  try {
+    if (former.directory !== store.directory && !isEmpty(former) && (lastFolders.has(id) || isEmpty(store))) {
+      relocate(former, store, busId);
+      warn(
+        `The corrections, holds and records in ${former.directory} were copied to ${store.directory}, which is used now.`,
+      );
+    }
+  } catch (error) {
+    // Readings keep their corrections meanwhile.
+    const refusal = `the files in ${former.directory} could not be copied to the bus's new storageDir, so nothing is stored until they can. ${messageOf(error)}`;
+    warn(`STORAGE: ${refusal}`);
+    return storeIn(RED, former.directory, warn, refusal);
+  }
+  lastFolders.set(id, store.directory);
+  return store;
 }

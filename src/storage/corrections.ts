@@ -1,62 +1,95 @@
 import type { CalibrationSpec, GainAndOffset } from '../devices/device';
 import { WqError } from '../support/errors';
-import { isRecord } from '../support/fields';
-import { type Document, readDocument, writeDocument } from './files';
+import type { Key, StoredCorrection } from './formats';
 import type { Store } from './store';
 
-type ByQuantity = Partial<Record<string, GainAndOffset & { unit: string }>>;
+export interface NamedCorrection extends StoredCorrection {
+  quantity: string;
+}
 
-function isWhole(document: Document): document is { corrections: ByQuantity } {
-  const isCorrection = (entry: unknown): boolean =>
-    isRecord(entry) &&
-    Number.isFinite(entry.k) &&
-    entry.k !== 0 &&
-    Number.isFinite(entry.b) &&
-    typeof entry.unit === 'string';
-  return isRecord(document.corrections) && Object.values(document.corrections).every(isCorrection);
+export function corrects({ k, b }: GainAndOffset): boolean {
+  return k !== 1 || b !== 0;
+}
+
+/** Whether it was made for this very value, as the profile reads and scales it now. */
+function fits({ source, scaling, unit }: StoredCorrection, { origin, ownUnit }: CalibrationSpec): boolean {
+  return !origin || (source === origin.source && scaling === origin.scaling && unit === ownUnit);
+}
+
+export function requireSameUnit({ b, unit }: StoredCorrection, { ownUnit, origin }: CalibrationSpec): void {
+  if (b === 0 || unit === ownUnit || origin) return;
+  throw new WqError(
+    'BAD_CONFIG',
+    `its stored offset is in ${unit}, but the unit is now ${ownUnit}. Set the unit back, or send resetCalibration.`,
+  );
 }
 
 /** The corrections of one probe that cannot keep its own. */
 export class Corrections {
-  private known?: ByQuantity;
+  private known?: Map<string, StoredCorrection>;
 
   constructor(
     private readonly store: Store,
-    private readonly key: readonly string[],
+    private readonly key: Key,
   ) {}
 
-  stored({ quantity }: CalibrationSpec): GainAndOffset {
-    const { k, b } = this.all()[quantity] ?? { k: 1, b: 0 };
+  get correctsAnything(): boolean {
+    return [...this.all().values()].some(corrects);
+  }
+
+  /** Whether one was stored for this value, if only to say that it needs none. */
+  has(calibration: CalibrationSpec): boolean {
+    return this.fitting(calibration) !== undefined;
+  }
+
+  stored(calibration: CalibrationSpec): GainAndOffset {
+    const { k, b } = this.fitting(calibration) ?? { k: 1, b: 0 };
     return { k, b };
   }
 
   /** Undefined if there is nothing to correct. */
-  toApply({ quantity, ownUnit }: CalibrationSpec): GainAndOffset | undefined {
-    const entry = this.all()[quantity];
-    if (!entry || (entry.k === 1 && entry.b === 0)) return undefined;
-    if (entry.b !== 0 && entry.unit !== ownUnit) {
-      throw new WqError(
-        'BAD_CONFIG',
-        `its stored offset is in ${entry.unit}, but the unit is now ${ownUnit}. Set the unit back, or send resetCalibration.`,
-      );
-    }
-    return { k: entry.k, b: entry.b };
+  toApply(calibration: CalibrationSpec): GainAndOffset | undefined {
+    const correction = this.fitting(calibration);
+    if (!correction || !corrects(correction)) return undefined;
+    requireSameUnit(correction, calibration);
+    return { k: correction.k, b: correction.b };
   }
 
-  save({ quantity, ownUnit }: CalibrationSpec, { k, b }: GainAndOffset): void {
+  /** One that may be meant for this value: it fits, or it has the value's register, or its name. */
+  nearest(calibration: CalibrationSpec): NamedCorrection | undefined {
+    const { quantity, origin } = calibration;
+    if (this.all().size === 0) return undefined;
+    const named = [...this.all()].map(([name, each]) => ({ ...each, quantity: name }));
+    const sameName = named.filter((each) => each.quantity === quantity);
+    if (this.has(calibration)) return sameName.find(corrects);
+    return [...named.filter(({ source }) => origin && source === origin.source), ...sameName].find(corrects);
+  }
+
+  save(calibration: CalibrationSpec, { k, b }: GainAndOffset): void {
+    const { quantity, ownUnit, origin } = calibration;
     this.reload();
-    const corrections = { ...this.all(), [quantity]: { k, b, unit: ownUnit } };
+    const all = new Map(this.all());
+    const displaced = all.get(quantity);
+    // Two values of a profile may have exchanged their names, and the other's correction is yet to be claimed.
+    if (origin && displaced?.source !== undefined && displaced.source !== origin.source && corrects(displaced)) {
+      all.set(`${quantity} (${displaced.source})`, displaced);
+    }
+    all.set(quantity, { k, b, unit: ownUnit, ...origin });
     // The file may be replaced even if the write then fails.
     this.reload();
-    writeDocument(this.store.path('corrections', this.key), { probe: this.key, corrections });
+    this.store.write('corrections', this.key, { corrections: Object.fromEntries(all) });
   }
 
   reload(): void {
     this.known = undefined;
   }
 
-  private all(): ByQuantity {
-    if (!this.store.hasDirectory) return {};
-    return (this.known ??= readDocument(this.store.path('corrections', this.key), isWhole)?.corrections ?? {});
+  private fitting(calibration: CalibrationSpec): StoredCorrection | undefined {
+    const correction = this.all().get(calibration.quantity);
+    return correction && fits(correction, calibration) ? correction : undefined;
+  }
+
+  private all(): ReadonlyMap<string, StoredCorrection> {
+    return (this.known ??= new Map(Object.entries(this.store.read('corrections', this.key)?.corrections ?? {})));
   }
 }

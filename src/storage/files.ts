@@ -1,22 +1,44 @@
 import * as fs from 'node:fs';
 import { dirname } from 'node:path';
-import { messageOf, quote, systemCodeOf, WqError } from '../support/errors';
+import { messageOf, systemCodeOf, WqError } from '../support/errors';
 import { isRecord } from '../support/fields';
 import { decodeText } from '../support/text';
+import { describeNewerFormat, type Document, FORMAT } from './formats';
 
 // These files are small and seldom written. Synchronous calls keep a change in one piece: nothing can come between.
 
-export const FORMAT = 1;
+const ABSENT = ['ENOENT', 'ENOTDIR'];
+/** As when a virus scanner or a backup program has the file open. */
+const HELD = ['EPERM', 'EBUSY', 'EACCES'];
+const PAUSES_WHILE_HELD = [5, 10, 20, 40, 80, 150, 300, 400];
+/** Network and FUSE file systems may have no way to flush. */
+const CANNOT_FLUSH = ['EINVAL', 'ENOTSUP', 'EOPNOTSUPP', 'ENOSYS'];
+const CANNOT_FLUSH_A_DIRECTORY = [...CANNOT_FLUSH, 'EISDIR', 'EBADF', 'EPERM', 'EACCES'];
 
-export type Document = Record<string, unknown>;
+function isOneOf(codes: readonly string[], error: unknown): boolean {
+  return codes.includes(systemCodeOf(error) ?? '');
+}
 
-export function readBytes(path: string): Buffer | undefined {
+function reading<T>(path: string, read: () => T): T | undefined {
   try {
-    return fs.readFileSync(path);
+    return whileHeld(['EBUSY'], read);
   } catch (error) {
-    if (['ENOENT', 'ENOTDIR'].includes(systemCodeOf(error) ?? '')) return undefined;
+    if (isOneOf(ABSENT, error)) return undefined;
     throw new WqError('STORAGE', `cannot read ${path} (${messageOf(error)}). Check its permissions and the disk.`);
   }
+}
+
+export function readBytes(path: string): Buffer | undefined {
+  return reading(path, () => fs.readFileSync(path));
+}
+
+export function listFiles(directory: string): string[] {
+  return reading(directory, () => fs.readdirSync(directory).sort()) ?? [];
+}
+
+/** Milliseconds since 1970, if there is such a file. */
+export function changedAt(path: string): number | undefined {
+  return reading(path, () => fs.statSync(path).mtimeMs);
 }
 
 /** Undefined if the text is damaged. A newer format is an error, for we cannot know what it means. */
@@ -34,15 +56,8 @@ export function parseDocument(path: string, bytes: Buffer): Document | undefined
   return document.format === FORMAT ? document : undefined;
 }
 
-export function describeNewerFormat(format: unknown): string {
-  return `has format ${quote(format)}, and this release reads format ${FORMAT}. Upgrade node-red-contrib-water-quality.`;
-}
-
 /** Undefined only if there is no such file. */
-export function readDocument<T>(
-  path: string,
-  isWhole: (document: Document) => document is Document & T,
-): T | undefined {
+export function readDocument(path: string, isWhole: (document: Document) => boolean): Document | undefined {
   const bytes = readBytes(path);
   if (!bytes) return undefined;
   const document = parseDocument(path, bytes);
@@ -50,12 +65,16 @@ export function readDocument<T>(
   throw new WqError('STORAGE', `${path} is damaged, and is kept as it is. Repair it, or move it away to start afresh.`);
 }
 
-/** After a crash the file is the old one or the new one, never a mix. */
 export function writeDocument(path: string, content: object): void {
+  replaceFile(path, `${JSON.stringify({ format: FORMAT, ...content }, null, 2)}\n`);
+}
+
+/** After a crash the file is the old one or the new one, never a mix. */
+export function replaceFile(path: string, content: string | Buffer): void {
   writing(path, () => {
     const draft = `${path}.draft`;
-    withFile(draft, 'w', (fd) => fs.writeFileSync(fd, `${JSON.stringify({ format: FORMAT, ...content }, null, 2)}\n`));
-    fs.renameSync(draft, path);
+    withFile(draft, 'w', (fd) => fs.writeFileSync(fd, content));
+    whileHeld(HELD, () => fs.renameSync(draft, path));
   });
 }
 
@@ -78,23 +97,46 @@ function writing(path: string, write: () => void): void {
     write();
     syncDirectories(dirname(path), firstCreated);
   } catch (error) {
-    throw new WqError('STORAGE', `cannot write ${path} (${messageOf(error)}). Check for a full or read-only disk.`);
+    throw new WqError(
+      'STORAGE',
+      `cannot write ${path} (${messageOf(error)}). Check for a full or read-only disk, or set the bus's storageDir.`,
+    );
+  }
+}
+
+function whileHeld<T>(codes: readonly string[], action: () => T): T {
+  for (const pause of PAUSES_WHILE_HELD) {
+    try {
+      return action();
+    } catch (error) {
+      if (!isOneOf(codes, error)) throw error;
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, pause);
+    }
+  }
+  return action();
+}
+
+function unless(codes: readonly string[], action: () => void): void {
+  try {
+    action();
+  } catch (error) {
+    if (!isOneOf(codes, error)) throw error;
   }
 }
 
 function syncDirectories(directory: string, firstCreated: string | undefined): void {
   // Windows cannot open a directory, and needs no such step.
   if (process.platform === 'win32') return;
-  withFile(directory, 'r', () => undefined);
+  unless(CANNOT_FLUSH_A_DIRECTORY, () => withFile(directory, 'r', () => undefined));
   if (firstCreated !== undefined)
     syncDirectories(dirname(directory), directory === firstCreated ? undefined : firstCreated);
 }
 
 function withFile(path: string, flags: string, use: (fd: number) => void): void {
-  const fd = fs.openSync(path, flags);
+  const fd = whileHeld(['EBUSY'], () => fs.openSync(path, flags));
   try {
     use(fd);
-    fs.fsyncSync(fd);
+    unless(CANNOT_FLUSH, () => fs.fsyncSync(fd));
   } finally {
     fs.closeSync(fd);
   }

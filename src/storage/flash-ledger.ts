@@ -1,8 +1,7 @@
 import { WqError } from '../support/errors';
-import { isRecord } from '../support/fields';
 import { now } from '../support/time';
 import type { Coefficients } from '../devices/device';
-import { type Document, readDocument, writeDocument } from './files';
+import type { FlashFile, Key } from './formats';
 import type { Store } from './store';
 
 const HOUR = 3_600_000;
@@ -12,36 +11,18 @@ const LIMITS = [
   { writes: 100, span: DAY, name: 'a day' },
 ];
 
-interface Content {
-  writes: number[];
-  unfinished?: Coefficients;
-}
-
-function isNumberList(value: unknown): boolean {
-  return Array.isArray(value) && value.every((item) => Number.isFinite(item));
-}
-
-function isWhole(document: Document): document is Document & Content {
-  const { writes, unfinished } = document;
-  return (
-    isNumberList(writes) &&
-    (unfinished === undefined ||
-      (isRecord(unfinished) && isNumberList([unfinished.k, unfinished.b]) && isNumberList(unfinished.coefficients)))
-  );
-}
-
 /** What has been done to one probe's flash: the recent writes, and what to put back after a broken-off sequence. */
 export class FlashLedger {
   /** Times are on the monotonic clock here, and dates in the file. */
-  private content?: Content;
+  private content?: FlashFile;
 
   constructor(
     private readonly store: Store,
-    private readonly key: readonly string[],
+    private readonly key: Key,
   ) {}
 
   get unfinished(): Coefficients | undefined {
-    return this.store.hasDirectory ? this.load().unfinished : undefined;
+    return this.load().unfinished;
   }
 
   setUnfinished(unfinished: Coefficients | undefined): void {
@@ -67,23 +48,17 @@ export class FlashLedger {
     this.save({ ...content, writes: [...content.writes.filter((time) => now() - time < DAY), now()] });
   }
 
-  private load(): Content {
+  private load(): FlashFile {
     if (this.content) return this.content;
-    const { writes = [], unfinished } = this.read() ?? {};
+    const { writes = [], unfinished } = this.store.read('flash', this.key) ?? {};
     // A date in the future means that the clock was set back. The write then counts from now, not for a year.
     const times = writes.map((date) => now() - Math.max(0, Date.now() - date)).sort((a, b) => a - b);
     return (this.content = { writes: times, unfinished });
   }
 
-  private read(): Content | undefined {
-    return readDocument<Content>(this.store.path('flash', this.key), isWhole);
-  }
-
-  private save(content: Content): void {
-    // Throws if the file was damaged meanwhile, so that it is never overwritten.
-    this.read();
+  private save(content: FlashFile): void {
     const writes = content.writes.map((time) => Math.round(Date.now() - (now() - time)));
-    writeDocument(this.store.path('flash', this.key), { probe: this.key, ...content, writes });
+    this.store.write('flash', this.key, { ...content, writes });
     this.content = content;
   }
 }

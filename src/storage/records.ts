@@ -1,5 +1,6 @@
 import { WqError } from '../support/errors';
-import { appendLine, type Document, parseDocument, readBytes } from './files';
+import { parseDocument, readBytes } from './files';
+import type { Document, Key } from './formats';
 import type { Store } from './store';
 
 /** One probe's changes and checks. A change is written twice under one id: before it begins, and with its outcome. */
@@ -9,20 +10,32 @@ export class Records {
   /** Goes up with each record, for those who keep something worked out from them. */
   revision = 0;
 
+  /** Records are added under the first key. The others are those that the probe was known by before. */
   constructor(
     private readonly store: Store,
-    private readonly key: readonly string[],
+    private readonly keys: readonly Key[],
   ) {}
 
   append(record: Document): void {
     // Reading the last record first keeps us from adding to the file of a newer release.
-    this.newest(1, true);
+    this.newestUnder(this.keys[0], 1, true);
     this.revision++;
-    appendLine(this.store.path('records', this.key), record);
+    this.store.append(this.keys[0], record);
   }
 
   newest(limit: number, quietly = false): Document[] {
-    const path = this.store.path('records', this.key);
+    const lists = this.keys.map((key) => this.newestUnder(key, limit, quietly)).filter(({ length }) => length > 0);
+    // Within one file the order is certain, whatever the clock did.
+    if (lists.length < 2) return lists.flat();
+    const timeOf = ({ time }: Document): number => Date.parse(String(time)) || 0;
+    return lists
+      .flat()
+      .sort((a, b) => timeOf(b) - timeOf(a))
+      .slice(0, limit);
+  }
+
+  private newestUnder(key: Key, limit: number, quietly: boolean): Document[] {
+    const path = this.store.path('records', key);
     const bytes = readBytes(path) ?? Buffer.alloc(0);
     const records = new Map<unknown, Document>();
     let damaged = 0;

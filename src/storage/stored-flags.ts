@@ -1,21 +1,8 @@
 import type { Quirks } from '../devices/device';
 import type { Flag } from '../devices/measurement';
 import { Alarm, now } from '../support/time';
-import { type Document, readDocument, writeDocument } from './files';
+import type { Key, MarksFile } from './formats';
 import type { Store } from './store';
-
-interface Content {
-  held: boolean;
-  calibrating: boolean;
-  serial?: string;
-  quirks: string[];
-}
-
-function isWhole(document: Document): document is Document & Content {
-  return (
-    typeof document.held === 'boolean' && typeof document.calibrating === 'boolean' && Array.isArray(document.quirks)
-  );
-}
 
 /**
  * What casts doubt on the readings at one address. It is kept on disk, because a deploy or a restart does not take a
@@ -25,20 +12,25 @@ export class StoredFlags implements Quirks {
   private heldUntil = -Infinity;
   private calibratingUntil = -Infinity;
   private serial?: string;
+  private isOnDisk = false;
   /** Each quirk, and whether it lasts. */
   private readonly quirks = new Map<string, boolean>();
-  private readonly holdOffEnd = new Alarm(() => this.save());
+  private readonly holdOffEnd = new Alarm(() => void this.save());
 
   /** Without a key nothing is kept. `holdOff` is in milliseconds. */
   constructor(
     private readonly store: Store,
-    private key: readonly string[] | undefined,
+    private key: Key | undefined,
     private readonly holdOff: () => number,
   ) {}
 
+  static clear(store: Store, key: Key | undefined): void {
+    if (key) store.keep('marks', key, { held: false, calibrating: false, quirks: [] });
+  }
+
   load(): void {
     this.store.attempt(() => {
-      const content = this.read();
+      const content = this.key && this.store.read('marks', this.key);
       if (!content) return;
       if (content.held) this.heldUntil = Infinity;
       if (content.calibrating) this.endCalibration();
@@ -55,9 +47,21 @@ export class StoredFlags implements Quirks {
     return flags;
   }
 
-  setHeld(held: boolean): void {
-    if (held === (this.heldUntil === Infinity)) return;
-    this.heldUntil = held ? Infinity : now();
+  get isHeld(): boolean {
+    return this.heldUntil === Infinity;
+  }
+
+  /** Returns whether that will outlast a restart. */
+  setHeld(held: boolean): boolean {
+    if (held === this.isHeld && this.isOnDisk) return true;
+    if (held !== this.isHeld) this.heldUntil = held ? Infinity : now();
+    return this.save();
+  }
+
+  /** Adds the marks of the place that the probe was at before. */
+  takeOver({ held, calibrating }: Pick<MarksFile, 'held' | 'calibrating'>): void {
+    if (held) this.heldUntil = Infinity;
+    if (calibrating && this.calibratingUntil !== Infinity) this.endCalibration();
     this.save();
   }
 
@@ -95,8 +99,8 @@ export class StoredFlags implements Quirks {
     if (this.quirks.delete(name)) this.save();
   }
 
-  moveTo(key: readonly string[] | undefined): void {
-    this.write({ held: false, calibrating: false, quirks: [] });
+  moveTo(key: Key | undefined): void {
+    StoredFlags.clear(this.store, this.key);
     this.key = key;
     this.save();
   }
@@ -105,29 +109,11 @@ export class StoredFlags implements Quirks {
     this.holdOffEnd.clear();
   }
 
-  private read(): Content | undefined {
-    return this.key && this.store.hasDirectory
-      ? readDocument<Content>(this.store.path('marks', this.key), isWhole)
-      : undefined;
-  }
-
-  private save(): void {
+  /** Returns whether it is on disk. */
+  private save(): boolean {
+    const { key, store, serial } = this;
     const quirks = [...this.quirks].filter(([, lasting]) => lasting).map(([name]) => name);
-    this.write({
-      held: this.heldUntil > now(),
-      calibrating: this.calibratingUntil > now(),
-      serial: this.serial,
-      quirks,
-    });
-  }
-
-  private write(content: Content): void {
-    const { key, store } = this;
-    if (!key || !store.hasDirectory) return;
-    store.attempt(() => {
-      // Throws if the file is damaged, so that it is never overwritten.
-      this.read();
-      writeDocument(store.path('marks', key), { probe: key, ...content });
-    });
+    const marks = { held: this.isHeld, calibrating: this.calibratingUntil > now(), serial, quirks };
+    return (this.isOnDisk = key !== undefined && store.keep('marks', key, marks));
   }
 }

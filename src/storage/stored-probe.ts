@@ -1,82 +1,230 @@
-import type { CalibrationSpec } from '../devices/device';
+import type { CalibrationSpec, GainAndOffset } from '../devices/device';
 import type { Flag } from '../devices/measurement';
+import { DeployedProbes, type Member } from './deployed-probes';
+import { describeProbe } from './describe-probe';
+import type { RosterEntry, StoredCorrection } from './formats';
+import { type Identity, marksKeyFor } from './keys';
+import type { ProbeFiles } from './roster';
 import type { Store } from './store';
 import { StoredFlags } from './stored-flags';
 
 /** What tells one probe from another, as far as it is known now. */
 export interface ProbeIdentity {
   /** The node type without `wq-`, and for `probe` the model. */
-  readonly device: { readonly type: string; readonly model?: string };
+  readonly device: { readonly type: string; readonly model?: string; readonly hasSerialNumber?: boolean };
   readonly bus: {
     readonly id: string;
     readonly store: Store;
     readonly isSimulated: boolean;
-    readonly transport: { readonly label: string; lineId(): string | undefined };
+    readonly transport: { readonly label: string };
   };
   readonly address: number;
   readonly serial?: string;
-  /** The `probeId` of a probe whose corrections are kept on the host. */
+  /** The `probeId` of a probe that need not have a serial number. */
   readonly label?: string;
   /** Milliseconds that the `calibrating` flag outlasts a calibration. */
   readonly holdOff: number;
 }
 
+/** A stored correction that may be this probe's, and is not applied. */
+export interface Unclaimed {
+  /** What `adoptCalibration` takes as `from`. */
+  from: string;
+  /** Whose it was, in words. */
+  was: string;
+  /** It is what the probe's nodes had before. */
+  isLikely: boolean;
+  calibration: CalibrationSpec;
+  correction: StoredCorrection;
+}
+
 /** Finds what is stored about the probe at one address. */
-export class StoredProbe {
+export class StoredProbe implements Member {
   readonly flags: StoredFlags;
-  private cachedKey?: readonly string[];
+  readonly nodes = new Set<string>();
+  told?: { serial?: string };
+  orderedHold?: boolean;
+  entry?: RosterEntry;
+  private deployed: DeployedProbes;
+  private matchedLabel?: string;
+  private hasWarned = false;
 
   constructor(private readonly probe: ProbeIdentity) {
-    this.flags = new StoredFlags(probe.bus.store, this.flagsKey(), () => probe.holdOff);
+    this.flags = new StoredFlags(this.store, marksKeyFor(this.identity), () => probe.holdOff);
+    this.deployed = DeployedProbes.in(this.store);
   }
 
-  /** The same array for as long as it is the same probe. */
-  get key(): readonly string[] {
-    const { cachedKey, probe } = this;
-    const { bus, serial, label } = probe;
-    const name = serial !== undefined ? ['serial', serial] : label !== undefined ? ['label', label] : this.placeKey();
-    // What was done to a simulated probe must never reach a real one.
-    const key = [...(bus.isSimulated ? ['simulated', bus.id] : []), ...this.deviceKey(), ...name];
-    const isSame = cachedKey?.length === key.length && cachedKey.every((part, index) => part === key[index]);
-    return isSame ? cachedKey : (this.cachedKey = key);
+  get store(): Store {
+    return this.probe.bus.store;
   }
 
-  /** The probe has its first node. */
+  get alwaysHasSerial(): boolean {
+    return this.probe.device.hasSerialNumber ?? false;
+  }
+
+  get identity(): Identity {
+    const { device, bus, address, label } = this.probe;
+    return {
+      device: device.model === undefined ? [device.type] : [device.type, device.model],
+      simulated: bus.isSimulated || undefined,
+      bus: bus.id,
+      // The port as it was typed: what a link such as /dev/serial/by-id points at may change at any boot.
+      line: bus.isSimulated ? undefined : bus.transport.label,
+      address,
+      label,
+    };
+  }
+
+  /** The same object for as long as it is the same probe. */
+  get files(): ProbeFiles {
+    return this.deployed.roster.filesOf(this.matched());
+  }
+
+  /** That of the probe which was last seen here, before a restart too. */
+  get lastSerial(): string | undefined {
+    return this.matched().serial;
+  }
+
+  /** The probe has its first user. */
   open(): void {
     this.flags.load();
+    this.deployed = DeployedProbes.in(this.store);
+    this.deployed.join(this);
+  }
+
+  /** A deployed node reads the probe until `signal` ends. After an edit, its id shows which probe it read before. */
+  readBy(nodeId: string, signal: AbortSignal): void {
+    this.nodes.add(nodeId);
+    this.entry = undefined;
+    signal.addEventListener('abort', () => this.nodes.delete(nodeId), { once: true });
   }
 
   /** The probe has told its serial number, or that it has none. */
   identified(): void {
-    this.flags.belongTo(this.probe.serial);
+    const { serial } = this.probe;
+    if (this.told && this.told.serial === serial && this.entry?.serial === serial) return;
+    this.flags.belongTo(serial);
+    this.told = { serial };
+    this.noticeNewLabel();
+    this.deployed.identified(this);
   }
 
   /** The probe has been given another address. */
   moved(): void {
-    this.flags.moveTo(this.flagsKey());
+    this.flags.moveTo(marksKeyFor(this.identity));
+    this.deployed.moved(this);
   }
 
-  /** The flags that applied at any moment since `time`. */
-  flagsSince(time: number, _calibrations: readonly CalibrationSpec[] = []): Flag[] {
-    void _calibrations;
-    return this.flags.flagsSince(time);
+  /** Returns whether that will outlast a restart. */
+  setHeld(held: boolean): boolean {
+    this.matched();
+    this.orderedHold = held;
+    const isStored = this.flags.setHeld(held);
+    if (!this.probe.bus.isSimulated) this.deployed.noteHold(this, held);
+    return isStored;
+  }
+
+  /** The flags that applied at any moment since `time`, to a reading of these quantities. */
+  flagsSince(time: number, calibrations: readonly CalibrationSpec[] = []): Flag[] {
+    const unclaimed = this.unclaimed(calibrations);
+    const flags = this.flags.flagsSince(time);
+    if (unclaimed.length === 0) return flags;
+    if (!this.hasWarned) this.warnOf(unclaimed[0]);
+    return [...flags, 'correction-unclaimed'];
+  }
+
+  /** The corrections, once it is certain that they are this probe's. */
+  get corrections(): ProbeFiles['corrections'] {
+    this.deployed.requireRoster(this);
+    return this.files.corrections;
+  }
+
+  /** The likeliest first. */
+  unclaimed(calibrations: readonly CalibrationSpec[]): Unclaimed[] {
+    const own = this.matched();
+    const { roster } = this.deployed;
+    const found: Unclaimed[] = [];
+    for (const calibration of calibrations) {
+      const mayHaveOne = !calibration.flash && (calibration.origin !== undefined || own.unclaimed.length > 0);
+      if (!mayHaveOne || this.corrections.has(calibration)) continue;
+      for (const entry of [own, ...this.possibleEntries(own)]) {
+        const correction = roster.filesOf(entry).corrections.nearest(calibration);
+        if (!correction) continue;
+        const was = entry === own ? `${correction.quantity} before the profile changed` : describeProbe(entry);
+        found.push({
+          from: entry.id,
+          was,
+          isLikely: entry === own || entry.id === own.cameFrom,
+          calibration,
+          correction,
+        });
+      }
+    }
+    return found.sort((a, b) => Number(b.isLikely) - Number(a.isLikely));
+  }
+
+  /** This settles any claim for the quantity. */
+  saveCorrection(calibration: CalibrationSpec, correction: GainAndOffset): void {
+    const { roster } = this.deployed;
+    const passedOver = this.unclaimed([calibration]).flatMap(({ from }) => roster.withId(from) ?? []);
+    roster.save();
+    this.corrections.save(calibration, correction);
+    for (const entry of passedOver) if (!this.deployed.isRead(entry)) entry.declined = true;
+    roster.keep();
+  }
+
+  /** The probe is the one that this entry was: it gets its records and its hold. */
+  succeed(from: string): void {
+    const { deployed } = this;
+    const own = this.matched();
+    const former = deployed.roster.withId(from);
+    if (former === own) return;
+    const passedOver = this.possibleEntries(own).filter((entry) => entry !== former);
+    // It cannot be those others as well, so they stay on offer for the probes that may be.
+    for (const entry of passedOver) delete entry.declined;
+    own.unclaimed = [];
+    if (former && !deployed.isRead(former)) {
+      for (const hold of deployed.heldPlace(former, this)) deployed.moveHold(hold, this);
+      own.keys = [...own.keys, ...former.keys];
+      deployed.roster.remove(former);
+    }
+    deployed.roster.save();
+  }
+
+  /** Something is about to be recorded, which a later edit of the flow should not lose. */
+  keepInRoster(): void {
+    this.deployed.roster.keep();
   }
 
   close(): void {
     this.flags.close();
+    this.deployed.leave(this);
   }
 
-  private deviceKey(): string[] {
-    const { type, model } = this.probe.device;
-    return model === undefined ? [type] : [type, model];
+  private matched(): RosterEntry {
+    this.noticeNewLabel();
+    return this.deployed.entryOf(this);
   }
 
-  private placeKey(): string[] {
-    return ['bus', this.probe.bus.id, String(this.probe.address)];
+  private noticeNewLabel(): void {
+    const { label } = this.probe;
+    if (label !== this.matchedLabel && this.nodes.size > 0) this.entry = undefined;
+    this.matchedLabel = label;
   }
 
-  private flagsKey(): string[] | undefined {
-    // Simulated probes begin afresh with their bus, and so do their flags.
-    return this.probe.bus.isSimulated ? undefined : [...this.deviceKey(), ...this.placeKey()];
+  private possibleEntries(own: RosterEntry): RosterEntry[] {
+    const { deployed } = this;
+    return own.unclaimed
+      .flatMap((id) => deployed.roster.withId(id) ?? [])
+      .filter(({ serial }) => own.serial === undefined || serial === undefined)
+      .filter((entry) => !deployed.isRead(entry) || (entry.label !== undefined && entry.label === own.label));
+  }
+
+  private warnOf({ was, correction }: Unclaimed): void {
+    this.hasWarned = true;
+    this.store.warn(
+      `The correction of ${was} (K ${correction.k}, B ${correction.b}) may be that of ${describeProbe(this.identity)}, and is not applied. ` +
+        'Send adoptCalibration if it is the same probe, or resetCalibration if it is not.',
+    );
   }
 }

@@ -110,11 +110,11 @@ describe('commands and settings', () => {
 
   it('hold flags the readings of every node on the probe until release, also across a restart', async () => {
     await rig.start([sensor('ph'), sensor('ph', { id: 'twin' })], [probeIn('ph', 1)]);
-    assert.deepEqual(await rig.command('hold'), { held: true });
+    assert.deepEqual(await rig.command('hold'), { held: true, stored: true });
     await rig.restart();
     const held = await rig.read('twin');
     assert.deepEqual([held.quality, held.flags], ['uncertain', ['held']]);
-    assert.deepEqual(await rig.command('release'), { held: false });
+    assert.deepEqual(await rig.command('release'), { held: false, stored: true });
     assert.equal((await rig.read('twin')).quality, 'good');
   });
 

@@ -1,14 +1,12 @@
 import { randomUUID } from 'node:crypto';
 import { hasCode, messageOf } from '../support/errors';
-import { Corrections } from '../storage/corrections';
-import type { Document } from '../storage/files';
-import { FlashLedger } from '../storage/flash-ledger';
-import { Records } from '../storage/records';
+import type { Document } from '../storage/formats';
+import type { Records } from '../storage/records';
 import { LastCalibrations } from './due';
 import type { CalibrationRequest, CalibratedProbe } from './request';
 
 /** A record that has been begun. */
-export interface Entry {
+export interface OpenRecord {
   close(outcome: string, details?: Document): void;
   fail(error: unknown, details?: Document): void;
 }
@@ -21,32 +19,28 @@ export function outcomeOf(error: unknown): string {
   return hasCode(error, 'CALIBRATION_REJECTED') ? 'rejected' : 'failed';
 }
 
-/** All that is stored about one probe. */
-export class ProbeFiles {
-  readonly corrections: Corrections;
-  readonly records: Records;
-  readonly ledger: FlashLedger;
+/** Writes one probe's records. */
+export class Logbook {
   readonly lastCalibrations: LastCalibrations;
 
   constructor(
     private readonly probe: CalibratedProbe,
-    readonly key: readonly string[],
+    readonly records: Records,
   ) {
-    this.corrections = new Corrections(probe.store, key);
-    this.records = new Records(probe.store, key);
-    this.ledger = new FlashLedger(probe.store, key);
-    this.lastCalibrations = new LastCalibrations(this.records, probe.store.warn);
+    this.lastCalibrations = new LastCalibrations(records, probe.store.warn);
   }
 
   record(author: Author, outcome: string, details: Document): void {
     this.records.append({ ...this.heading(author), outcome, ...details });
+    this.probe.stored.keepInRoster();
   }
 
   /** Puts the record on disk before a change. If that fails, the change must not be made. */
-  open(author: Author, details: Document): Entry {
+  open(author: Author, details: Document): OpenRecord {
     const heading = this.heading(author);
     this.records.append({ ...heading, outcome: 'started', ...details });
     this.records.runningId = heading.id;
+    this.probe.stored.keepInRoster();
     const close = (outcome: string, more?: Document): void => {
       this.records.runningId = undefined;
       // The change has happened by now, and its first line is on disk: a warning serves better than an error.
@@ -74,7 +68,7 @@ export class ProbeFiles {
       id: randomUUID(),
       time: new Date().toISOString(),
       command,
-      probe: { ...probe, model: this.probe.device.model, name: nodeName || undefined },
+      probe: { ...probe, name: nodeName || undefined },
       serial,
       operator,
       note,

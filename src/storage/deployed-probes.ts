@@ -1,0 +1,242 @@
+import { describeProbe } from './describe-probe';
+import type { RosterEntry } from './formats';
+import { type Identity, keyFor, marksKeyFor, sameKey } from './keys';
+import { entriesNamedBy, type Match, matchNewcomers, type Newcomer, sameDevice, samePlace } from './matching';
+import { Roster } from './roster';
+import type { Store } from './store';
+import { StoredFlags } from './stored-flags';
+
+/** A probe that is in use. */
+export interface Member extends Newcomer {
+  readonly store: Store;
+  readonly flags: StoredFlags;
+  /** Set once the probe has told its serial number, or that it has none. */
+  readonly told?: { serial?: string };
+  /** The last `hold` or `release` that it was sent, which outranks a stored hold that turns up later. */
+  readonly orderedHold?: boolean;
+  /** Every probe of its kind has a serial number, so mere records that were stored without one are another's. */
+  readonly alwaysHasSerial: boolean;
+  /** Undefined until it has been matched, and again after any change. */
+  entry?: RosterEntry;
+}
+
+const byDirectory = new Map<string | Store, DeployedProbes>();
+
+/** The probes in use that store in one folder. It gives each its entry of the roster, and takes its hold along. */
+export class DeployedProbes {
+  private loaded?: Roster;
+  private readonly members = new Set<Member>();
+
+  private constructor(private store: Store) {}
+
+  static in(store: Store): DeployedProbes {
+    return byDirectory.get(store.directory ?? store) ?? new DeployedProbes(store);
+  }
+
+  get roster(): Roster {
+    if (this.loaded) return this.loaded;
+    this.loaded = new Roster(this.store);
+    if (this.loaded.failure !== undefined) this.store.warn(this.loaded.failure);
+    return this.loaded;
+  }
+
+  join(member: Member): void {
+    this.members.add(member);
+    this.store = member.store;
+    if (this.loaded) this.loaded.store = member.store;
+    byDirectory.set(member.store.directory ?? member.store, this);
+  }
+
+  leave(member: Member): void {
+    if (!this.members.delete(member)) return;
+    if (member.entry && !this.isRead(member.entry)) this.loaded?.closeFiles(member.entry);
+    if (this.members.size === 0) byDirectory.delete(member.store.directory ?? member.store);
+  }
+
+  isRead(entry: RosterEntry): boolean {
+    return this.readersOf(entry).length > 0;
+  }
+
+  /** Throws while the roster is damaged and some correction of such a device is stored, for it may be any probe's. */
+  requireRoster({ identity }: Member): void {
+    if (this.roster.failure === undefined) return;
+    const again = new Roster(this.store);
+    if (again.failure === undefined) {
+      this.loaded = again;
+      for (const member of this.members) member.entry = undefined;
+    } else if (again.entries.some((entry) => sameDevice(entry, identity) && again.hasCorrection(entry))) {
+      throw again.failure as Error;
+    }
+  }
+
+  /** Matches all that wait for it together, since one edit may have moved several. */
+  entryOf(member: Member): RosterEntry {
+    if (member.entry) return member.entry;
+    const { roster } = this;
+    if (member.nodes.size === 0 || !this.members.has(member)) return (member.entry = this.lookUp(member));
+
+    const deployed = [...this.members].filter(({ nodes }) => nodes.size > 0);
+    const newcomers = deployed.filter(({ entry }) => !entry);
+    const matches = matchNewcomers({
+      entries: roster.entries,
+      newcomers,
+      running: deployed.flatMap(({ entry }) => entry ?? []),
+      hasCorrection: (entry) => roster.hasCorrection(entry),
+    });
+    const matchOf = (each: Member): Match => matches.get(each) ?? { possible: [] };
+    // Every hold is looked up before any is moved.
+    const holds = newcomers.map((each) => this.heldPlacesOf(each, matchOf(each)));
+    for (const each of newcomers) this.seat(each, matchOf(each));
+    newcomers.forEach((each, index) => holds[index].forEach((from) => this.moveHold(from, each)));
+    for (const each of newcomers) this.followSerial(each);
+    roster.update();
+    return this.entryOf(member);
+  }
+
+  identified(member: Member): void {
+    if (member.nodes.size === 0) member.entry = undefined;
+    if (!member.entry) return void this.entryOf(member);
+    this.followSerial(member);
+    this.roster.update();
+  }
+
+  /** The probe is known to be where its identity says. */
+  moved(member: Member): void {
+    if (!member.entry || member.nodes.size === 0) return;
+    this.assign(member, member.entry);
+    this.roster.update();
+  }
+
+  noteHold(member: Member, held: boolean): void {
+    const { roster } = this;
+    const own = this.entryOf(member);
+    const here = roster.entries.filter((entry) => sameDevice(entry, own) && samePlace(entry, own));
+    if (held) own.held = true;
+    else for (const entry of here) delete entry.held;
+    if (held) roster.keep();
+    else roster.update();
+  }
+
+  /** Gives `member` the hold of another place. Unless told, that place keeps it only while a probe is read there. */
+  moveHold(from: HeldPlace, member: Member, leaves?: 'held' | 'released'): void {
+    const { identity, flags, entry, store } = member;
+    const isNews = from.held && member.orderedHold === undefined && !flags.isHeld;
+    flags.takeOver({ ...from, held: isNews });
+    if (entry) entry.held = flags.isHeld || undefined;
+    if (isNews) {
+      store.warn(
+        `The hold of ${describeProbe(from.place)} applies to ${describeProbe(identity)} now. Send release if it should not.`,
+      );
+    }
+    const there = [...this.members].find((each) => sameKey(marksKeyFor(each.identity), marksKeyFor(from.place)));
+    if (leaves === 'held' || (there && !leaves)) return;
+    if (there) there.flags.setHeld(false);
+    else StoredFlags.clear(store, marksKeyFor(from.place));
+  }
+
+  heldPlace(entry: RosterEntry, { identity, store }: Member): HeldPlace[] {
+    const key = marksKeyFor(entry);
+    const marks =
+      key && !sameKey(key, marksKeyFor(identity)) ? store.attempt(() => store.read('marks', key)) : undefined;
+    return marks && (marks.held || marks.calibrating) ? [{ ...marks, place: { ...entry } }] : [];
+  }
+
+  private readersOf(entry: RosterEntry): Member[] {
+    return [...this.members].filter((member) => member.entry === entry && member.nodes.size > 0);
+  }
+
+  /** For a test read, which must not look like an edit of the flow. */
+  private lookUp(member: Member): RosterEntry {
+    const { roster } = this;
+    const identity = { ...member.identity, serial: member.told?.serial };
+    const named = entriesNamedBy(member, roster.entries).find(({ serial }) => !member.told || serial === undefined);
+    return (
+      this.withSerial(identity) ??
+      (member.alwaysHasSerial && identity.serial ? undefined : named) ??
+      roster.draft(identity)
+    );
+  }
+
+  private withSerial(identity: Identity): RosterEntry | undefined {
+    const { serial, simulated, bus } = identity;
+    return this.roster.entries.findLast(
+      (entry) => serial && entry.serial === serial && sameDevice(entry, identity) && (!simulated || entry.bus === bus),
+    );
+  }
+
+  /** A hold that may be this probe's counts, for it only casts doubt. One of a known serial number waits for that. */
+  private heldPlacesOf(member: Member, { own, possible, cameFrom }: Match): HeldPlace[] {
+    const { identity } = member;
+    const isNear = (entry: RosterEntry): boolean => entry === cameFrom || entry.address === identity.address;
+    const unsure = possible.filter((entry) => entry.serial === undefined && isNear(entry) && !this.isRead(entry));
+    return [...(own ? [own] : []), ...unsure].flatMap((entry) => this.heldPlace(entry, member));
+  }
+
+  private seat(member: Member, { own, possible, cameFrom }: Match): void {
+    const { roster } = this;
+    const entry = own ?? roster.draft(member.identity);
+    const { identity, store } = member;
+    if (own?.line !== undefined && own.line !== identity.line && !own.simulated && roster.hasCorrection(own)) {
+      store.warn(
+        `The correction of ${describeProbe(own)} applies to ${describeProbe(identity)} now. Send resetCalibration if that is another probe.`,
+      );
+    }
+    const unclaimed = possible.filter((each) => roster.hasCorrection(each)).map(({ id }) => id);
+    entry.unclaimed = [...new Set([...unclaimed, ...entry.unclaimed])].filter((id) => id !== entry.id);
+    if (cameFrom && unclaimed.includes(cameFrom.id)) entry.cameFrom = cameFrom.id;
+    this.assign(member, entry);
+  }
+
+  private assign(member: Member, entry: RosterEntry): void {
+    member.entry = entry;
+    this.roster.place(
+      entry,
+      member.identity,
+      this.readersOf(entry).flatMap(({ nodes }) => [...nodes]),
+    );
+  }
+
+  private followSerial(member: Member): void {
+    const { roster } = this;
+    const { entry: presumed, told, alwaysHasSerial } = member;
+    if (!presumed || !told || presumed.serial === told.serial) return;
+    const identity = { ...member.identity, serial: told.serial };
+    const known = this.withSerial(identity);
+    const mayBeItsOwn = presumed.serial === undefined && (!alwaysHasSerial || roster.hasCorrection(presumed));
+    const isEmpty = presumed.serial === undefined && !roster.hasFiles(presumed);
+
+    if (mayBeItsOwn && !isEmpty && (!known || (samePlace(known, identity) && !roster.hasCorrection(known)))) {
+      // What was stored before the serial number was known follows it from now on.
+      if (known) roster.remove(known);
+      Object.assign(presumed, { serial: told.serial, keys: [...presumed.keys, keyFor(identity)] });
+      if (member.flags.isHeld) presumed.held = true;
+      return;
+    }
+    const entry = known ?? roster.draft(identity);
+    if (isEmpty) roster.remove(presumed);
+    if (!known && isEmpty) Object.assign(entry, { unclaimed: presumed.unclaimed, cameFrom: presumed.cameFrom });
+    if ((mayBeItsOwn || told.serial === undefined) && roster.hasCorrection(presumed)) entry.unclaimed.push(presumed.id);
+    if (presumed.serial === undefined && member.flags.isHeld && !known?.held) entry.held = true;
+
+    const holds = known?.held ? this.heldPlace(known, member) : [];
+    const others = this.readersOf(entry).filter((other) => other.told?.serial !== told.serial);
+    // Only the latest entry of a place is taken for the probe there.
+    roster.remove(entry);
+    this.assign(member, entry);
+    for (const from of holds) {
+      const isHeldForAnother = roster.entries.some(
+        (each) => each.held && each !== entry && sameDevice(each, entry) && samePlace(each, from.place),
+      );
+      this.moveHold(from, member, isHeldForAnother ? 'held' : 'released');
+    }
+    // They were taken for this probe by their place, and are someone else.
+    for (const other of others) this.assign(other, roster.draft(other.identity));
+    if (others.length > 0) this.assign(member, entry);
+  }
+}
+
+export interface HeldPlace {
+  place: Identity;
+  held: boolean;
+  calibrating: boolean;
+}

@@ -1,0 +1,134 @@
+import type { RosterEntry } from './formats';
+import { type Identity, sameKey } from './keys';
+
+// Which entry of the roster is a probe that a deploy has just brought? Only its settings are known at that point. A
+// serial number, where the probe has one, has the last word later.
+
+export interface Newcomer {
+  readonly identity: Identity;
+  readonly nodes: ReadonlySet<string>;
+}
+
+export interface Scene {
+  entries: readonly RosterEntry[];
+  newcomers: readonly Newcomer[];
+  /** The entries of the probes that go on running. */
+  running: readonly RosterEntry[];
+  hasCorrection(entry: RosterEntry): boolean;
+}
+
+export interface Match {
+  /** The entry that it is. */
+  own?: RosterEntry;
+  /** The entries that it may be. */
+  possible: RosterEntry[];
+  /** That which its nodes read before, if it is among those. */
+  cameFrom?: RosterEntry;
+}
+
+export function sameDevice(a: Identity, b: Identity): boolean {
+  return sameKey(a.device, b.device) && Boolean(a.simulated) === Boolean(b.simulated);
+}
+
+function sameLine(a: Identity, b: Identity): boolean {
+  return a.line !== undefined && a.line === b.line;
+}
+
+function sameBusOrLine(a: Identity, b: Identity): boolean {
+  return a.bus === b.bus || sameLine(a, b);
+}
+
+export function samePlace(a: Identity, b: Identity): boolean {
+  return a.address === b.address && sameBusOrLine(a, b);
+}
+
+function wasReadBy(entry: RosterEntry, { nodes }: Newcomer): boolean {
+  return entry.nodes.some((id) => nodes.has(id));
+}
+
+/** Whether the settings name this entry: by its label, or without one by its place. */
+function isNamedBy(entry: RosterEntry, identity: Identity): boolean {
+  return (
+    sameDevice(entry, identity) &&
+    entry.label === identity.label &&
+    (entry.label !== undefined || samePlace(entry, identity))
+  );
+}
+
+function closeness(entry: RosterEntry, newcomer: Newcomer): number {
+  const { identity } = newcomer;
+  const signs = [wasReadBy(entry, newcomer), sameLine(entry, identity), entry.bus === identity.bus];
+  return signs.reduce((sum, sign) => 2 * sum + Number(sign), 0);
+}
+
+/** The closest first, and of equals the latest. */
+export function entriesNamedBy(newcomer: Newcomer, entries: readonly RosterEntry[]): RosterEntry[] {
+  return entries
+    .filter((entry) => isNamedBy(entry, newcomer.identity))
+    .reverse()
+    .sort((a, b) => closeness(b, newcomer) - closeness(a, newcomer));
+}
+
+export function matchNewcomers(scene: Scene): Map<Newcomer, Match> {
+  const named = new Map(scene.newcomers.map((newcomer) => [newcomer, entriesNamedBy(newcomer, scene.entries)]));
+  const bestCloseness = (newcomer: Newcomer): number =>
+    Math.max(-1, ...(named.get(newcomer)?.map((entry) => closeness(entry, newcomer)) ?? []));
+  /** Where each entry that has a probe is now. */
+  const taken = new Map<RosterEntry, Identity>(scene.running.map((entry) => [entry, entry]));
+  const owned = new Map<Newcomer, RosterEntry>();
+
+  // Of a flow and its copy, the original chooses first.
+  for (const newcomer of scene.newcomers.toSorted((a, b) => bestCloseness(b) - bestCloseness(a))) {
+    const { identity } = newcomer;
+    const candidates = named.get(newcomer) ?? [];
+    // Two buses on one gateway reach the same probe.
+    const own = candidates.find((entry) => samePlace(taken.get(entry) ?? identity, identity));
+    if (!own || isInDoubt(own, candidates, newcomer, scene)) continue;
+    owned.set(newcomer, own);
+    taken.set(own, identity);
+  }
+
+  return new Map(
+    scene.newcomers.map((newcomer) => {
+      const own = owned.get(newcomer);
+      const free = scene.entries.filter((entry) => !taken.has(entry) && sameDevice(entry, newcomer.identity));
+      const former = free.filter((entry) => wasReadBy(entry, newcomer));
+      const inherited = free.filter(({ id }) => former.some(({ unclaimed }) => unclaimed.includes(id)));
+      const unsure = own
+        ? []
+        : [...(named.get(newcomer) ?? []), ...free.filter((entry) => couldBe(entry, newcomer, scene))];
+      return [newcomer, { own, possible: [...new Set([...former, ...unsure, ...inherited])], cameFrom: former.at(-1) }];
+    }),
+  );
+}
+
+/** A label is the user's word. An address is not, when nodes or buses have changed places around it. */
+function isInDoubt(own: RosterEntry, named: readonly RosterEntry[], newcomer: Newcomer, scene: Scene): boolean {
+  const { identity } = newcomer;
+  if (identity.label !== undefined) return false;
+  const rivals = scene.entries.filter((entry) => entry !== own && sameDevice(entry, identity));
+  if (wasReadBy(own, newcomer)) {
+    const onThisLine = sameLine(own, identity)
+      ? []
+      : named.filter((entry) => entry !== own && sameLine(entry, identity));
+    return onThisLine.length > 0 && [own, ...onThisLine].some((entry) => scene.hasCorrection(entry));
+  }
+  const former = rivals.filter((entry) => wasReadBy(entry, newcomer) && !scene.running.includes(entry));
+  if (former.some((entry) => scene.hasCorrection(entry))) return true;
+  const nodesWentElsewhere =
+    scene.newcomers.some((other) => wasReadBy(own, other) && !samePlace(other.identity, identity)) ||
+    scene.running.some(({ unclaimed }) => unclaimed.includes(own.id)) ||
+    rivals.some((entry) => entry.cameFrom === own.id && entry.unclaimed.includes(own.id) && !former.includes(entry));
+  return nodesWentElsewhere && !own.declined && scene.hasCorrection(own);
+}
+
+/** For a probe that is new to the roster: whether it could be this one, which no node reads any more. */
+function couldBe(entry: RosterEntry, { identity }: Newcomer, { newcomers, running }: Scene): boolean {
+  if (entry.declined) return false;
+  const bothLabelled = entry.label !== undefined && identity.label !== undefined;
+  if (sameBusOrLine(entry, identity)) return entry.address === identity.address || !bothLabelled;
+  // All that is known of the older label is its address, and a new label has always meant a new probe.
+  if (entry.address !== identity.address || bothLabelled) return false;
+  const buses = [...running, ...newcomers.map((each) => each.identity)];
+  return !buses.some(({ bus }) => bus === entry.bus);
+}
