@@ -1,9 +1,10 @@
 import { rescale } from '../../support/numbers';
 import type { Device } from '../device';
-import { Measurement, notReady } from '../measurement';
+import { Measurement } from '../measurement';
 import { type CalibratedQuantity, driverOf, TEMPERATURE } from '../quantities';
 import { yosemitechModel } from './model';
 import { MEASUREMENT, readFloats, TEMPERATURE_ALONE } from './protocol';
+import { judgeZero } from './zero';
 
 // Whether the probe applies K and B is unconfirmed, so the correction stays on the host.
 const DEPTH: CalibratedQuantity = {
@@ -21,13 +22,12 @@ const DEPTH: CalibratedQuantity = {
 const driver = driverOf(
   { temperature: TEMPERATURE, depth: DEPTH },
   {
-    async sample(endpoint) {
+    async sample(endpoint, _, memory) {
       const [, millimetres] = await readFloats(endpoint, MEASUREMENT, 3);
       const [temperature] = await readFloats(endpoint, TEMPERATURE_ALONE, 1);
-      if (millimetres === 0 && temperature === 0) return notReady();
       const measurement = new Measurement().add({ temperature, depth: rescale(millimetres, 0.001) });
       // Exactly 0 is a probe in air, or one that has just been powered.
-      return millimetres === 0 ? measurement.doubt('no-signal').restarted('suspected') : measurement;
+      return judgeZero(measurement, millimetres === 0, memory);
     },
   },
 );

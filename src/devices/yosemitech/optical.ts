@@ -1,18 +1,13 @@
 import type { Endpoint } from '../../master/endpoint';
 import { decodeFloats } from '../../modbus/floats';
-import { now } from '../../support/time';
 import type { Device, ProbeMemory } from '../device';
-import { Measurement, notReady } from '../measurement';
+import { Measurement } from '../measurement';
 import { type CalibratedQuantity, driverOf, keptIn, type Quantity, TEMPERATURE } from '../quantities';
 import { yosemitechModel } from './model';
 import { MEASUREMENT, USER_CALIBRATION } from './protocol';
 import { startAndStop } from './start-stop';
 import { wiperAt, WIPER_SETTINGS } from './wiper';
-import { Zero } from './zero';
-
-// No warm-up takes this long, so a zero that outlasts it may be the water's.
-const LONGEST_WARMUP = 300_000;
-const ZERO_SINCE = 'zero-since';
+import { judgeZero, Zero } from './zero';
 
 interface Optical {
   name: string;
@@ -32,13 +27,6 @@ interface Optical {
 export const readWithFlag = (endpoint: Endpoint): Promise<Buffer> => endpoint.read(MEASUREMENT, 5);
 export const readWithoutFlag = (endpoint: Endpoint): Promise<Buffer> => endpoint.read(MEASUREMENT, 4);
 
-function judgeZero(measurement: Measurement, memory: ProbeMemory): Measurement {
-  const since = memory.recall(ZERO_SINCE) ?? now();
-  memory.note(ZERO_SINCE, since);
-  const isIdle = measurement.values.temperature === 0 || now() - since < LONGEST_WARMUP;
-  return isIdle ? notReady() : measurement.doubt('no-signal');
-}
-
 /** The probes that measure with light through a window, which most of them can wipe. */
 export function optical({
   name,
@@ -55,15 +43,22 @@ export function optical({
     ...(extra && { [extra.name]: { ...extra.quantity, calibration: undefined } }),
   };
 
-  async function sample(endpoint: Endpoint, _: unknown, memory: ProbeMemory): Promise<Measurement> {
+  async function readMain(endpoint: Endpoint, memory: ProbeMemory): Promise<Measurement> {
     const data = await read(endpoint, memory);
     // The probe stops measuring while its brush is out of position.
     if (data.length > 8 && data[8] !== 0) return new Measurement().fail('wiper-fault');
     const [temperature, value] = decodeFloats(data, 'little');
     const measurement = new Measurement().add({ temperature, [name]: value });
-    if (await zero.matches(value, endpoint, memory)) return judgeZero(measurement, memory);
-    memory.note(ZERO_SINCE, 0, 0);
-    return extra ? measurement.add({ [extra.name]: await extra.read(endpoint, memory) }) : measurement;
+    return judgeZero(measurement, await zero.matches(value, endpoint, memory), memory);
+  }
+
+  async function sample(endpoint: Endpoint, _: unknown, memory: ProbeMemory): Promise<Measurement> {
+    const measurement = await readMain(endpoint, memory);
+    if (!extra || measurement.flags.size > 0) return measurement;
+    const value = await extra.read(endpoint, memory);
+    // A 0 may come from a power cut between the two reads, and then the main value shows it too.
+    const latest = value === 0 ? await readMain(endpoint, memory) : measurement;
+    return latest.flags.size > 0 ? latest : latest.add({ [extra.name]: value });
   }
 
   return {

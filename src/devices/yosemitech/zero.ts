@@ -1,13 +1,27 @@
 import type { Endpoint } from '../../master/endpoint';
 import { decodeFloats } from '../../modbus/floats';
 import { readRegisters } from '../../modbus/requests';
+import { now } from '../../support/time';
 import type { ProbeMemory } from '../device';
+import { type Measurement, notReady } from '../measurement';
 import { readOptional } from '../optional-read';
 import { SERIAL_NUMBER } from './identity';
 import type { Block } from './protocol';
 
 // Another master may have calibrated the probe.
 const READ_AGAIN_AFTER = 600_000;
+// No warm-up takes this long, so a zero that outlasts it may be the water's.
+const LONGEST_WARMUP = 300_000;
+const ZERO_SINCE = 'zero-since';
+
+/** For a value that is 0 while the probe warms up, and seldom otherwise. Call it for every sample. */
+export function judgeZero(measurement: Measurement, isZero: boolean, memory: ProbeMemory): Measurement {
+  const since = memory.recall(ZERO_SINCE) ?? now();
+  memory.note(ZERO_SINCE, since, isZero ? undefined : 0);
+  if (!isZero) return measurement;
+  const isIdle = measurement.values.temperature === 0 || now() - since < LONGEST_WARMUP;
+  return isIdle ? notReady() : measurement.doubt('no-signal');
+}
 
 /** A probe reports K · raw + B, so one that is dry or not measuring gives B. In its first seconds it may also give 0. */
 export class Zero {
