@@ -2,6 +2,7 @@ import { readSettings } from '../settings/read';
 import type { ChoiceSetting } from '../settings/setting';
 import { quote } from '../support/errors';
 import type { Fields } from '../support/fields';
+import { custom } from './custom/device';
 import type { Device } from './device';
 import { aqualaboConductivity } from './digisens/aqualabo-conductivity';
 import { aqualaboPh } from './digisens/aqualabo-ph';
@@ -35,6 +36,7 @@ export const DEVICES: readonly Device[] = [
   sonde,
   aqualaboPh,
   aqualaboConductivity,
+  custom,
 ];
 
 const MODELS = DEVICES.filter(({ model }) => model !== undefined);
