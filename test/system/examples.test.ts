@@ -6,11 +6,12 @@ import { PACKAGE_ROOT } from '../../scripts/node-red-process';
 import { EXAMPLE_NAMES, loadExample, loadReleasedExample, runExample } from '../support/example-flows';
 import { RELEASED_SCENARIOS, SCENARIOS } from '../support/example-scenarios';
 
-/** These need a broker, a database or a browser. */
+/** These need a broker, a database, a browser or a shorter warm-up. */
 const TESTED_ELSEWHERE = {
   '07 MQTT station': 'mqtt.test.ts',
   '08 MQTT centre': 'mqtt.test.ts',
   '09 Dashboard': 'dashboard.test.ts',
+  '10 More probes': 'more-probes.test.ts',
   '11 InfluxDB': 'influxdb.test.ts',
   '12 Home Assistant': 'home-assistant.test.ts',
   '13 Buffered station': 'many-stations.test.ts',
