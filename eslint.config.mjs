@@ -1,5 +1,6 @@
 import js from '@eslint/js';
 import tseslint from 'typescript-eslint';
+import { noImportCycles } from './scripts/no-import-cycles.mjs';
 
 // A layer may import only those after it. The simulator comes after the devices, so it cannot share their tables.
 const layers = [
@@ -46,7 +47,11 @@ export default tseslint.config(
     files: ['{src,nodes,scripts,bench}/**/*.ts'],
     extends: [tseslint.configs.recommendedTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
-    rules: { '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }] },
+    plugins: { local: { rules: { 'no-import-cycles': noImportCycles } } },
+    rules: {
+      '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
+      'local/no-import-cycles': 'error',
+    },
   },
   layerRules,
 );
