@@ -19,27 +19,29 @@ export function located(error: unknown, place: string): Error {
   return error instanceof WqError ? error.at(place) : asError(error);
 }
 
+const waiting = new WeakMap<InputHandler, number>();
+
+/** Handles one message, unless too many are waiting already. */
+export async function admit(handler: InputHandler, msg: Message): Promise<Outputs | undefined> {
+  const ahead = waiting.get(handler) ?? 0;
+  if (ahead >= MOST_WAITING) {
+    throw new WqError('BUSY', `${MOST_WAITING} messages are already waiting at this node. Send them more slowly.`);
+  }
+  waiting.set(handler, ahead + 1);
+  try {
+    const outputs = await handler.handle(msg);
+    handler.signal.throwIfAborted();
+    return outputs;
+  } finally {
+    waiting.set(handler, (waiting.get(handler) ?? 1) - 1);
+  }
+}
+
 /** Every input message ends in exactly one done(), and nothing that goes wrong reaches Node-RED as a throw. */
 export function handleInputs(node: Node, currentHandler: () => InputHandler): void {
-  let waiting = 0;
-
-  async function handle(handler: InputHandler, msg: Message): Promise<Outputs | undefined> {
-    if (waiting >= MOST_WAITING) {
-      throw new WqError('BUSY', `${MOST_WAITING} messages are already waiting at this node. Send them more slowly.`);
-    }
-    waiting++;
-    try {
-      const outputs = await handler.handle(msg);
-      handler.signal.throwIfAborted();
-      return outputs;
-    } finally {
-      waiting--;
-    }
-  }
-
   node.on('input', (msg, send, done) => {
     const handler = currentHandler();
-    handle(handler, msg)
+    admit(handler, msg)
       .then((outputs) => outputs && send(outputs))
       .then(
         () => done(),

@@ -10,7 +10,7 @@ import type { Fields } from '../support/fields';
 import { settingsOf } from './bus-node';
 import { CompensationInputs } from './compensation-inputs';
 import { announceReading, type DeployedSensor, listSensor } from './deployed-sensors';
-import { located, type Outputs } from './inputs';
+import { admit, located, type Outputs } from './inputs';
 import type { Message } from './messages';
 import { type BusWork, runOnBus } from './on-bus';
 import { SensorInput } from './sensor-input';
@@ -114,8 +114,7 @@ class SensorNode implements BusWork, DeployedSensor {
   async command(payload: unknown): Promise<Message> {
     const msg: Message = { payload };
     try {
-      const outputs = (await this.handle(msg)) ?? [];
-      this.signal.throwIfAborted();
+      const outputs = (await admit(this, msg)) ?? [];
       const outcome = outputs.findLast((output) => output !== null) ?? msg;
       const kept = structuredClone(outcome);
       this.node.send(outputs);

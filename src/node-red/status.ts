@@ -16,11 +16,12 @@ export function troubleStatus({ message }: Error): Status {
   return { fill: 'red', shape: 'ring', text };
 }
 
-export function readingStatus({ payload, units, quality, flags }: Reading, headline: string): Status {
-  const values = [headline, 'temperature']
-    .filter((name) => name in payload)
-    .map((name) => `${significant(payload[name], name === 'temperature' ? 3 : 4)} ${units[name]}`);
-  return { fill: FILLS[quality], shape: 'dot', text: [...values, ...flags].join(', ') };
+export function readingStatus({ payload, units, quality, flags, sensor }: Reading, headline: string): Status {
+  const values = (headline === 'temperature' ? [headline] : [headline, 'temperature'])
+    .filter((name) => Object.hasOwn(payload, name))
+    .map((name) => `${significant(payload[name], name === 'temperature' ? 3 : 4)} ${units[name]}`.trim());
+  const due = sensor.calibrationDue ? ['calibration due'] : [];
+  return { fill: FILLS[quality], shape: 'dot', text: [...values, ...flags, ...due].join(', ') };
 }
 
 /** Shows a node's status, and spares the editor and the Status nodes those that change nothing. */
