@@ -164,7 +164,7 @@ export class Sampler {
     const askedAt = now();
     const measurement = await driver.sample(endpoint, conditions.values, memory);
     // After the values, so that it also shows a swap during their wait in the queue.
-    const needsSerial = probe.canIdentify && swaps.needsSerial(measurement, driver, readsSerialFirst);
+    const needsSerial = probe.canIdentify && swaps.needsSerial(measurement, driver);
     if (needsSerial) await probe.identify(endpoint, request.probeId, driver);
     await endpoint.confirmReplies();
     if (!life.isRunning) return { readyAt: now() };

@@ -81,11 +81,10 @@ export class SwapWatch {
     return true;
   }
 
-  /** Whether this sample needs it afterwards. `wasJustRead` says that it was read for this sample already. */
-  needsSerial(measurement: Measurement, driver: Driver, wasJustRead: boolean): boolean {
+  /** Whether this sample needs it afterwards. */
+  needsSerial(measurement: Measurement, driver: Driver): boolean {
     const last = this.vouched.get(driver);
-    if (last && continues(measurement, last)) return false;
-    return (last !== undefined && !wasJustRead) || now() - this.readAt > TOO_QUICK_FOR_A_SWAP;
+    return last ? !continues(measurement, last) : now() - this.readAt > TOO_QUICK_FOR_A_SWAP;
   }
 
   /** Call for each sample that is used. */

@@ -1,4 +1,6 @@
 import assert from 'node:assert/strict';
+import RED from 'node-red';
+import sinon from 'sinon';
 import { probeIn } from '../support/fake-line';
 import { near } from '../support/near';
 import { sensor, useRig } from '../support/rig';
@@ -96,5 +98,26 @@ describe('compensation', () => {
     await rig.refuses(/^BAD_INPUT.*pressure, salinity/, 'setCompensation', { temperature: 20 });
     await rig.pass(7_200_000);
     await expect(SEA, []);
+  });
+
+  for (const type of ['oxygen', 'jumo-oxygen']) {
+    it(`shows on each ${type} reading what was used`, async () => {
+      await start({ pressureType: 'msg', pressure: 'payload', salinity: 5 }, type);
+      assert.deepEqual((await rig.read('n', { payload: 760 })).compensation, { pressure: 760, salinity: 5 });
+    });
+  }
+
+  it('flags a context store that never calls back, and keeps the value that it gave last', async () => {
+    await start({ pressureType: 'flow', pressure: 'barometer', salinityType: 'flow', salinity: 'salt' });
+    const context = rig.node('n').context().flow;
+    const hang = () => sinon.stub(RED.util, 'evaluateNodeProperty');
+    const stub = hang();
+    await expect(FRESH, ['compensation-missing']);
+    assert.ok(performance.now() < 2500);
+    stub.restore();
+    context.set(['barometer', 'salt'], [900, 0]);
+    await expect(AT_900_HPA, []);
+    hang();
+    await expect(AT_900_HPA, ['compensation-stale']);
   });
 });

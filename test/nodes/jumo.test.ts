@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { bytes, exceptionTo, floats, hex, readReply } from '../support/bytes';
 import { onRequest, probeIn } from '../support/fake-line';
+import { FRAMES } from '../support/manual-frames';
 import { near } from '../support/near';
 import { sensor, useRig } from '../support/rig';
 
@@ -156,4 +157,74 @@ describe('the JUMO sequence', () => {
     rig.line.tamper = onRequest('01 06', () => exceptionTo(bytes('01 06'), 255));
     await rig.refuses(/^EXCEPTION: address 1 .*255 \(communication problem\)/, 'read');
   });
+
+  const answerOxygen = (...values) =>
+    (rig.line.tamper = onRequest('01 03 00 52 00 07', () =>
+      readReply(1, Buffer.concat([bytes('00 00'), floats('BE', ...values)])),
+    ));
+
+  // Solubilities from the published tables: 10.78 mg/L at 12 °C, 8.26 at 25 °C, and 8.66 at 12 °C in sea water.
+  for (const [name, settings, values, flags] of [
+    ['an NTU at its address', {}, [14, 12.5, 12.5], ['inconsistent']],
+    ['an NTU in clearer water', {}, [14, 4, 4], ['inconsistent']],
+    ['a salinity that was ignored', { salinity: 35 }, [12, 90, 9.68], ['inconsistent']],
+    ['a temperature of 25 °C that nobody sent', {}, [12, 100, 8.26], ['inconsistent']],
+    ['a salinity that was used', { salinity: 35 }, [12, 90, 7.8], []],
+    ['saturation at the local pressure', { pressure: 800 }, [12, 100, 8.48], []],
+    ['saturation at standard pressure', { pressure: 800 }, [12, 100, 10.78], []],
+    ['the written temperature', { temperature: 25 }, [12, 100, 8.26], []],
+    ['the measured temperature', { temperature: 25 }, [12, 100, 10.78], []],
+    ['anoxic water', {}, [12, 1, 0.3], []],
+  ]) {
+    it(`judges an O-DO's values against each other: ${name}`, async () => {
+      await rig.start([sensor('jumo-oxygen', settings)], [oxygenProbe()]);
+      answerOxygen(...values);
+      assert.deepEqual((await rig.read()).flags, flags);
+    });
+  }
+
+  it("writes one float at a time, in the manual's frame, to a probe that takes no more, and remembers", async () => {
+    await rig.start([sensor('jumo-oxygen', { temperature: 25.3, salinity: 35 })], [oxygenProbe()]);
+    rig.line.swallow = (frame) =>
+      frame[1] === 16 && frame[5] > 2 && (rig.line.deliver(exceptionTo(frame, 2), 30), true);
+    await rig.read();
+    near((await rig.read()).payload.oxygen, 7.38, 0.04);
+    const singly = ['5D 00 02', '5F 00 02', '61 00 02'];
+    const writes = rig.line.sent('01 10').map((request) => request.hex);
+    assert.deepEqual(
+      writes.map((frame) => frame.slice(9, 17)),
+      ['5D 00 06', ...singly, ...singly],
+    );
+    assert.equal(writes[1], FRAMES.jumoCompensation[0]);
+  });
+
+  it("does not leave one node's temperature in the probe for another, nor after a deploy", async () => {
+    const plain = sensor('jumo-oxygen', { id: 'plain' });
+    await rig.start([sensor('jumo-oxygen', { temperature: 5 }), plain], [oxygenProbe()]);
+    const heldTemperature = () => rig.line.sent('01 10 00 5D').at(-1).frame.readFloatBE(7);
+    await rig.read();
+    await rig.read('plain');
+    assert.equal(heldTemperature(), 25);
+    await rig.read();
+    assert.equal(heldTemperature(), 5);
+    await rig.deploy([plain]);
+    await rig.read('plain');
+    assert.equal(heldTemperature(), 25);
+  });
+
+  for (const [first, second] of [
+    ['T1', ''],
+    ['', 'T1'],
+    ['T1', 'T2'],
+  ]) {
+    it(`refuses probeId "${second}" beside a node with "${first}", and names that node`, async () => {
+      const nodes = [
+        sensor('jumo-turbidity', { id: 'other', name: 'Inlet', probeId: first }),
+        sensor('jumo-turbidity', { probeId: second }),
+      ];
+      await rig.start(nodes, [probeIn('jumo-turbidity', 1)]);
+      await rig.refuses(/^BAD_CONFIG: .*probeId.*"Inlet"/, 'read');
+      assert.equal((await rig.read('other')).quality, 'good');
+    });
+  }
 });

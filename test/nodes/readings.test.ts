@@ -284,4 +284,46 @@ describe('readings', () => {
     await rig.command('simulate', { address: 1, offline: true, water: 'tank' }, 'tool');
     await rig.refuses(/^TIMEOUT/, 'info');
   });
+
+  it('come from an ORP probe only as ORP, which a scan offers', async () => {
+    const probe = Object.assign(probeIn('ph', 1, { orp: 220 }, { measures: 'orp' }), { serialTail: '21032604' });
+    await rig.start([sensor('ph'), sensor('ph', { id: 'orp', measures: 'orp' }), tool()], [probe]);
+    assert.equal((await rig.read('orp')).payload.orp, 220);
+    await rig.refuses(/^BAD_CONFIG.*YL4421032604.*Set measures to orp/, 'read');
+    await rig.refuses(/^BAD_CONFIG.*measures/, 'setCalibration', { b: 0.1 });
+    assert.deepEqual((await rig.command('scan', { to: 1 }, 'tool')).devices, [
+      { address: 1, type: 'ph', measures: 'orp', serial: 'YL4421032604' },
+    ]);
+  });
+
+  for (const [values, expected] of [
+    [[1, 1.1, 0.2], 1],
+    [[1, 0.1, 0.11, 0.12], 0.115],
+  ]) {
+    it(`take the median of ${values}, and derive from it`, async () => {
+      await rig.start(
+        [sensor('conductivity', { samples: values.length, average: 'Median' })],
+        [probeIn('conductivity', 1)],
+      );
+      answerWith('01 03 26', ...values.map((value) => conductivityReply(20, value)));
+      const { payload } = await rig.read();
+      assert.equal(payload.conductivity, expected);
+      near(payload.tds, 640 * expected, 1e-9);
+    });
+  }
+
+  for (const [interval, warmup] of [
+    [10, 12],
+    [10, 10],
+    [1, 12],
+    [5, 4.9],
+  ]) {
+    it(`do not come twice at the end of a warm-up of ${warmup} s (every ${interval} s)`, async () => {
+      await rig.start([sensor('conductivity', { interval, warmup })], [probeIn('conductivity', 1)]);
+      await rig.pass(40_000);
+      const [first, second] = rig.readings().map(({ at }) => at);
+      near(first, 1000 * warmup + 200, 200);
+      near((second - first) / 1000, 0.95 * interval, 0.55 * interval);
+    });
+  }
 });

@@ -99,4 +99,62 @@ describe('a probe that returns, or is swapped', () => {
     const { payload, sensor: described } = await rig.until(answer);
     assert.deepEqual([payload.conductivity, described.serial], [0.5, 'YL0999999999']);
   });
+
+  for (const [interval, change] of [
+    [1, { conductivity: 1.02 }],
+    [10, { conductivity: 0.98 }],
+    [10, { conductivity: 1, temperature: 21 }],
+  ]) {
+    it(`never gives ${JSON.stringify(change)} under the old name, at any moment (every ${interval} s)`, async () => {
+      await start({ interval });
+      for (let round = 0; round < 8; round++) {
+        await rig.pass(round % 2 === 0 ? 30_500 + 7000 * round : 45_000);
+        const [water, serialTail] = round % 2 === 0 ? [change, '99999999'] : [{ conductivity: 1 }, '14010001'];
+        rig.line.probes[0] = Object.assign(probeIn('conductivity', 1, water), { serialTail });
+      }
+      const seen = rig
+        .readings()
+        .map(({ sensor: { serial }, payload }) => `${serial} ${payload.conductivity} ${payload.temperature}`);
+      assert.deepEqual(
+        [...new Set(seen)],
+        ['YL0914010001 1 20', `YL0999999999 ${change.conductivity} ${change.temperature ?? 20}`],
+      );
+    });
+  }
+
+  for (const [interval, most] of [
+    [1, 11],
+    [10, 11],
+    [45, 14],
+  ]) {
+    it(`is asked for its serial number once a minute while its values are steady (every ${interval} s)`, async () => {
+      await start({ interval });
+      rig.line.probes[0].isNoisy = true;
+      await rig.pass(600_000);
+      const times = rig.line.sent('01 03 09').map(({ at }) => at);
+      assert.ok(times.length <= most + 1, `${times.length} times`);
+      assert.ok([...times.slice(1), 600_000].every((time, index) => time - times[index] < 61_000));
+    });
+  }
+
+  it('is asked for it before each write', async () => {
+    await start({ interval: 1, holdOff: 0 });
+    await rig.pass(20_500);
+    for (const [command, args] of [['stop'], ['start'], ['setCalibration', { k: 1.1 }]]) {
+      const before = rig.line.requests.length;
+      await rig.command(command, args);
+      assert.match(rig.line.requests[before].hex, /^01 03 09/, command);
+    }
+  });
+
+  it('does not teach the oxygen probe that it stood in for a wrong scale', async () => {
+    const own = probeIn('oxygen', 1, { saturation: 90 });
+    await rig.start([sensor('oxygen')], [own]);
+    await rig.read();
+    rig.line.probes[0] = probeIn('conductivity', 1, { conductivity: 50 });
+    await rig.refuses(/^BAD_CONFIG.*conductivity probe.*wq-conductivity/, 'read');
+    rig.line.probes[0] = own;
+    const { payload, flags } = await rig.read();
+    assert.deepEqual([payload.saturation, flags], [90, []]);
+  });
 });

@@ -34,7 +34,7 @@ describe('the installed package', function () {
 
   it('holds only what runs, and is under 300 kB', () => {
     const runs =
-      /^(dist\/.*\.(js|html|json|svg)|resources\/.*\.(js|css)|examples\/.*\.json|package\.json|README\.md|LICENSE)$/;
+      /^(dist\/.*\.(js|html|json|svg)|resources\/.*\.(js|css|html)|examples\/.*\.(json|conf)|package\.json|README\.md|LICENSE)$/;
     assert.deepEqual(
       packed.files.map(({ path }) => path).filter((path) => !runs.test(path)),
       [],
@@ -59,7 +59,9 @@ describe('the installed package', function () {
 
           const response = await fetch(`${red.url}/nodes/${NAME}`, { headers: { accept: 'application/json' } });
           const sets = (await response.json()).nodes;
-          const expected = ['bus', 'bus-tool', ...STATION.map(({ type }) => type)].map((type) => `wq-${type}`);
+          const expected = ['bus', 'bus-tool', 'probe', 'alarm', 'export', ...STATION.map(({ type }) => type)].map(
+            (type) => `wq-${type}`,
+          );
           assert.deepEqual(sets.flatMap(({ types, err }) => err ?? types).sort(), expected.sort());
           for (const { type, water } of STATION) {
             const { payload } = await red.waitFor(type, (msg) => msg.sensor?.type === type);

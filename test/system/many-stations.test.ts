@@ -41,15 +41,13 @@ describe('13 Buffered station and 14 InfluxDB centre, with the shipped Mosquitto
 
   /** All that the station has read so far is in the database once, with its own time and values. */
   async function assertAllStored() {
-    const expected = station
-      .shown('taken')
-      .map(({ topic: probe, payload, quality, timestamp: time }) => ({
-        ...payload,
-        probe,
-        quality,
-        station: 'station-1',
-        time,
-      }));
+    const expected = station.shown('taken').map(({ topic: probe, payload, quality, timestamp: time }) => ({
+      ...payload,
+      probe,
+      quality,
+      station: 'station-1',
+      time,
+    }));
     const query = `SELECT * FROM water WHERE probe != 'backlog' AND time <= ${expected.at(-1).time}ms`;
     const isAmong =
       (points) =>

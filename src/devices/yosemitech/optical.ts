@@ -15,7 +15,7 @@ interface Optical {
   /** The code of the kind that is built without a wiper. */
   noWiperOn?: string;
   /** The temperature and the value, and the brush's flag byte if the probe has one. */
-  read(endpoint: Endpoint, memory: ProbeMemory): Promise<Buffer>;
+  read: (endpoint: Endpoint, memory: ProbeMemory) => Promise<Buffer>;
   /** A further value, if the probe gives it. */
   extra?: {
     name: string;

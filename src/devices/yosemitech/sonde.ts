@@ -30,6 +30,7 @@ const BRUSH_FAULT = 0x01;
 const HUMIDITY_OR_SUPPLY_FAULT = 0x06;
 
 type SensorName = keyof typeof SENSORS;
+const SENSOR_NAMES = Object.keys(SENSORS) as SensorName[];
 
 const SETTINGS = {
   fitted: {
@@ -37,7 +38,7 @@ const SETTINGS = {
     label: 'Fitted',
     icon: 'check-square-o',
     hint: 'The sonde does not say which sensors it has, and gives 0 for the others.',
-    choices: Object.keys(SENSORS) as SensorName[],
+    choices: SENSOR_NAMES,
     names: {
       oxygen: 'Oxygen',
       turbidity: 'Turbidity',
