@@ -102,6 +102,14 @@ describe('wq-bus-tool', () => {
     assert.match((await rig.send('tool', {})).error.message, /^BAD_INPUT.*command is missing/);
   });
 
+  it('asks at 255, where many probes answer, only when it has found nothing else', async () => {
+    await rig.start([tool()], [probeIn('jumo-oxygen', 255), probeIn('ph', 250)]);
+    const found = async () => (await command('scan', { from: 245 })).devices.map(({ address }) => address);
+    assert.deepEqual([await found(), rig.line.sent('FF')], [[250], []]);
+    rig.line.probes.pop();
+    assert.deepEqual(await found(), [255]);
+  });
+
   it('a scan asks again after a damaged reply', async () => {
     await rig.start([tool()], [probeIn('ph', 1)]);
     rig.line.tamper = onRequest('01', damaged, 1);

@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { bytes, damaged, readReply, withCrc } from '../support/bytes';
+import { bytes, damaged, exceptionTo, readReply, withCrc } from '../support/bytes';
 import { onRequest, probeIn } from '../support/fake-line';
 import { near } from '../support/near';
 import { sensor, tool, useRig } from '../support/rig';
@@ -166,6 +166,34 @@ describe('faults in an exchange', () => {
     const [first, second] = rig.line.requests;
     near(second.at - first.at, 100 + (8 + 205) * 1.042, 4);
   });
+
+  for (const code of [6, 255]) {
+    it(`exception ${code} is retried after a pause, as often as the bus's retries allow`, async () => {
+      await rig.start([sensor('jumo-turbidity')], [probeIn('jumo-turbidity', 1, { turbidity: 4 })]);
+      await rig.read();
+      for (const prefix of ['01 06', '01 03 00 52']) {
+        rig.line.tamper = onRequest(prefix, (_, request) => exceptionTo(request, code), 2);
+        assert.equal((await rig.read()).payload.turbidity, 4);
+        const [first, second] = rig.line.sent(prefix).slice(-3);
+        assert.ok(second.at - first.at > 200);
+      }
+      rig.line.tamper = onRequest('01 06', (_, request) => exceptionTo(request, code), 3);
+      await rig.refuses(new RegExp(`^EXCEPTION.*exception ${code}`), 'read');
+    });
+  }
+
+  for (const [code, requests] of [
+    [5, 1],
+    [255, 1],
+    [6, 3],
+  ]) {
+    it(`a write that must happen only once is sent ${requests} times to a device that answers exception ${code}`, async () => {
+      await rig.start([tool()], []);
+      rig.line.tamper = (request) => exceptionTo(request, code);
+      await rig.refuses(new RegExp(`^EXCEPTION.*exception ${code}`), 'writeRegisters', { address: 9, register: 0, values: [1] }, 'tool');
+      assert.equal(rig.line.requests.length, requests);
+    });
+  }
 
   it('every frame is logged in hex at trace level', async () => {
     await rig.start([sensor('ph')], [phProbe()]);

@@ -144,6 +144,28 @@ describe('outages and load', () => {
     );
   });
 
+  it('a port that hangs while it opens fails its requests, is closed if it opens after all, and is tried again', async () => {
+    await rig.start([], [probeIn('ph', 1)]);
+    const { line } = rig;
+    let finishOpening;
+    line.open = () => new Promise((resolve) => (finishOpening = resolve));
+    await rig.deploy([sensor('ph')]);
+    await rig.refuses(/^BUS_DOWN.*did not open within 10 s/, 'read');
+    delete line.open;
+    await new Promise((closed) => finishOpening({ close: async () => closed() }));
+    await rig.pass(1000);
+    await rig.read();
+  });
+
+  it('a port that hangs while it closes does not keep the next bus off the line', async () => {
+    await rig.start([], [probeIn('ph', 1)]);
+    const { line } = rig;
+    line.open = async () => (delete line.open, { write: () => undefined, close: () => new Promise(() => undefined) });
+    await rig.deploy([sensor('ph')]);
+    await rig.until(rig.deploy());
+    await rig.read();
+  });
+
   it('a second bus on one port, also through a symlink, says who has it, and takes over later', async () => {
     const directory = mkdtempSync(join(tmpdir(), 'water-quality-port-'));
     const [port, alias] = [join(directory, 'tty'), join(directory, 'by-id')];
