@@ -11,17 +11,18 @@ const COPIES_COUNT_FOR = 90_000;
 export class Conflict {
   /** All frames that nobody asked for. */
   surplusReplies = 0;
-  /** No sample has shown yet that one device alone answers here. */
-  isUnproven = true;
+  /** When it first answered a read, since the start or the last outage. A second device would show soon after. */
+  firstReplyAt?: number;
+  private hasFreshCopy = false;
   private strikes = 0;
   private cleanSamples = 0;
   private lastCopyAt = -Infinity;
   private lastDifferentAt = -Infinity;
   private lastStrikeAt = -Infinity;
 
-  /** One stray reply is enough for this. */
-  get isSuspected(): boolean {
-    return this.strikes > 0;
+  /** One stray reply is enough for this, and so is a copy: it may be all that two probes have in common. */
+  get needsWatching(): boolean {
+    return this.strikes > 0 || this.hasFreshCopy;
   }
 
   get isEstablished(): boolean {
@@ -31,7 +32,8 @@ export class Conflict {
   noteCopy(): void {
     this.surplusReplies++;
     this.lastCopyAt = now();
-    if (this.isSuspected && now() - this.lastDifferentAt < COPIES_COUNT_FOR) this.strike();
+    this.hasFreshCopy = true;
+    if (this.strikes > 0 && now() - this.lastDifferentAt < COPIES_COUNT_FOR) this.strike();
   }
 
   noteDifferent(): void {
@@ -45,8 +47,8 @@ export class Conflict {
     return this.lastCopyAt >= time ? 'copies' : 'none';
   }
 
-  noteCleanSample(): void {
-    this.isUnproven = false;
+  noteCleanSample(since: number): void {
+    this.hasFreshCopy = this.lastCopyAt >= since;
     if (++this.cleanSamples >= CLEAN_SAMPLES_TO_CLEAR) this.clear();
   }
 

@@ -4,6 +4,7 @@ import { Conflict } from './conflict';
 import { RecentReplies } from './recent-replies';
 
 const BACKOFF = [1000, 2000, 4000, 8000, 15_000];
+const FADING = 0.9;
 // Nobody can swap a probe faster than this.
 const UNWATCHED_AFTER = 5000;
 
@@ -22,6 +23,8 @@ export class Health {
   /** Milliseconds for which its last sample was held back. */
   lastHold = 0;
   slowestReply = 0;
+  /** The same, fading with each quicker reply. */
+  slowReplyLately = 0;
   /** What to do about its silence, if something better is known than the usual. */
   advice?: string;
   /** Counts the outages, after which a probe may have restarted. */
@@ -43,10 +46,12 @@ export class Health {
     return now() - this.lastAnswerAt > UNWATCHED_AFTER;
   }
 
-  answered(request: Request, replyTime: number): void {
+  answered(request: Request, replyTime: number, wasRetry: boolean): void {
     if (this.isOutOfTouch) this.lapses++;
     this.lastAnswerAt = now();
     this.slowestReply = Math.max(this.slowestReply, replyTime);
+    // A retry may have taken an earlier attempt's reply, and then its time says nothing.
+    if (!wasRetry) this.slowReplyLately = Math.max(FADING * this.slowReplyLately, replyTime);
     if (request.harmless) this.knownQuestion = request;
     this.misses = 0;
     this.forgive();
@@ -62,7 +67,7 @@ export class Health {
 
   noteOutage(): void {
     this.outages++;
-    this.conflict.isUnproven = true;
+    this.conflict.firstReplyAt = undefined;
     for (const listener of this.outageListeners) listener();
   }
 

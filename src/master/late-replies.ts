@@ -19,7 +19,7 @@ export function lateReplyWindow(timeout: number): number {
 const byLine = new Map<string, LateReplies>();
 
 /**
- * Requests whose reply may yet come. An RTU reply names only its address and function, so until that time has passed
+ * Requests whose reply may yet come. An RTU reply names only its address and function, so until it has come, or its time has passed,
  * no other request with the same two may be sent.
  */
 export class LateReplies {
@@ -43,7 +43,7 @@ export class LateReplies {
   /** Counts off a reply that came when none was due. False if none was owed. */
   claim(address: number, functionCode: number): boolean {
     const owed = this.owed.get(keyOf(address, functionCode));
-    if (!owed || !isOpen(owed) || owed.replies === 0) return false;
+    if (!owed || !isOpen(owed)) return false;
     owed.replies--;
     return true;
   }
@@ -65,6 +65,6 @@ function keyOf(address: number, functionCode: number): number {
   return address * 256 + functionCode;
 }
 
-function isOpen({ since, until }: Owed): boolean {
-  return now() >= since && now() < until;
+function isOpen({ since, until, replies }: Owed): boolean {
+  return replies > 0 && now() >= since && now() < until;
 }

@@ -70,6 +70,8 @@ export class ModbusMaster {
       data: (chunk) => {
         this.status.heard();
         this.transceiver.receive(chunk);
+        // It may have been the late reply that a request was waiting out.
+        if (!this.transceiver.isTaken && this.queue.size > 0) this.dispatcher.wake();
       },
       acceptIdleClose: (isIdleSince) => this.acceptIdleClose(isIdleSince),
     });

@@ -66,16 +66,12 @@ export class RecentReplies {
     return time;
   }
 
-  /** Milliseconds over which the reads from `since` on stretched, if two of their replies look alike. */
-  lookAlikeSpan(since: number): number | undefined {
-    let [first, last] = [Infinity, -Infinity];
-    for (const reply of this.replies) {
-      if (reply.sentAt < since || !this.replies.some((other) => other.sentAt >= since && areAlike(reply, other)))
-        continue;
-      first = Math.min(first, reply.sentAt);
-      last = Math.max(last, reply.receivedAt);
-    }
-    return first <= last ? last - first : undefined;
+  /** Whether two of the reads from `since` on have replies that look alike. */
+  hasLookAlikesSince(since: number): boolean {
+    const { replies } = this;
+    return replies.some(
+      (one) => one.sentAt >= since && replies.some((other) => other.sentAt >= since && areAlike(one, other)),
+    );
   }
 
   private replyTo(pdu: Buffer): RecentReply | undefined {

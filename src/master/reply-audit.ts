@@ -1,5 +1,4 @@
 import { FrameSpotter, type SpottedFrame } from '../modbus/frame-spotter';
-import type { Reply } from '../modbus/reply-finder';
 import type { Request } from '../modbus/requests';
 import { now, sleepUntil } from '../support/time';
 import type { Surplus } from './conflict';
@@ -7,8 +6,10 @@ import type { Health } from './health';
 import { lateReplyWindow, type LateReplies } from './late-replies';
 import type { BusSettings } from './settings';
 
-// Adapters and serial servers hold bytes back for about this long.
-const SHORTEST_LISTEN = 100;
+// In milliseconds after the last reply. It covers the time for which adapters and serial servers usually hold bytes back.
+const SHORTEST_LISTEN = 60;
+// Where nothing is known yet of who answers, or nothing can be heard.
+const CAUTIOUS_LISTEN = 100;
 
 /**
  * Counts replies against requests. An RTU reply names no register, so one reply too many shifts the values of reads that
@@ -41,41 +42,37 @@ export class ReplyAudit {
     return now() - (this.healths.get(address)?.lastAnswerAt ?? -Infinity) < this.window;
   }
 
-  mayBeRepeated(request: Request, reply: Reply, { recent }: Health): boolean {
-    return request.harmless && 'data' in reply && recent.mayBeRepeated(request, reply.data, now() - this.window);
+  mayBeRepeated(request: Request, data: Buffer, { recent }: Health): boolean {
+    return request.harmless && recent.mayBeRepeated(request, data, now() - this.window);
   }
 
   /** Expects the true reply to a read that may have taken a repeated one. Returns when to send that read again. */
   awaitDisplaced(address: number, health: Health): number {
-    const until = now() + this.listenTime(health, 0);
+    const until = now() + this.listenTime(health);
     this.displacedUntil.set(address, until);
     return until;
   }
 
-  accept(request: Request, reply: Reply, sentAt: number, { recent }: Health): void {
-    if (!request.harmless) recent.noteWrite(request);
-    else if ('data' in reply) recent.record(request, reply.data, sentAt, now());
+  accept(request: Request, data: Buffer, sentAt: number, { recent, conflict }: Health): void {
+    if (!request.harmless) return recent.noteWrite(request);
+    recent.record(request, data, sentAt, now());
+    conflict.firstReplyAt ??= now();
   }
 
   /** Behind a Modbus TCP gateway, reads that look alike are kept apart, so that a surplus reply falls between them. */
   readyAt(request: Request, { recent }: Health): number {
-    return this.hearsTheLine ? -Infinity : recent.lastLookAlikeAt(request) + SHORTEST_LISTEN;
+    return this.hearsTheLine ? -Infinity : recent.lastLookAlikeAt(request) + CAUTIOUS_LISTEN;
   }
 
   /** Whether the replies from `since` on can be trusted. It waits only where a surplus reply could still show. */
   isSound(health: Health, since: number, signal: AbortSignal): true | Promise<boolean> {
-    const { conflict, recent } = health;
-    health.lastHold = 0;
-    if (!this.hearsTheLine) return true;
-    const span = recent.lookAlikeSpan(since);
-    if (span === undefined && !conflict.isSuspected && !conflict.isUnproven) return true;
-
-    const listenTime = conflict.isSuspected ? this.longestListen : this.listenTime(health, span ?? 0);
-    const until = health.lastAnswerAt + listenTime;
+    const { conflict } = health;
+    const until = this.hearsTheLine ? this.listenUntil(health, since) : -Infinity;
     health.lastHold = Math.max(0, until - now());
+    if (health.lastHold === 0 && !conflict.needsWatching) return true;
     return sleepUntil(until, signal).then(() => {
       if (conflict.surplusSince(since) === 'different') return false;
-      conflict.noteCleanSample();
+      conflict.noteCleanSample(since);
       return !conflict.isEstablished;
     });
   }
@@ -90,12 +87,22 @@ export class ReplyAudit {
   }
 
   private get longestListen(): number {
-    return Math.max(this.settings.timeout, SHORTEST_LISTEN);
+    return Math.max(this.settings.timeout, CAUTIOUS_LISTEN);
   }
 
-  /** A displaced reply takes as long as this probe ever did. A second probe that got a reply in took at most `span`. */
-  private listenTime({ slowestReply }: Health, span: number): number {
-    return Math.min(Math.max(SHORTEST_LISTEN, 1.25 * slowestReply, span), this.longestListen);
+  private listenUntil(health: Health, since: number): number {
+    const { conflict, recent, lastAnswerAt } = health;
+    if (conflict.needsWatching) return lastAnswerAt + this.longestListen;
+    const firstHeardOut = (conflict.firstReplyAt ?? -Infinity) + CAUTIOUS_LISTEN;
+    return Math.max(
+      firstHeardOut,
+      recent.hasLookAlikesSince(since) ? lastAnswerAt + this.listenTime(health) : -Infinity,
+    );
+  }
+
+  /** If a surplus reply got in, the probe's own last reply is still to come, and takes as long as they lately have. */
+  private listenTime({ slowReplyLately }: Health): number {
+    return Math.min(Math.max(SHORTEST_LISTEN, 1.25 * slowReplyLately), this.longestListen);
   }
 
   private judge(frame: SpottedFrame): void {

@@ -1,5 +1,4 @@
 import { COMMUNICATION_PROBLEM, DEVICE_BUSY, ModbusException } from '../modbus/exceptions';
-import type { Reply } from '../modbus/reply-finder';
 import { now } from '../support/time';
 import type { Transport } from '../transports/transport';
 import type { Answered, Exchange, Outcome } from './exchange';
@@ -43,20 +42,20 @@ export class RetryPolicy {
 
   private afterReply(job: Job, { reply, replyTime }: Answered, sentAt: number): void {
     const { request, health } = job;
-    health.answered(request, replyTime);
+    health.answered(request, replyTime, job.attempts > 1);
     if ('exception' in reply) return this.afterException(job, reply.exception);
-    if (this.isDoubtful(job, reply)) {
+    if (this.isDoubtful(job, reply.data)) {
       if (job.doubtfulReplies.push(reply.data) > MOST_DOUBTFUL_REPLIES)
         return job.settle(surplusReplies(this.placeOf(job)));
       return this.repeat(job, this.audit.awaitDisplaced(request.address, health));
     }
-    this.audit.accept(request, reply, sentAt, health);
+    this.audit.accept(request, reply.data, sentAt, health);
     job.settle(reply.data);
   }
 
   /** Two registers may well hold the same, and then asking again brings the same again. */
-  private isDoubtful({ request, health, doubtfulReplies }: Job, reply: Extract<Reply, { data: Buffer }>): boolean {
-    return this.audit.mayBeRepeated(request, reply, health) && !doubtfulReplies.at(-1)?.equals(reply.data);
+  private isDoubtful({ request, health, doubtfulReplies }: Job, data: Buffer): boolean {
+    return this.audit.mayBeRepeated(request, data, health) && !doubtfulReplies.at(-1)?.equals(data);
   }
 
   private afterException(job: Job, code: number): void {

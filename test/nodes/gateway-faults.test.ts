@@ -14,7 +14,11 @@ describe('a gateway', () => {
   const defaults = (settings = {}) => sensor('conductivity', { interval: '', warmup: '', ...settings });
   const busStats = async () => (await rig.command('stats', {}, 'tool')).bus;
   const closeAt = (prefix, times, fault?) => {
-    rig.line.swallow = onRequest(prefix, () => (setTimeout(() => rig.line.listener.lost(CLOSED, fault), 1), true), times);
+    rig.line.swallow = onRequest(
+      prefix,
+      () => (setTimeout(() => rig.line.listener.lost(CLOSED, fault), 1), true),
+      times,
+    );
   };
 
   for (const [limit, fault, bus] of [
@@ -57,7 +61,12 @@ describe('a gateway', () => {
     await rig.start([tool()], [], GATEWAY);
     await rig.pass(10_000);
     closeAt('09', 1);
-    await rig.refuses(/^TIMEOUT.*closed the connection just then/, 'writeRegisters', { address: 9, register: 0, values: [1] }, 'tool');
+    await rig.refuses(
+      /^TIMEOUT.*closed the connection just then/,
+      'writeRegisters',
+      { address: 9, register: 0, values: [1] },
+      'tool',
+    );
     assert.equal(rig.line.requests.length, 1);
   });
 
@@ -92,7 +101,11 @@ describe('a gateway', () => {
     }
   });
 
-  for (const [name, transactionFor] of Object.entries({ 'always 0': () => 0, 'one behind': (id) => id - 1, 'byte-swapped': (id) => id << 8 })) {
+  for (const [name, transactionFor] of Object.entries({
+    'always 0': () => 0,
+    'one behind': (id) => id - 1,
+    'byte-swapped': (id) => id << 8,
+  })) {
     it(`whose transaction id is ${name} is blamed, and the wiring is not`, async () => {
       const line = Object.assign(asModbusTcpGateway(noisyLine()), { transactionFor });
       await rig.start([sensor('conductivity')], line, CONVERTING);

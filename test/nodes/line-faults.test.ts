@@ -190,7 +190,12 @@ describe('faults in an exchange', () => {
     it(`a write that must happen only once is sent ${requests} times to a device that answers exception ${code}`, async () => {
       await rig.start([tool()], []);
       rig.line.tamper = (request) => exceptionTo(request, code);
-      await rig.refuses(new RegExp(`^EXCEPTION.*exception ${code}`), 'writeRegisters', { address: 9, register: 0, values: [1] }, 'tool');
+      await rig.refuses(
+        new RegExp(`^EXCEPTION.*exception ${code}`),
+        'writeRegisters',
+        { address: 9, register: 0, values: [1] },
+        'tool',
+      );
       assert.equal(rig.line.requests.length, requests);
     });
   }

@@ -11,7 +11,11 @@ describe('a serial port', () => {
 
   it('without a poller wakes the event loop while a reply is due, and lets it sleep soon after', async () => {
     const clock = useFakeClock();
-    const port = { read: () => new Promise(() => undefined), write: async () => undefined, close: async () => undefined };
+    const port = {
+      read: () => new Promise(() => undefined),
+      write: async () => undefined,
+      close: async () => undefined,
+    };
     const connection = connectPort(port, { data: assert.fail, lost: assert.fail }, 1);
     assert.equal(clock.countTimers(), 0);
     connection.write(bytes('01'), 9);
@@ -25,7 +29,10 @@ describe('a serial port', () => {
   });
 
   for (const [failure, expected] of [
-    ['No native build was found for platform=linux arch=arm\n    loaded from: x', /native part did not load \(No native build.*arm\).*npm rebuild/],
+    [
+      'No native build was found for platform=linux arch=arm\n    loaded from: x',
+      /native part did not load \(No native build.*arm\).*npm rebuild/,
+    ],
     ['Error loading shared library libstdc++.so.6: No such file or directory', /native part did not load.*npm rebuild/],
     ["Cannot find module 'serialport'", /package did not load.*Install/],
   ]) {
