@@ -45,8 +45,8 @@ export class RecentReplies {
   }
 
   /** Whether data that nobody asked for only repeat a reply, and cannot be the true reply to a read that took another. */
-  isMereCopy(data: Buffer, since: number): boolean {
-    const recent = this.replies.filter(({ receivedAt }) => receivedAt >= since);
+  isMereCopy(data: Buffer, since: number, unanswered?: Request): boolean {
+    const recent = this.replies.filter(({ pdu, receivedAt }) => receivedAt >= since && !unanswered?.pdu.equals(pdu));
     const copied = recent.find((reply) => reply.data.equals(data));
     const mayBeDisplaced = (reply: RecentReply): boolean => !reply.data.equals(data) && !!reply.previous?.equals(data);
     return copied !== undefined && !recent.some(mayBeDisplaced);

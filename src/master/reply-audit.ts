@@ -17,8 +17,8 @@ const CAUTIOUS_LISTEN = 100;
  */
 export class ReplyAudit {
   private readonly spotter = new FrameSpotter();
-  /** By address: until when a reply may come to a read that is to be sent again. */
-  private readonly displacedUntil = new Map<number, number>();
+  /** By address: the read that is waiting to be sent again, while its true reply may come. */
+  private readonly setAside = new Map<number, { request: Request; until: number; isReplyDue: boolean }>();
   /** A Modbus TCP gateway drops what comes when no reply is due, so there is nothing to listen for. */
   private readonly hearsTheLine: boolean;
   private readonly window: number;
@@ -47,9 +47,9 @@ export class ReplyAudit {
   }
 
   /** Expects the true reply to a read that may have taken a repeated one. Returns when to send that read again. */
-  awaitDisplaced(address: number, health: Health): number {
+  awaitDisplaced(request: Request, health: Health): number {
     const until = now() + this.listenTime(health);
-    this.displacedUntil.set(address, until);
+    this.setAside.set(request.address, { request, until, isReplyDue: true });
     return until;
   }
 
@@ -117,11 +117,13 @@ export class ReplyAudit {
     const { conflict, recent } = health;
     if (frame.kind !== 'exception' && !recent.hasLookAlike(functionCode, frame.length)) return;
 
-    if (data && (recent.isMereCopy(data, now() - this.window) || this.lastLateReply?.equals(data))) {
+    const aside = this.setAside.get(address);
+    const waiting = aside && now() < aside.until ? aside : undefined;
+    if (data && (recent.isMereCopy(data, now() - this.window, waiting?.request) || this.lastLateReply?.equals(data))) {
       conflict.noteCopy();
-    } else if (data && now() < (this.displacedUntil.get(address) ?? -Infinity)) {
+    } else if (data && waiting?.isReplyDue) {
       // The surplus was the copy that came in this reply's place.
-      this.displacedUntil.delete(address);
+      waiting.isReplyDue = false;
       conflict.noteCopy();
     } else if (frame.kind === 'exception' && now() - health.lastExceptionAt < this.window) {
       conflict.noteCopy();

@@ -47,7 +47,7 @@ export class RetryPolicy {
     if (this.isDoubtful(job, reply.data)) {
       if (job.doubtfulReplies.push(reply.data) > MOST_DOUBTFUL_REPLIES)
         return job.settle(surplusReplies(this.placeOf(job)));
-      return this.repeat(job, this.audit.awaitDisplaced(request.address, health));
+      return this.repeat(job, this.audit.awaitDisplaced(request, health));
     }
     this.audit.accept(request, reply.data, sentAt, health);
     job.settle(reply.data);
