@@ -5,8 +5,6 @@ import { RecentReplies } from './recent-replies';
 
 const BACKOFF = [1000, 2000, 4000, 8000, 15_000];
 const FADING = 0.9;
-// Nobody can swap a probe faster than this.
-const UNWATCHED_AFTER = 5000;
 
 /** What the bus knows of one address. */
 export class Health {
@@ -27,10 +25,6 @@ export class Health {
   slowReplyLately = 0;
   /** What to do about its silence, if something better is known than the usual. */
   advice?: string;
-  /** Counts the outages, after which a probe may have restarted. */
-  outages = 0;
-  /** Counts the stretches without contact, in which a probe may have been swapped. */
-  lapses = 0;
   /** A request that this address is known to answer. */
   knownQuestion?: Request;
   readonly outageListeners = new Set<() => void>();
@@ -42,12 +36,7 @@ export class Health {
     return this.lastAnswerAt > -Infinity;
   }
 
-  get isOutOfTouch(): boolean {
-    return now() - this.lastAnswerAt > UNWATCHED_AFTER;
-  }
-
   answered(request: Request, replyTime: number, wasRetry: boolean): void {
-    if (this.isOutOfTouch) this.lapses++;
     this.lastAnswerAt = now();
     this.slowestReply = Math.max(this.slowestReply, replyTime);
     // A retry may have taken an earlier attempt's reply, and then its time says nothing.
@@ -66,7 +55,6 @@ export class Health {
   }
 
   noteOutage(): void {
-    this.outages++;
     this.conflict.firstReplyAt = undefined;
     for (const listener of this.outageListeners) listener();
   }

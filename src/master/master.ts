@@ -25,8 +25,8 @@ export interface MasterListener {
   trace?: (text: string) => void;
 }
 
-// Enough for a probe that takes 300 ms.
-const SHORT_TIMEOUT = 400;
+// Real probes have been seen to take 340 ms. More would stretch a scan of all addresses past two minutes.
+const SHORT_TIMEOUT = 375;
 const CONFIRMED = Promise.resolve();
 
 /** The only thing that writes to a line: one request at a time, with retries. It knows no device. */
