@@ -40,7 +40,7 @@ export const NODE_DECLARATIONS: Readonly<Record<string, NodeDeclaration>> = {
   ...Object.fromEntries(
     DEVICES.filter(({ model }) => !model).map((device) => [
       `wq-${device.type}`,
-      { isSensor: true, settings: sensorSettingsOf(device) },
+      { isSensor: true, label: device.label, settings: sensorSettingsOf(device) },
     ]),
   ),
   'wq-probe': withModels(DEVICES.filter(({ model }) => model)),

@@ -1,12 +1,15 @@
+// Which nodes a found device could be. All of it follows from the declarations, so a new model needs nothing here.
 import type { FoundDevice } from '../node-red/editor/protocol';
 import { probeLabel } from './labels';
-import { declarationOf } from './settings';
+import { declarationOf, sensorTypes } from './settings';
 import { say, sayOr } from './text';
+
+type Choices = Record<string, string>;
 
 /** A node that a found device could be. */
 export interface Candidate {
   type: string;
-  settings: Record<string, string>;
+  settings: Choices;
   label: string;
 }
 
@@ -16,37 +19,62 @@ export interface Identification {
   candidates: Candidate[];
   /** False where a guess would give plausible, wrong values, so that the user has to choose. */
   isFirstLikely: boolean;
+  /** The settings that the device has told, and that are no guess. */
+  told: Choices;
 }
 
-function candidate(type: string, settings: Record<string, string> = {}): Candidate {
-  return { type, settings, label: [probeLabel(type, settings), settings.unit].filter(Boolean).join(', ') };
-}
-
-function yosemitech(): Record<string, Candidate[]> {
-  return {
-    conductivity: ['conductivity', 'salinity'].map((measures) => candidate('wq-conductivity', { measures })),
-    oxygen: [candidate('wq-oxygen')],
-    ph: ['ph', 'orp'].map((measures) => candidate('wq-ph', { measures })),
-  };
-}
-
-export function identify({ type, serial, kind }: FoundDevice): Identification {
-  const known = yosemitech();
-  const open = (label: string, candidates: Candidate[]): Identification => ({
-    label,
-    candidates,
-    isFirstLikely: false,
+/** The ways to set a node up that say what its device is: the model, the quantity, and a unit that has no default. */
+function variantsOf(type: string): Choices[] {
+  const { models, settings } = declarationOf(type);
+  const { measures, unit } = settings;
+  if (models) return Object.keys(models).map((model) => ({ model }));
+  if (measures?.kind !== 'choice') return [{}];
+  return measures.choices.flatMap((each): Choices[] => {
+    const units = unit?.kind === 'choice' && unit.isRequired && unit.narrowedBy?.choices[each];
+    return units ? units.map((one) => ({ measures: each, unit: one })) : [{ measures: each }];
   });
-  if (type in known) return { label: known[type][0].label, candidates: known[type], isFirstLikely: true };
-  if (type === 'jumo') return open(say('find.jumo'), [candidate('wq-jumo-oxygen'), candidate('wq-jumo-turbidity')]);
-  if (type === 'ec-controller') {
-    const { unit } = declarationOf('wq-ec-controller').settings;
-    const displays = Object.entries((unit.kind === 'choice' && unit.narrowedBy?.choices) || {}).flatMap(
-      ([measures, units]) => units.map((unit) => candidate('wq-ec-controller', { measures, unit })),
-    );
-    return open(say('find.controller'), displays);
-  }
-  if (kind) return open(say('find.otherKind', { kind: sayOr(`find.kinds.${kind}`, kind) }), []);
+}
+
+function allCandidates(): Candidate[] {
+  return sensorTypes().flatMap((type) =>
+    variantsOf(type).map((settings) => {
+      const label = [probeLabel(type, settings), settings.unit].filter(Boolean).join(', ');
+      return { type, settings, label };
+    }),
+  );
+}
+
+function deviceOf({ type, settings }: Candidate): { label?: string; settings: object } {
+  const node = declarationOf(type);
+  return node.models?.[settings.model] ?? node;
+}
+
+function undecided(label: string, candidates: Candidate[]): Identification {
+  return { label, candidates, isFirstLikely: false, told: {} };
+}
+
+function identifyUnknown({ serial, kind, description }: FoundDevice): Identification {
+  const all = allCandidates();
+  if (description) return undecided(say('find.noNode', { name: description }), []);
+  if (kind) return undecided(say('find.noNode', { name: `Yosemitech ${kind}` }), []);
   // The list of Yosemitech's kind codes is incomplete, so a probe with an unknown one may still be one of ours.
-  return serial ? open(say('find.unknownKind'), Object.values(known).flat()) : open(say('find.unknown'), []);
+  const isYosemitech = (each: Candidate): boolean => deviceOf(each).label?.startsWith('Yosemitech') === true;
+  if (serial) return undecided(say('find.unknownKind'), all.filter(isYosemitech));
+  const takesProfile = (each: Candidate): boolean => 'profile' in deviceOf(each).settings;
+  return undecided(say('find.unknown'), all.filter(takesProfile));
+}
+
+export function identify(device: FoundDevice): Identification {
+  const { type, model, measures } = device;
+  const told: Choices = { ...(model && { model }), ...(measures && { measures }) };
+  const fitting = allCandidates().filter(({ settings }) =>
+    Object.keys(told).every((key) => settings[key] === told[key]),
+  );
+  const ofType = fitting.filter((each) => each.type === `wq-${type}`);
+  // A family, such as jumo, stands for the node types that begin with it.
+  const candidates = ofType.length > 0 ? ofType : fitting.filter((each) => each.type.startsWith(`wq-${type}-`));
+  if (candidates.length === 0) return identifyUnknown(device);
+  const [first] = candidates;
+  if (ofType.length > 0 && !first.settings.unit) return { label: first.label, candidates, isFirstLikely: true, told };
+  return undecided(sayOr(`find.undecided.${type}`, say('find.unknownKind')), candidates);
 }

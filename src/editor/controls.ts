@@ -8,7 +8,12 @@ import { asText, element, say } from './text';
 import { parse, parseBoolean, parseNumber } from './validation';
 
 /** A value that is none of the choices, such as a variable, gets an option of its own, so that it is not lost. */
-export function fillChoices(select: JQuery, setting: ChoiceSetting, choices: readonly string[], saved: unknown): void {
+export function fillChoices(
+  select: JQuery,
+  setting: Pick<ChoiceSetting, 'default' | 'names'>,
+  choices: readonly string[],
+  saved: unknown,
+): void {
   const given = isBlank(saved) ? setting.default : saved;
   const chosen = matchChoice(given, choices) ?? asText(given);
   const add = (value: string, text: string): void => void element('option', '', text).val(value).appendTo(select);

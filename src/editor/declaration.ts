@@ -12,6 +12,8 @@ export interface ModelDeclaration {
 export interface NodeDeclaration {
   /** With `models`, those of all models together. */
   settings: Settings;
+  /** Of the device, for a node that reads only one. */
+  label?: string;
   isSensor?: boolean;
   isConfig?: boolean;
   /** By the value of the setting `model`. */

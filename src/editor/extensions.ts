@@ -3,9 +3,13 @@ import { addAlarmForm } from './alarm-form';
 import type { Form } from './form';
 import { addMembraneHint } from './membrane-hint';
 import { addPortList } from './port-list';
+import { addProfileForm } from './profile/profile-form';
 
 export const EXTENSIONS = {
   alarm: addAlarmForm,
   membrane: addMembraneHint,
   ports: addPortList,
+  profile: addProfileForm,
+  // For a device that ignores the question of a quick scan.
+  thoroughScan: (form) => void form.root.find('.wq-thorough').prop('checked', true),
 } satisfies Record<string, (form: Form) => void>;

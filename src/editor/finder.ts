@@ -1,8 +1,11 @@
 import type { FoundDevice, LineEvent } from '../node-red/editor/protocol';
-import { addressesInUse, addressOf, addSensorNodes } from './flow';
-import type { Form } from './form';
-import { FoundRow } from './found-row';
+import { addSensorNodes, type Change, changeNodes } from './flow';
+import { Form } from './form';
+import { FoundRow, type OwnerText } from './found-row';
+import { type Owner, ownersOf } from './owners';
+import { RED } from './red';
 import { stream } from './requests';
+import { declarationOf } from './settings';
 import { button, element, say, sayCount } from './text';
 import { busOf } from './typed-node';
 
@@ -38,19 +41,21 @@ export class Finder {
       () => this.reset(),
     );
     form.watch(
-      () => form.values().address,
+      () => [form.values().address, form.values().model],
       () => this.showRows(),
     );
   }
 
+  private get isInBusForm(): boolean {
+    return declarationOf(this.form.type).isConfig === true;
+  }
+
   private line(): object {
     const bus = busOf(this.form);
-    return { ...bus?.settings, id: bus?.id, name: undefined };
+    return { ...bus?.settings, id: bus?.id, name: undefined, stopBits: undefined };
   }
 
   private build(): void {
-    // The controller ignores the question of a quick scan.
-    this.thorough.prop('checked', this.form.type === 'wq-ec-controller');
     const range = element('div', 'wq-bar')
       .append(element('span', '', say('find.addresses')), this.from, element('span', '', '–'), this.to)
       .append(element('label', 'wq-check').append(this.thorough, element('span', '', say('find.thorough'))))
@@ -87,11 +92,13 @@ export class Finder {
     switch (event.event) {
       case 'progress':
         this.progress.attr({ max: event.total, value: event.done });
-        return this.show(say('find.asking', event));
+        return this.show(say(event.hasTwoStopBits ? 'find.askingAgain' : 'find.asking', event));
       case 'found':
-        return this.addRow(event.device);
+        return this.addRow(event.device, event.needsTwoStopBits === true);
       case 'garbled':
         return this.note(say('find.garbled', event), 'wq-error');
+      case 'conflict':
+        return this.note(say('find.conflict', event), 'wq-error');
       case 'note':
         return this.note(say(`note.${event.note}`));
       case 'done':
@@ -120,52 +127,66 @@ export class Finder {
     this.notes.append(element('div', `wq-hint ${className}`, text));
   }
 
-  private addRow(device: FoundDevice): void {
-    const row = new FoundRow(device, this.form.type, {
+  private addRow(device: FoundDevice, needsTwoStopBits: boolean): void {
+    const row: FoundRow = new FoundRow(device, needsTwoStopBits, this.form.type, {
       chosen: () => this.showRows(),
-      picked: (settings) => {
+      picked: () => {
         if (this.abort) this.finish('stopped');
-        this.form.set(settings);
+        changeNodes([{ node: this.form.node, settings: row.settings }, ...this.busChanges([row])]);
       },
     });
+    if (needsTwoStopBits) this.note(say('find.twoStopBits', device));
     // Only the new row is moved, so that a list which the user has open stays so.
-    const next = this.rows.findIndex((other) => other.device.address > device.address);
+    const next = this.rows.findIndex((other) => other.address > device.address);
     if (next < 0) this.table.find('tbody').append(row.element);
     else this.rows[next].element.before(row.element);
     this.rows.splice(next < 0 ? this.rows.length : next, 0, row);
     this.showRows();
   }
 
-  private ownerOf({ device, candidate }: FoundRow): 'thisNode' | 'inFlow' | undefined {
-    const { form } = this;
-    const isMine = candidate?.type === form.type && addressOf(form.values().address) === device.address;
-    if (isMine) return 'thisNode';
-    return addressesInUse(busOf(form)?.id ?? '', form.node.id).has(device.address) ? 'inFlow' : undefined;
+  private owners(): Map<FoundRow, Owner> {
+    return ownersOf(this.rows, busOf(this.form)?.id ?? '');
   }
 
-  private newRows(): FoundRow[] {
-    return this.rows.filter((row) => this.ownerOf(row) === undefined);
+  private ownerText({ node, isWaiting }: Owner): OwnerText {
+    if (node.id === this.form.node.id) return isWaiting ? 'forThisNode' : 'thisNode';
+    return isWaiting ? 'forWaitingNode' : 'inFlow';
   }
 
   private showRows(): void {
-    for (const row of this.rows) row.show(this.ownerOf(row));
-    const count = this.newRows().filter(({ candidate }) => candidate).length;
+    const owners = this.owners();
+    for (const row of this.rows) {
+      const owner = owners.get(row);
+      row.show(owner && this.ownerText(owner));
+    }
+    const open = this.rows.filter((row) => owners.get(row)?.isWaiting ?? true);
+    const count = open.filter(({ candidate }) => candidate).length;
     this.table.prop('hidden', this.rows.length === 0);
-    this.choiceHint.prop('hidden', !this.newRows().some(({ needsChoice }) => needsChoice));
-    const key = this.form.type === 'wq-bus' ? 'find.saveAndAdd' : 'find.add';
-    this.addButton.text(sayCount(key, count)).prop('hidden', count === 0);
+    this.choiceHint.prop('hidden', !open.some(({ needsChoice }) => needsChoice));
+    this.addButton.text(sayCount(this.isInBusForm ? 'find.saveAndAdd' : 'find.add', count)).prop('hidden', count === 0);
+  }
+
+  private busChanges(rows: FoundRow[]): Change[] {
+    const node = this.isInBusForm ? this.form.node : RED.nodes.node(busOf(this.form)?.id ?? '');
+    return node && rows.some((row) => row.needsTwoStopBits) ? [{ node, settings: { stopBits: '2' } }] : [];
   }
 
   private addToFlow(): void {
     const bus = busOf(this.form);
     if (!bus) return;
-    const probes = this.newRows().flatMap(({ candidate, device: { address } }) =>
-      candidate ? [{ ...candidate, address }] : [],
+    const owners = this.owners();
+    const probes = this.rows.flatMap((row) =>
+      row.candidate && !owners.has(row) ? [{ ...row.candidate, address: row.address }] : [],
     );
+    // A node whose form is open may have the address, and still lack what the probe has told.
+    const changes = [...owners]
+      .filter(([row, { node, isWaiting }]) => isWaiting || (Form.of(node) && row.candidate?.type === node.type))
+      .map(([row, { node }]) => ({ node, settings: { ...row.settings, bus: bus.id } }));
+    changeNodes(this.busChanges(this.rows.filter(({ candidate }) => candidate)));
     this.addButton.prop('hidden', true);
     // The new nodes need the bus to exist, with the settings that found them.
-    if (this.form.type === 'wq-bus') $('#node-config-dialog-ok').trigger('click');
-    addSensorNodes(bus.id, probes);
-    if (this.form.type !== 'wq-bus') this.showRows();
+    if (this.isInBusForm) $('#node-config-dialog-ok').trigger('click');
+    addSensorNodes(bus.id, probes, changes);
+    if (!this.isInBusForm) this.showRows();
   }
 }

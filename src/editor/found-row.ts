@@ -2,9 +2,11 @@ import type { FoundDevice } from '../node-red/editor/protocol';
 import { type Candidate, type Identification, identify } from './candidates';
 import { button, element, say } from './text';
 
+export type OwnerText = 'thisNode' | 'forThisNode' | 'inFlow' | 'forWaitingNode';
+
 export interface RowListener {
   chosen(): void;
-  picked(settings: Record<string, string>): void;
+  picked(): void;
 }
 
 /** One device in the results of a scan. */
@@ -16,7 +18,8 @@ export class FoundRow {
   private isChosenByUser = false;
 
   constructor(
-    readonly device: FoundDevice,
+    private readonly device: FoundDevice,
+    readonly needsTwoStopBits: boolean,
     private readonly formType: string,
     private readonly listener: RowListener,
   ) {
@@ -25,6 +28,10 @@ export class FoundRow {
       .attr('data-address', device.address)
       .append(element('td', '', String(device.address)), this.kindCell())
       .append(element('td', 'wq-serial', device.serial ?? '–'), this.action);
+  }
+
+  get address(): number {
+    return this.device.address;
   }
 
   /** The node that the device is, once that is settled. */
@@ -38,31 +45,30 @@ export class FoundRow {
     return this.identification.candidates.length > 0 && this.candidate === undefined;
   }
 
-  /** `owner` says which node has this address already. */
-  show(owner: 'thisNode' | 'inFlow' | undefined): void {
+  /** What a node that is there already needs for this device. What is merely likely must not overrule the user. */
+  get settings(): Record<string, string> {
+    const chosen = this.isChosenByUser && this.candidate?.settings;
+    return { address: String(this.address), ...this.identification.told, ...chosen };
+  }
+
+  /** `owner` says which node this device has. */
+  show(owner: OwnerText | undefined): void {
     this.select.toggleClass('wq-undecided', this.needsChoice && !owner);
     this.action.empty();
     if (owner) this.action.append(element('span', 'wq-faint', say(`find.${owner}`)));
-    const { candidates } = this.identification;
-    if (!candidates.some(({ type }) => type === this.formType)) return;
-    const possible = this.candidate ? [this.candidate] : candidates;
-    const fits = possible.every(({ type }) => type === this.formType);
-    this.action.append(
-      button('red-ui-button-small wq-pick', say('find.pick'), () => this.pick()).prop('disabled', !fits),
-    );
-  }
-
-  private pick(): void {
-    // What was merely likely must not overrule what the form says.
-    this.listener.picked({
-      address: String(this.device.address),
-      ...(this.isChosenByUser && this.candidate?.settings),
-    });
+    if (!this.identification.candidates.some(({ type }) => type === this.formType)) return;
+    const possible = this.candidate ? [this.candidate] : this.identification.candidates;
+    // A model is never a matter of course.
+    const fits = possible.every(({ type, settings }) => type === this.formType && (this.candidate || !settings.model));
+    const pick = button('red-ui-button-small wq-pick', say('find.pick'), () => this.listener.picked());
+    this.action.append(pick.prop('disabled', !fits));
   }
 
   private kindCell(): JQuery {
     const { label, candidates, isFirstLikely } = this.identification;
-    if (candidates.length < 2) return element('td', '', label);
+    const { description } = this.device;
+    if (isFirstLikely && description) return element('td', '', description).append(element('div', 'wq-faint', label));
+    if (candidates.length < (isFirstLikely ? 2 : 1)) return element('td', '', label);
     if (!isFirstLikely) this.select.append(element('option', '', label).val('').prop({ disabled: true }));
     this.select
       .append(candidates.map((each, index) => element('option', '', each.label).val(index)))

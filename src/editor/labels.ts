@@ -24,17 +24,12 @@ export function probeLabel(type: string, values: Values): string {
   return sayFor(type, `probe.${chosen(type, 'measures', values) ?? settings.measures.default}`);
 }
 
-function placeholder(type: string, name: string, values: Values): string {
-  const setting = settingOf(type, name, values);
-  return setting ? placeholderOf(setting) : '';
-}
-
 function busLabel(node: EditorNode): string {
   const { transport, path, host, port } = node;
   if (matchChoice(transport, ['simulator'])) return say('label.simulator');
   const isTcp = matchChoice(transport, ['rtu-tcp', 'modbus-tcp']);
   return (
-    (isTcp && host ? `${asText(host)}:${asText(port) || placeholder('wq-bus', 'port', node)}` : asText(path)) ||
+    (isTcp && host ? `${asText(host)}:${asText(port) || placeholderFor('wq-bus', 'port', node)}` : asText(path)) ||
     paletteLabel('wq-bus')
   );
 }
@@ -58,7 +53,7 @@ export function nodeLabel(node: EditorNode): string {
   if (!isSensor(type)) return paletteLabel(type);
   return say('label.sensor', {
     probe: probeLabel(type, node),
-    address: asText(node.address).trim() || placeholder(type, 'address', node),
+    address: asText(node.address).trim() || placeholderFor(type, 'address', node),
   });
 }
 

@@ -22,11 +22,18 @@ export interface Wire {
   target: EditorNode;
 }
 
+export type HistoryEvent = { dirty: boolean } & (
+  | { t: 'add'; nodes: string[] }
+  | { t: 'edit'; node: EditorNode; changes: object; changed: unknown }
+  | { t: 'multi'; events: HistoryEvent[] }
+);
+
 type Lookup = (id: string) => EditorNode | null | undefined;
 
 interface Editor {
   _(key: string, values?: object): string;
-  notify(text: string, type: 'success' | 'error'): void;
+  notify(text: string, type: 'success' | 'warning' | 'error'): void;
+  events: { emit(name: 'nodes:change', node: EditorNode): void };
   nodes: {
     node: Lookup;
     group: Lookup;
@@ -36,10 +43,13 @@ interface Editor {
     eachLink(visit: (wire: Wire) => void): void;
     eachConfig(visit: (node: EditorNode) => void): void;
     import(nodes: object[], options: { generateIds: boolean; markChanged: boolean }): { nodes: EditorNode[] };
+    /** The nodes as they were last deployed. */
+    originalFlow(): { id: string }[] | undefined;
+    updateConfigNodeUsers(node: EditorNode): void;
     dirty(isDirty?: boolean): boolean;
   };
   editor: { validateNode(node: EditorNode): void };
-  history: { push(event: { t: 'add'; nodes: string[]; dirty: boolean }): void };
+  history: { push(event: HistoryEvent): void };
   workspaces: { active(): string | 0; show(id: string): void; isLocked(id: string): boolean };
   view: { redraw(updateActive: boolean): void; reveal(id: string, highlight: boolean): void };
   utils: { validatePropertyExpression(text: string): boolean };

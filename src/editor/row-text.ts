@@ -1,17 +1,17 @@
-import type { NamedSetting } from './declaration';
+import type { Evidence, NamedSetting } from './declaration';
 import { chosen, modelOf, placeholderOf, type Values } from './settings';
 import { say } from './text';
 
-function evidenceOf(type: string, values: Values): string | undefined {
-  const evidence = modelOf(type, values)?.evidence;
-  if (!evidence) return undefined;
+/** What a model or a preset rests on, in words. */
+export function restsOn(evidence: readonly Evidence[]): string {
   if (evidence.length === 0) return say('evidence.none');
   return say('evidence.restsOn', { sources: evidence.map((each) => say(`evidence.${each}`)).join(' and ') });
 }
 
 function hintOf(type: string, setting: NamedSetting, values: Values): string {
   const about = setting.kind === 'choice' && setting.about?.[chosen(type, setting.name, values) ?? ''];
-  return [about, setting.name === 'model' && evidenceOf(type, values), setting.hint].filter(Boolean).join(' ');
+  const model = setting.name === 'model' && modelOf(type, values);
+  return [about, model && restsOn(model.evidence), setting.hint].filter(Boolean).join(' ');
 }
 
 /** Puts a setting's label, unit, default and hint into its row. */

@@ -96,3 +96,8 @@ export function choicesFor(type: string, { choices, narrowedBy }: ChoiceSetting,
 export function placeholderOf(setting: NamedSetting): string {
   return (setting.kind === 'text' ? setting.placeholder : undefined) ?? String(defaultOf(setting) ?? '');
 }
+
+export function placeholderFor(type: string, name: string, values: Values): string {
+  const setting = settingOf(type, name, values);
+  return setting ? placeholderOf(setting) : '';
+}

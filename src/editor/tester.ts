@@ -1,6 +1,8 @@
 import type { LineEvent, Reading } from '../node-red/editor/protocol';
 import type { Form } from './form';
+import { rawWordsTable } from './profile/raw-words';
 import { stream } from './requests';
+import { settingOf } from './settings';
 import { element, say, sayOr } from './text';
 import { busOf, typedNode } from './typed-node';
 
@@ -9,12 +11,13 @@ export class Tester {
   private readonly button: JQuery;
   private readonly panel: JQuery;
   private readonly outcome = element('div');
+  private readonly words = element('div');
   private readonly notes = element('div');
   private abort?: () => void;
   private countdown?: number;
 
   constructor(private readonly form: Form) {
-    this.panel = form.root.find('.wq-result').append(this.outcome, this.notes);
+    this.panel = form.root.find('.wq-result').append(this.outcome, this.words, this.notes);
     this.button = form.root.find('.wq-test').on('click', () => (this.abort ? this.reset() : this.start()));
     form.onClose(() => this.end());
     // A result must not stay beside settings that did not give it.
@@ -42,6 +45,8 @@ export class Tester {
         return this.countDown(performance.now() + event.milliseconds);
       case 'note':
         return void this.notes.append(element('div', 'wq-hint', say(`note.${event.note}`)));
+      case 'words':
+        return void this.words.append(rawWordsTable(this.form, event.profile, event.replies, () => this.start()));
       case 'reading':
         this.end();
         return this.showReading(event.reading);
@@ -58,7 +63,7 @@ export class Tester {
     if (left > 0) this.countdown = window.setTimeout(() => this.countDown(until), left % 1000);
   }
 
-  private showReading({ payload, units, quality, flags, sensor }: Reading): void {
+  private showReading({ payload, units, quality, flags, sensor, compensation }: Reading): void {
     const rows = Object.entries(payload).map(([name, value]) =>
       element('tr')
         .attr('data-quantity', name)
@@ -71,8 +76,18 @@ export class Tester {
       .append(element('span', 'wq-faint wq-origin', origin.filter(Boolean).join(' · ')));
     const doubts = flags.map((flag) => element('div', 'wq-flag', `${flag}: ${sayOr(`flag.${flag}`, '')}`));
     this.outcome.empty().append(heading, doubts, element('table').append(rows));
+    if (compensation) this.outcome.append(element('div', 'wq-hint wq-compensation', this.describe(compensation)));
     if (sensor.correction) this.outcome.append(element('div', 'wq-hint', say('test.corrected', sensor.correction)));
     this.panel[0].scrollIntoView({ block: 'nearest' });
+  }
+
+  private describe(compensation: NonNullable<Reading['compensation']>): string {
+    const values = Object.entries(compensation).map(([name, value]) => {
+      const setting = settingOf(this.form.type, name, this.form.values());
+      if (setting?.kind !== 'source') return `${name} ${value}${name === 'temperature' ? ' °C' : ''}`;
+      return `${setting.label.toLowerCase()} ${value} ${setting.unit}`;
+    });
+    return say('test.compensated', { values: values.join(', ') });
   }
 
   private tell(text: string, className = ''): void {
@@ -89,7 +104,7 @@ export class Tester {
   private reset(): void {
     this.end();
     this.panel.prop('hidden', true);
-    this.outcome.add(this.notes).empty();
+    this.outcome.add(this.words).add(this.notes).empty();
   }
 
   private showButton(): void {

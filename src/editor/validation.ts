@@ -3,6 +3,7 @@ import { SOURCE_TYPES } from '../settings/setting';
 import { Fields, isBlank, type NumberRule } from '../support/fields';
 import { problemAmongSettings, refusalOf } from './checks';
 import type { NamedSetting } from './declaration';
+import { faultIn } from './profile/fault';
 import { RED } from './red';
 import { choicesFor, isRead, isVariable, matchChoice, settingOf, type Values } from './settings';
 import { asText, say } from './text';
@@ -63,6 +64,8 @@ function valueProblem(type: string, setting: NamedSetting, values: Values): stri
       const choices = choicesFor(type, setting, values);
       return matchChoice(value, choices) ? undefined : say('problem.choice', { choices: choices.join(', ') });
     }
+    case 'profile':
+      return faultIn(value)?.detail;
     default:
       return refusal;
   }

@@ -1,4 +1,5 @@
 // What the editor and its routes say to each other. Types only, so that the browser can share them.
+import type { Profile } from '../../devices/custom/profile';
 import type { Reading } from '../../sensors/reading';
 import type { FoundDevice } from '../../sensors/scan';
 
@@ -20,15 +21,16 @@ export interface TypedNode {
 }
 
 /** Where a request had to depart from the typed settings, or shares a line. */
-export type Note = 'sharedBus' | 'deployedProbeId' | 'temperatureNotSent';
+export type Note = 'sharedBus' | 'deployedProbeId' | 'temperatureNotSent' | 'stopBitsNotTried';
 
 /** One line of a streamed answer. The last is `done` or `failed`. */
 export type LineEvent =
   | { event: 'note'; note: Note }
-  | { event: 'progress'; address: number; done: number; total: number }
-  | { event: 'found'; device: FoundDevice }
-  | { event: 'garbled'; address: number }
+  | { event: 'progress'; address: number; done: number; total: number; hasTwoStopBits?: boolean }
+  | { event: 'found'; device: FoundDevice; needsTwoStopBits?: boolean }
+  | { event: 'garbled' | 'conflict'; address: number }
   | { event: 'warmup'; milliseconds: number }
+  | { event: 'words'; profile: Profile; replies: number[][] }
   | { event: 'reading'; reading: Reading }
   | { event: 'done' }
   | { event: 'failed'; error: string };
