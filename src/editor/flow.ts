@@ -17,9 +17,8 @@ export interface Change {
 function change({ node, settings }: Change): HistoryEvent[] {
   const form = Form.of(node);
   if (form) {
-    const { bus, ...others } = settings;
     // Node-RED itself puts a bus into the form that it was made from.
-    form.set(bus ? others : settings);
+    form.set(Object.fromEntries(Object.entries(settings).filter(([name]) => name !== 'bus')));
     return [];
   }
   const changes = Object.fromEntries(Object.keys(settings).map((name) => [name, node[name]]));

@@ -1,14 +1,5 @@
 import type { EditorNode } from './red';
-import {
-  chosen,
-  declarationOf,
-  isSensor,
-  matchChoice,
-  modelOf,
-  placeholderOf,
-  settingOf,
-  type Values,
-} from './settings';
+import { chosen, declarationOf, isSensor, matchChoice, modelOf, placeholderFor, type Values } from './settings';
 import { asText, say, sayFor } from './text';
 
 export function paletteLabel(type: string): string {

@@ -48,8 +48,11 @@ export class Tester {
       case 'words':
         return void this.words.append(rawWordsTable(this.form, event.profile, event.replies, () => this.start()));
       case 'reading':
-        this.end();
+        window.clearTimeout(this.countdown);
         return this.showReading(event.reading);
+      case 'done':
+        this.end();
+        return this.panel[0].scrollIntoView({ block: 'nearest' });
       case 'failed':
         this.end();
         return this.tell(event.error, 'wq-error');
@@ -78,7 +81,6 @@ export class Tester {
     this.outcome.empty().append(heading, doubts, element('table').append(rows));
     if (compensation) this.outcome.append(element('div', 'wq-hint wq-compensation', this.describe(compensation)));
     if (sensor.correction) this.outcome.append(element('div', 'wq-hint', say('test.corrected', sensor.correction)));
-    this.panel[0].scrollIntoView({ block: 'nearest' });
   }
 
   private describe(compensation: NonNullable<Reading['compensation']>): string {

@@ -8,6 +8,8 @@ import { storeFor } from '../store-location';
 export interface Loan {
   bus: Bus;
   isDeployed: boolean;
+  /** Ends the loan before its signal does. Resolves once a line that nobody else uses is closed. */
+  end(): Promise<void>;
 }
 
 function lineSettings({ transport, format, timeout, retries, gap, echo }: BusSettings): Record<string, unknown> {
@@ -53,16 +55,18 @@ export class Lines {
 
     const user: BusUser = { busChanged: () => undefined };
     bus.join(user);
-    signal.addEventListener('abort', () => this.giveBack(bus, user), { once: true });
-    return { bus, isDeployed: deployed !== undefined };
+    let ending: Promise<void> | undefined;
+    const end = (): Promise<void> => (ending ??= this.giveBack(bus, user));
+    signal.addEventListener('abort', () => void end(), { once: true });
+    return { bus, isDeployed: deployed !== undefined, end };
   }
 
-  private giveBack(bus: Bus, user: BusUser): void {
-    bus.leave(user).catch((error: unknown) => bus.store.warn(error));
+  private giveBack(bus: Bus, user: BusUser): Promise<void> {
     // By then a test read's sensor, which ends on the same signal, has left too.
     queueMicrotask(() => {
       if (!bus.isOpen) this.temporary.delete(bus);
     });
+    return bus.leave(user).catch((error: unknown) => bus.store.warn(error));
   }
 
   private deployedSimulator(typed: Bus, suits: (bus: Bus) => boolean): Bus | undefined {

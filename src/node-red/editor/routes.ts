@@ -6,7 +6,7 @@ import type { Bus } from '../../sensors/bus';
 import { hasCode, WqError } from '../../support/errors';
 import { Fields, isRecord } from '../../support/fields';
 import { located } from '../inputs';
-import { findProbes } from './find-probes';
+import { ProbeSearch } from './find-probes';
 import { Lines, type Loan } from './lines';
 import type { Tell } from './protocol';
 import { listSerialPorts } from './serial-ports';
@@ -45,7 +45,10 @@ export function registerEditorRoutes(RED: NodeAPI): void {
 
   onLine('/water-quality/scan', (body, signal) => {
     const range = readScanRange(body);
-    return using(borrow(body, signal), (bus, tell) => findProbes(bus.master, range, signal, tell));
+    const loan = borrow(body, signal);
+    return using(loan, ({ id }, tell) =>
+      new ProbeSearch(range, signal, tell).run(loan, (settings) => lines.borrow(id, settings, signal)),
+    );
   });
 
   onLine('/water-quality/test-read', (body, signal) => {

@@ -1,5 +1,7 @@
 import type { NodeAPI } from 'node-red';
-import { DEVICES } from '../../devices/catalogue';
+import { deviceFor, DEVICES } from '../../devices/catalogue';
+import { readProfile } from '../../devices/custom/read-profile';
+import { readWords } from '../../devices/custom/read-words';
 import type { Device } from '../../devices/device';
 import type { Compensator } from '../../sensors/compensation';
 import type { Probe } from '../../sensors/probe';
@@ -27,10 +29,11 @@ export class TestRead {
     private readonly RED: NodeAPI,
     private readonly typed: TypedSettings,
   ) {
-    const device = DEVICES.find(({ type }) => `wq-${type}` === typed.type);
-    if (!device) throw new WqError('BAD_INPUT', `sensor.type must be a sensor node's type, not ${quote(typed.type)}.`);
-    this.device = device;
-    this.fields = withVariablesAsNumbers(typed, device);
+    const type = DEVICES.find((each) => `wq-${each.type}` === typed.type)?.type;
+    if (!type) throw new WqError('BAD_INPUT', `sensor.type must be a sensor node's type, not ${quote(typed.type)}.`);
+    const device = (this.device = deviceFor(type, typed.fields));
+    // A probe keeps the wiper's interval, and a test must leave nothing behind.
+    this.fields = withVariablesAsNumbers(typed, device).with({ wipeInterval: undefined });
     this.settings = { ...readSensorSettings(this.fields, device), interval: 0 };
     this.compensator = this.compensatorFor(this.fields);
   }
@@ -58,6 +61,9 @@ export class TestRead {
       // A read spares a silent probe for up to 15 s, but whoever tests again has just mended something.
       if (bus.master.health(probe.address).nextAttemptAt > now()) await probe.info(signal, sensor.settings);
       tell({ event: 'reading', reading: await sensor.read() });
+      if (!('profile' in this.device.settings)) return;
+      const profile = readProfile(this.fields.raw('profile'));
+      tell({ event: 'words', profile, replies: await readWords(probe.commandEndpoint(signal), profile) });
     } finally {
       // A read that is cut short leaves a stopped probe running.
       if (signal.aborted) await probe.sampler.whileAwake(probe.signal, () => Promise.resolve());
