@@ -1,4 +1,5 @@
 import type { FoundDevice, LineEvent } from '../node-red/editor/protocol';
+import { ADDRESS } from '../support/fields';
 import { addSensorNodes, type Change, changeNodes } from './flow';
 import { Form } from './form';
 import { FoundRow, type OwnerText } from './found-row';
@@ -14,10 +15,10 @@ export class Finder {
   private readonly panel: JQuery;
   private readonly from = element('input', 'wq-from')
     .attr({ type: 'text', 'aria-label': say('find.from') })
-    .val(1);
+    .val(ADDRESS.min);
   private readonly to = element('input', 'wq-to')
     .attr({ type: 'text', 'aria-label': say('find.to') })
-    .val(247);
+    .val(ADDRESS.max);
   private readonly thorough = element('input', 'wq-thorough').attr('type', 'checkbox');
   private readonly stopButton = button('wq-stop', say('find.stop'), () => this.finish('stopped'));
   private readonly againButton = button('wq-again', say('find.again'), () => this.start());

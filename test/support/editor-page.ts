@@ -53,6 +53,7 @@ export async function scanUpTo(page, to, thorough = false) {
 /** Resolves with the text of the result, its cells joined by spaces. */
 export async function testRead(page) {
   await page.click('.wq-test');
-  await page.locator('.wq-result :is(.wq-quality, .wq-error)').waitFor();
+  await page.locator('.wq-result :is(.wq-quality, .wq-error)').first().waitFor();
+  await page.locator('.wq-test .fa-play').waitFor();
   return (await page.locator('.wq-result').innerText()).replace(/\s+/g, ' ');
 }

@@ -1,6 +1,6 @@
 import type { ModbusMaster } from '../../master/master';
 import type { BusSettings } from '../../master/settings';
-import { scan, type ScanRange } from '../../sensors/scan';
+import { scan, type ScanRange, SHARED_ADDRESS } from '../../sensors/scan';
 import { hasCode } from '../../support/errors';
 import type { Loan } from './lines';
 import type { Tell } from './protocol';
@@ -13,7 +13,7 @@ function blocksOf(addresses: number[]): { from: number; to: number }[] {
   const blocks: { from: number; to: number }[] = [];
   for (const address of addresses) {
     const last = blocks.at(-1);
-    if (last?.to === address - 1 && address - last.from < BLOCK) last.to = address;
+    if (last?.to === address - 1 && address - last.from < BLOCK && address !== SHARED_ADDRESS) last.to = address;
     else blocks.push({ from: address, to: address });
   }
   return blocks;
@@ -22,7 +22,7 @@ function blocksOf(addresses: number[]): { from: number; to: number }[] {
 /** A scan for the editor. On a port of its own, it asks the silent addresses again with two stop bits. */
 export class ProbeSearch {
   private readonly found = new Set<number>();
-  private readonly doubts = new Map<number, 'garbled' | 'conflict'>();
+  private readonly doubts = new Set<number>();
 
   constructor(
     private readonly range: ScanRange,
@@ -54,7 +54,9 @@ export class ProbeSearch {
     const { tell } = this;
     const addresses = this.silent();
     for (const { from, to } of blocksOf(addresses)) {
-      const { garbled } = await scan(master, { ...this.range, from, to }, this.signal, {
+      // There, a probe that has been found would be found a second time.
+      if (from === SHARED_ADDRESS && this.found.size + this.doubts.size > 0) return;
+      const { garbled, conflicts = [] } = await scan(master, { ...this.range, from, to }, this.signal, {
         progress(address, step, steps) {
           const done = addresses.indexOf(from) + ((to - from + 1) * step) / steps;
           tell({ event: 'progress', address, done, total: addresses.length, hasTwoStopBits });
@@ -62,15 +64,17 @@ export class ProbeSearch {
         found: (device) => {
           this.found.add(device.address);
           tell({ event: 'found', device, needsTwoStopBits: hasTwoStopBits });
+          if (device.address === SHARED_ADDRESS) tell({ event: 'note', note: 'sharedAddress' });
         },
       });
+      for (const address of conflicts) this.doubt('conflict', address);
       for (const address of garbled) this.doubt('garbled', address);
     }
   }
 
   private doubt(event: 'garbled' | 'conflict', address: number): void {
-    if (this.doubts.get(address) === event) return;
-    this.doubts.set(address, event);
+    if (this.doubts.has(address)) return;
+    this.doubts.add(address);
     this.tell({ event, address });
   }
 }

@@ -21,7 +21,7 @@ export interface TypedNode {
 }
 
 /** Where a request had to depart from the typed settings, or shares a line. */
-export type Note = 'sharedBus' | 'deployedProbeId' | 'temperatureNotSent' | 'stopBitsNotTried';
+export type Note = 'sharedBus' | 'deployedProbeId' | 'temperatureNotSent' | 'stopBitsNotTried' | 'sharedAddress';
 
 /** One line of a streamed answer. The last is `done` or `failed`. */
 export type LineEvent =

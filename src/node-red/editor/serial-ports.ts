@@ -17,8 +17,10 @@ async function pathsIn(directory: string): Promise<string[]> {
 }
 
 async function askBinding(): Promise<KnownPort[]> {
+  // If serialport's native part does not load, no port can be used, and the form must say why.
+  const binding = serialBinding();
   try {
-    return await serialBinding().list();
+    return await binding.list();
   } catch {
     // On Linux it needs udevadm, which containers lack. The device directory still tells.
     return [];
