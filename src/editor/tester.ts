@@ -1,4 +1,5 @@
 import type { LineEvent, Reading } from '../node-red/editor/protocol';
+import { FLAG_WORDS } from '../page/words';
 import type { Form } from './form';
 import { rawWordsTable } from './profile/raw-words';
 import { stream } from './requests';
@@ -77,7 +78,7 @@ export class Tester {
     const heading = element('div', 'wq-bar')
       .append(element('span', `wq-quality wq-${quality}`, say(`test.quality.${quality}`)))
       .append(element('span', 'wq-faint wq-origin', origin.filter(Boolean).join(' · ')));
-    const doubts = flags.map((flag) => element('div', 'wq-flag', `${flag}: ${sayOr(`flag.${flag}`, '')}`));
+    const doubts = flags.map((flag) => element('div', 'wq-flag', `${flag}: ${FLAG_WORDS[flag].join('. ')}`));
     this.outcome.empty().append(heading, doubts, element('table').append(rows));
     if (compensation) this.outcome.append(element('div', 'wq-hint wq-compensation', this.describe(compensation)));
     if (sensor.correction) this.outcome.append(element('div', 'wq-hint', say('test.corrected', sensor.correction)));

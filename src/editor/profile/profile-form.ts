@@ -2,7 +2,7 @@ import { type Preset, PRESETS } from '../../devices/custom/presets';
 import { isBlank } from '../../support/fields';
 import type { Form } from '../form';
 import { restsOn } from '../row-text';
-import { isVariable } from '../settings';
+import { isVariable, placeholderFor } from '../settings';
 import { asText, button, element } from '../text';
 import { busOf } from '../typed-node';
 import { parseNumber } from '../validation';
@@ -85,7 +85,8 @@ export class ProfileForm {
     };
     replaceWith(new Draft({ ...preset.profile }).toText());
     this.presets.val('');
-    const speed = parseNumber(busOf(this.form)?.settings.baudRate ?? '');
+    const bus = busOf(this.form)?.settings;
+    const speed = bus && parseNumber(isBlank(bus.baudRate) ? placeholderFor('wq-bus', 'baudRate', bus) : bus.baudRate);
     const otherSpeed = speed !== undefined && speed !== preset.baudRate && sayOfProfile('otherSpeed', { speed });
     const parts = [sayOfProfile('comesAs', preset), otherSpeed, preset.note, restsOn(preset.evidence)];
     this.notice.text(`${parts.filter(Boolean).join(' ')} `);
