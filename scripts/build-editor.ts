@@ -2,19 +2,8 @@ import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, write
 import { dirname, join } from 'node:path';
 import { buildSync } from 'esbuild';
 import { formMarkup } from '../src/editor/markup';
+import { helpOf } from './build-help';
 import { NODE_DECLARATIONS } from './node-declarations';
-
-/** Replaces each `<!-- include name key="value" -->` with that part of the help, and `{{key}}` in it with the value. */
-function withIncludes(html: string, parts: string): string {
-  return html.replace(/<!-- include ([\w-]+)(.*?)-->/gs, (_, name: string, attributes: string) => {
-    const values = new Map([...attributes.matchAll(/(\w+)="(.*?)"/g)].map(([, key, value]) => [key, value]));
-    return readFileSync(join(parts, `${name}.html`), 'utf8').replace(/\{\{(\w+)\}\}/g, (_, key: string) => {
-      const value = values.get(key);
-      if (value === undefined) throw new Error(`The help part ${name} needs a value for ${key}.`);
-      return value;
-    });
-  });
-}
 
 function copyEdited(from: string, to: string, edit: (text: string) => string): void {
   mkdirSync(dirname(to), { recursive: true });
@@ -31,7 +20,7 @@ function buildNode(root: string, type: string): void {
   for (const language of readdirSync(join(from, 'locales'))) {
     const help = join('locales', language, `${type}.html`);
     if (!existsSync(join(from, help))) continue;
-    copyEdited(join(from, help), join(to, help), (html) => withIncludes(html, join(root, 'nodes', 'help', language)));
+    writeFileSync(join(to, help), helpOf(root, type, language));
   }
 }
 

@@ -1,0 +1,87 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { type Evidence, listOf, type NamedSetting, type NodeDeclaration } from '../src/editor/declaration';
+import { FLAG_WORDS } from '../src/page/words';
+import { NODE_DECLARATIONS } from './node-declarations';
+
+type Attributes = Partial<Record<string, string>>;
+
+const EVIDENCE: Record<Evidence, string> = {
+  manual: 'the maker’s manual',
+  field: 'another project’s use of real probes',
+  driver: 'one other driver alone',
+};
+
+const escaped = (text: string): string => text.replaceAll('&', '&amp;').replaceAll('<', '&lt;');
+const code = (value: string | number | boolean): string => `<code>${escaped(String(value))}</code>`;
+
+function allowed(setting: NamedSetting): string | undefined {
+  if ('choices' in setting) return setting.name === 'model' ? undefined : setting.choices.map(code).join(', ');
+  if (setting.kind !== 'number' && setting.kind !== 'source') return undefined;
+  const { min, max, unit } = setting;
+  if (min === undefined) return unit;
+  return [max === undefined ? `${min} or more` : `${min} to ${max}`, unit].filter(Boolean).join(' ');
+}
+
+function settingsList(settings: NamedSetting[], differsByModel: (name: string) => boolean = () => false): string {
+  const entries = settings.map((setting) => {
+    const value = 'default' in setting ? setting.default : undefined;
+    const byDefault = differsByModel(setting.name) ? 'the model’s' : value === undefined ? '' : code(value);
+    const facts = [setting.isRequired ? 'Required' : byDefault && `Default: ${byDefault}`, allowed(setting)];
+    const about = setting.kind === 'boolean' ? `${setting.check}.` : setting.hint;
+    const text = [about && escaped(about), facts.some(Boolean) && `${facts.filter(Boolean).join('; ')}.`];
+    return `<dt>${setting.label} <span class="property-type">${setting.name}</span></dt><dd>${text.filter(Boolean).join(' ')}</dd>`;
+  });
+  return entries.length > 0 ? `<dl class="message-properties">\n${entries.join('\n')}\n</dl>` : '';
+}
+
+function defaultsByModel({ models = {} }: NodeDeclaration, name: string): unknown[] {
+  return Object.values(models).map(({ settings }) => ('default' in settings[name] ? settings[name].default : ''));
+}
+
+const isInEveryModel = ({ models = {} }: NodeDeclaration, name: string): boolean =>
+  Object.values(models).every(({ settings }) => name in settings);
+
+/** The parts that are written from the code, so that they cannot disagree with it. */
+const GENERATED: Partial<Record<string, (node: NodeDeclaration, attributes: Attributes) => string>> = {
+  settings(node) {
+    const shown = listOf(node.settings).filter(({ name }) => isInEveryModel(node, name) && !/^(name|bus)$/.test(name));
+    return `<h3>Settings</h3>\n${settingsList(shown, (name) => new Set(defaultsByModel(node, name)).size > 1)}`;
+  },
+  model(node, { name = '' }) {
+    const model = node.models?.[name];
+    if (!model) throw new Error(`The help describes a model ${name}, which the catalogue lacks.`);
+    const { label, evidence, settings } = model;
+    const differs = (each: string): boolean => new Set(defaultsByModel(node, each)).size > 1;
+    const defaults = listOf(settings).flatMap((each) =>
+      isInEveryModel(node, each.name) && differs(each.name) && each.kind === 'number'
+        ? [`${each.label} ${[each.default, each.unit].join(' ').trim()}`]
+        : [],
+    );
+    const sources = evidence.map((each) => EVIDENCE[each]).join(' and ') || 'your profile';
+    return `<h4>${escaped(label)}</h4>
+<p>${code(name)} rests on ${sources}. Its defaults: ${defaults.join(', ')}.</p>
+${settingsList(listOf(settings).filter((each) => !isInEveryModel(node, each.name)))}`;
+  },
+  flags() {
+    const entries = Object.entries(FLAG_WORDS).map(([flag, words]) => `<dt>${flag}</dt><dd>${words.join('. ')}</dd>`);
+    return `<h3>Flags</h3>\n<dl class="message-properties">\n${entries.join('\n')}\n</dl>`;
+  },
+};
+
+/** A node's help, with each `<!-- include name key="value" -->` replaced by that part, and `{{key}}` in it by the value. */
+export function helpOf(root: string, type: string, language = 'en-US'): string {
+  const read = (...path: string[]): string => readFileSync(join(root, 'nodes', ...path), 'utf8');
+  const part = (name: string, attributes: Attributes): string =>
+    GENERATED[name]?.(NODE_DECLARATIONS[type], attributes) ??
+    read('help', language, `${name}.html`).replace(/\{\{(\w+)\}\}/g, (_, key: string) => {
+      const value = attributes[key];
+      if (value === undefined) throw new Error(`The help part ${name} needs a value for ${key}.`);
+      return value;
+    });
+  return read(type, 'locales', language, `${type}.html`)
+    .replace(/<!-- include ([\w-]+)(.*?)-->/gs, (_, name: string, given: string) =>
+      part(name, Object.fromEntries([...given.matchAll(/(\w+)="(.*?)"/g)].map(([, key, value]) => [key, value]))),
+    )
+    .replace(/\n\s+/g, '\n');
+}
