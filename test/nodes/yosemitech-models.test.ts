@@ -182,6 +182,20 @@ describe('wq-probe with a Yosemitech model', () => {
       }
     });
 
+    it('reports a zero that outlasts any warm-up, with a doubt', async () => {
+      for (const twin of ['turbidity', 'depth']) {
+        await start(twin, { interval: 10, warmup: '' }, {}, { [twin]: 0 });
+        await rig.pass(4 * MINUTE);
+        assert.deepEqual(
+          rig.readings().filter(({ payload }) => twin in payload),
+          [],
+        );
+        await rig.pass(4 * MINUTE);
+        const reading = rig.readings().at(-1);
+        assert.deepEqual([reading.payload[twin], verdict(reading)], [0, ['uncertain', 'no-signal']]);
+      }
+    });
+
     it('does not call -50 NTU good', async () => {
       await start('turbidity', {}, {}, { turbidity: -50 });
       assert.ok((await rig.read()).flags.includes('out-of-range'));
@@ -259,6 +273,17 @@ describe('wq-probe with a Yosemitech model', () => {
       assert.ok(quality !== 'good' || payload.turbidity === 12.5, `${payload.turbidity} is ${quality}`);
     });
 
+    it('that the probe makes by itself is outvoted by the median of 5 samples, 8 s apart', async () => {
+      const { wiper } = await start('turbidity', { samples: 5, sampleGap: 8, average: 'median' });
+      for (let delay = 0; delay < 32_000; delay += 1300) {
+        const pending = rig.post('n');
+        await rig.pass(delay);
+        wiper.write(0x3100, Buffer.alloc(0));
+        assert.equal((await rig.until(pending)).payload.turbidity, 12.5);
+        await rig.pass(20_000);
+      }
+    });
+
     it('is not part of a calibration', async () => {
       await start('turbidity');
       await rig.command('wipe');
@@ -296,6 +321,23 @@ describe('wq-probe with a Yosemitech model', () => {
       [],
     );
     assert.equal(rig.readings().at(-1).payload.chlorophyll, 35.3);
+  });
+
+  it('is never `stuck` on the simulator, nor is any other node, even in a still standard', async () => {
+    const nodes = [
+      ...MODELS.map(([twin]) => nodeFor(twin)),
+      ...['aqualabo-ph', 'aqualabo-conductivity'].map((model) => sensor('probe', { model })),
+      ...['conductivity', 'oxygen', 'ph', 'jumo-oxygen', 'jumo-turbidity'].map((type) => sensor(type)),
+    ].map((node, index) => ({ ...node, id: `n${index}`, address: 10 + index, interval: 30, stuckAfter: 1 }));
+    await rig.start([...nodes, tool()], [], { transport: 'simulator' });
+    for (const { address } of nodes) {
+      const { water } = await rig.command('simulate', { address }, 'tool');
+      await rig.command('simulate', { address, water }, 'tool');
+    }
+    await rig.pass(10 * MINUTE);
+    for (const { id, type, model } of nodes) {
+      assert.deepEqual([...new Set(rig.readings(id).map(({ quality }) => quality))], ['good'], model ?? type);
+    }
   });
 
   it('stops and starts either firmware', async () => {
