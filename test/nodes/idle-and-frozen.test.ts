@@ -98,6 +98,34 @@ describe('a calibrated probe that is dry, idle or restarted', () => {
   }
 });
 
+describe('the zeros of a power-up that begin or end in the middle of a sample', () => {
+  const rig = useRig();
+  const ZEROS_LAST = 4500;
+
+  for (const water of [{ ph: 7.5 }, { orp: 200 }]) {
+    const [[measures, value]] = Object.entries(water);
+    it(`never pass for ${measures} or its temperature`, async () => {
+      const probe = probeIn('ph', 1, water, { measures });
+      await rig.start([sensor('ph', { measures })], [probe]);
+      const answers = [];
+      for (let offset = 0; offset < 150; offset += 10) {
+        const before = rig.post('n');
+        await rig.pass(offset);
+        probe.powerUp();
+        answers.push(await rig.until(before));
+        probe.powerUp();
+        await rig.pass(ZEROS_LAST - offset);
+        answers.push(await rig.read());
+        await rig.pass(5000);
+        answers.push(await rig.read());
+      }
+      const good = answers.filter(({ quality }) => quality === 'good');
+      assert.ok(good.length >= 15 && good.length < answers.length);
+      for (const { payload } of good) assert.deepEqual([payload[measures], payload.temperature], [value, 20]);
+    });
+  }
+});
+
 describe('a probe whose output has frozen', () => {
   const rig = useRig();
   const firstStuck = () => rig.readings().findIndex(({ flags }) => flags.includes('stuck'));

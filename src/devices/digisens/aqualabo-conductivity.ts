@@ -7,7 +7,7 @@ import { CONDUCTIVITY_UNIT } from '../common-settings';
 import type { Device, GainAndOffset } from '../device';
 import type { Values } from '../measurement';
 import { conductivityIn, driverOf, TEMPERATURE } from '../quantities';
-import { digisens, measure } from './family';
+import { aqualaboModel, measure } from './family';
 
 const SETTINGS = { unit: CONDUCTIVITY_UNIT } as const satisfies Settings;
 
@@ -31,13 +31,11 @@ function correct({ conductivity, salinity, tds }: Values, { k, b }: GainAndOffse
 }
 
 export const aqualaboConductivity: Device = {
-  ...digisens,
-  type: 'probe',
+  ...aqualaboModel,
   model: 'aqualabo-conductivity',
   label: 'Aqualabo C4E conductivity',
   evidence: ['manual'],
   kinds: { C4E: {} },
-  hasSerialNumber: true,
   settings: SETTINGS,
 
   configure(settings) {

@@ -1,6 +1,6 @@
 import type { Device } from '../device';
 import { driverOf, ORP, PH, POTENTIAL, TEMPERATURE } from '../quantities';
-import { digisens, measure } from './family';
+import { aqualaboModel, measure } from './family';
 
 const PLAN = {
   fields: { temperature: 0, ph: 1, orp: 2, potential: 3 },
@@ -15,13 +15,11 @@ const driver = driverOf(
 );
 
 export const aqualaboPh: Device = {
-  ...digisens,
-  type: 'probe',
+  ...aqualaboModel,
   model: 'aqualabo-ph',
   label: 'Aqualabo PHEHT pH / redox',
   evidence: ['manual'],
   kinds: { PHEHT: {} },
-  hasSerialNumber: true,
   settings: {},
   configure: () => driver,
 };

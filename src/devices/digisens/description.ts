@@ -46,14 +46,25 @@ export async function readDescription(endpoint: Endpoint, attempts: number): Pro
   return { kindCode, description, serial: textAt(data, 32) || undefined, softwareVersion, hardwareVersion };
 }
 
-export async function identify(endpoint: Endpoint, memory: ProbeMemory): Promise<Identity> {
-  // Only the silence of a probe that is there says that it has no description.
-  const isThere = (): Promise<Buffer> => endpoint.send(statusRequest(endpoint.address));
-  await isThere();
-  if (!memory.has(DESCRIBES_ITSELF)) return readDescription(endpoint, 1);
-  // Its correction is kept under its serial number, so lost frames must not make it a probe without one.
+/** Only the silence of a probe that is there says that it has no description. */
+function requireThere(endpoint: Endpoint): Promise<unknown> {
+  return endpoint.send(statusRequest(endpoint.address));
+}
+
+/** For a probe that should have a description. Its correction is kept under it, so lost frames must not hide it. */
+export async function identifyAqualabo(endpoint: Endpoint): Promise<Identity> {
+  await requireThere(endpoint);
   const identity = await readDescription(endpoint, 3);
-  return identity.description ? identity : isThere().then(() => readDescription(endpoint, 3));
+  if (identity.description) return identity;
+  await requireThere(endpoint);
+  return readDescription(endpoint, 3);
+}
+
+/** For a probe that may be a JUMO. */
+export async function identify(endpoint: Endpoint, memory: ProbeMemory): Promise<Identity> {
+  if (memory.has(DESCRIBES_ITSELF)) return identifyAqualabo(endpoint);
+  await requireThere(endpoint);
+  return readDescription(endpoint, 1);
 }
 
 /** Call at each sample, since a probe's quirks are cleared when its serial number is first learnt. */

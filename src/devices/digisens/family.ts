@@ -2,7 +2,7 @@ import type { Endpoint } from '../../master/endpoint';
 import type { Setting } from '../../settings/setting';
 import type { Device, ProbeMemory } from '../device';
 import type { Measurement } from '../measurement';
-import { identify, rememberDescription } from './description';
+import { identify, identifyAqualabo, rememberDescription } from './description';
 import { type MeasurementPlan, runSequence, SHORTEST_MEASUREMENT, statusRequest } from './sequence';
 import { averagedOver, ignoredCompensation, measuringTime } from './stored-settings';
 
@@ -43,6 +43,14 @@ export const digisens = {
   // The description is three times as long as a reading's replies.
   trustSerialFor: 600,
   info,
+} satisfies Partial<Device>;
+
+/** What the Aqualabo models of `wq-probe` have in common. */
+export const aqualaboModel = {
+  ...digisens,
+  type: 'probe',
+  identify: identifyAqualabo,
+  hasSerialNumber: true,
 } satisfies Partial<Device>;
 
 export async function measure(endpoint: Endpoint, plan: MeasurementPlan, memory: ProbeMemory): Promise<Measurement> {

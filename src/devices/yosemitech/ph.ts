@@ -28,10 +28,11 @@ const measuringPh: Driver = driverOf(
       const [ph] = await readFloats(endpoint, PH_ALONE, 1);
       const [potential] = await readFloats(endpoint, MILLIVOLTS, 1);
       const [temperature] = await readFloats(endpoint, TEMPERATURE_ALONE, 1);
+      const isZero = (value: number): Promise<boolean> => PH_ZERO.matches(value, endpoint, memory);
       // Exact zeros are a probe that has just been powered, perhaps in the middle of these three reads.
       const isIdle =
-        (await PH_ZERO.matches(ph, endpoint, memory)) ||
-        (temperature === 0 && (await MILLIVOLT_ZERO.matches(potential, endpoint, memory)));
+        (await isZero(ph)) ||
+        (temperature === 0 && (potential === 0 || (await isZero((await readFloats(endpoint, PH_ALONE, 1))[0]))));
       return isIdle ? notReady() : new Measurement().add({ temperature, ph, potential });
     },
   },
@@ -43,9 +44,13 @@ const measuringOrp: Driver = driverOf(
     variant: { measures: 'orp' },
     siblings: () => [measuringPh],
     async sample(endpoint, _, memory) {
-      const [orp] = await readFloats(endpoint, MILLIVOLTS, 1);
+      let [orp] = await readFloats(endpoint, MILLIVOLTS, 1);
       const [temperature] = await readFloats(endpoint, TEMPERATURE_ALONE, 1);
-      const isIdle = temperature === 0 && (await MILLIVOLT_ZERO.matches(orp, endpoint, memory));
+      const isZero = (): Promise<boolean> => MILLIVOLT_ZERO.matches(orp, endpoint, memory);
+      const wasZero = await isZero();
+      // Either alone may be true, unless the zeros of a power-up began or ended between the two reads.
+      if (wasZero !== (temperature === 0)) [orp] = await readFloats(endpoint, MILLIVOLTS, 1);
+      const isIdle = temperature === 0 ? wasZero || (await isZero()) : wasZero && !(await isZero());
       return isIdle ? notReady() : new Measurement().add({ temperature, orp });
     },
   },

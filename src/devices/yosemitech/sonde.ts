@@ -83,7 +83,7 @@ async function sample(fitted: SensorName[], endpoint: Endpoint, memory: ProbeMem
   const measurement = new Measurement();
   for (const name of silent) {
     values[name] = undefined;
-    measurement.fail('no-signal');
+    measurement.fail('no-signal').restarted('suspected');
     memory.warnOnce(`its ${name} reads exactly 0. If that sensor is not there, take it out of fitted.`);
   }
   return measurement.add(values);
