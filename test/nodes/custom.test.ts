@@ -152,10 +152,13 @@ describe('wq-probe with a custom profile', () => {
     }
   });
 
-  it('keeps a unit as text', async () => {
+  it('keeps a unit as text, also in a report', async () => {
     const unit = '<img src=x onerror=alert(1)>';
     await start({ values: [{ name: 'level', register: 0, type: 'uint16', unit }] }, { level: 100 });
     assert.deepEqual((await rig.read()).units, { level: unit });
+    await rig.command('calibrate', { reference: 105 });
+    const { document } = await rig.command('report', { format: 'html' });
+    assert.ok(document.includes('&lt;img') && !document.includes('<img'));
   });
 
   it('shows its `quantity` in the status, and calibrates that one', async () => {
@@ -205,6 +208,20 @@ describe('wq-probe with a custom profile', () => {
     near((await rig.command('calibrate', { buffer: 7 })).after.b, 7.059 - 7.1, 0.001);
     await start(presetOf('seeed-conductivity'), { conductivity: 1300 });
     near((await rig.command('calibrate', { reference: '1.413 mS/cm' })).after.k, 1413 / 1300, 0.001);
+  });
+
+  it('does not let generous limits pass a check', async () => {
+    for (const unit of ['µS/cm', 'mg/L']) {
+      await start({ values: [{ name: 'a', register: 0, type: 'uint32', unit, max: 1e6 }] }, { a: 100 });
+      assert.equal((await rig.command('checkCalibration', { reference: 84 })).passed, false);
+    }
+  });
+
+  it('calibrates oxygen in mg/L and saturation in percent, each by itself', async () => {
+    await start(presetOf('renke-oxygen'), { oxygen: 8, saturation: 95 });
+    await rig.command('calibrate', { reference: '8.4 mg/L' });
+    await rig.command('calibrate', { reference: 100, quantity: 'saturation' });
+    assert.deepEqual((await rig.read()).payload, { oxygen: 8.4, saturation: 100, temperature: 20 });
   });
 
   it('does not apply a correction in silence to a value whose unit has changed', async () => {

@@ -1,9 +1,11 @@
 import { canonical } from '../../support/fields';
 import type { CalibrationSpec } from '../device';
-import { type CalibratedQuantity, ORP, PH } from '../quantities';
+import { type CalibratedQuantity, concentration, ORP, PH, saturation, TURBIDITY } from '../quantities';
 import type { Profile, ProfileValue } from './profile';
 
 type Habits = Pick<CalibrationSpec, 'onePointSets' | 'band' | 'tolerance' | 'offset' | 'maxDeviation'>;
+
+const USUAL_STEP = 0.02;
 
 /** `degree` is how many of the unit make one kelvin. */
 function temperature(degree: number, room: number): Habits {
@@ -15,7 +17,16 @@ function temperature(degree: number, room: number): Habits {
   };
 }
 
-/** On these scales 0 does not mean "none", so a gain from one point would be wrong everywhere else. */
+function proportional(step: number, largestOffset: number): Habits {
+  return {
+    onePointSets: 'gain',
+    band: { absolute: step, relative: 0.005 },
+    tolerance: { absolute: step, relative: 0.02 },
+    offset: { max: largestOffset },
+  };
+}
+
+/** A unit counts before a name. On the scales of pH, mV and degrees 0 is not "none", so one point sets the offset. */
 const BY_UNIT_OR_NAME = new Map<string, Habits>([
   ['ph', PH.calibration],
   ['mv', ORP.calibration],
@@ -24,23 +35,22 @@ const BY_UNIT_OR_NAME = new Map<string, Habits>([
   ['°c', temperature(1, 20)],
   ['°f', temperature(1.8, 68)],
   ['temperature', temperature(1, 20)],
+  ['%', saturation(1).calibration],
+  ['ntu', TURBIDITY.calibration],
+  ['us/cm', proportional(1, 1000)],
+  ['oxygen', concentration('mg/L', 100, 0.04).calibration],
 ]);
 
-/** Of any other quantity, only its limits tell how large it is. */
-function proportional({ min = 0, max = Infinity }: ProfileValue): Habits {
+function habitsOf({ name, unit, min = 0, max = Infinity }: ProfileValue): Habits {
   const span = max > min ? max - min : Infinity;
-  const band = Number.isFinite(span) ? span / 2000 : 0.02;
-  return {
-    onePointSets: 'gain',
-    band: { absolute: band, relative: 0.005 },
-    tolerance: { absolute: 4 * band, relative: 0.02 },
-    offset: { max: span / 10 },
-  };
+  // Limits are often generous, so they may narrow what passes a check, and never widen it.
+  const unknown = proportional(Math.min(span / 2000, USUAL_STEP), span / 10);
+  return BY_UNIT_OR_NAME.get(canonical(unit)) ?? BY_UNIT_OR_NAME.get(canonical(name)) ?? unknown;
 }
 
 export function calibrationOf({ table }: Profile, value: ProfileValue): CalibratedQuantity['calibration'] {
-  const { name, register, type, order, scale, offset, unit, decimalsAt, min, max } = value;
-  const habits = BY_UNIT_OR_NAME.get(canonical(unit)) ?? BY_UNIT_OR_NAME.get(canonical(name)) ?? proportional(value);
+  const { register, type, order, scale, offset, decimalsAt, min, max } = value;
+  const habits = habitsOf(value);
   // A whole number that flickers by one count is as stable as it gets.
   const flicker = type === 'float32' || decimalsAt !== undefined ? 0 : 1.5 * Math.abs(scale);
   const decimals = decimalsAt === undefined ? '' : ` decimalsAt ${decimalsAt}`;
@@ -50,6 +60,7 @@ export function calibrationOf({ table }: Profile, value: ProfileValue): Calibrat
     origin: { source: `${table} ${register}`, scaling: `${type} ${order} x${scale} +${offset}${decimals}` },
     band: { ...habits.band, absolute: Math.max(habits.band.absolute, flicker) },
     tolerance: { ...habits.tolerance, absolute: Math.max(habits.tolerance.absolute, flicker) },
+    ownUnit: value.unit,
     references: { min, max },
   };
 }
