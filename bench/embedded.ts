@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { rmSync } from 'node:fs';
 import { createServer } from 'node:http';
-import RED, { type Node, type NodeDef } from 'node-red';
+import RED, { type Node, type NodeDef, type NodeMessage } from 'node-red';
 import { createUserDir } from '../scripts/node-red-process';
 
 export type FlowNode = { id: string; type: string } & Record<string, unknown>;
@@ -9,6 +9,8 @@ export type FlowNode = { id: string; type: string } & Record<string, unknown>;
 export interface Embedded {
   deploy(nodes: FlowNode[]): Promise<void>;
   send(id: string, msg: object): void;
+  /** Sends a message from the output of a node of type `source`. */
+  emit(id: string, msg: object): void;
 }
 
 /** The parts of Node-RED's inner runtime that its types leave out. */
@@ -40,6 +42,9 @@ export async function embedNodeRed(sink: (msg: Record<string, unknown>) => void,
     nodes.createNode(this, config);
     this.on('input', sink);
   });
+  nodes.registerType('node-red/inject', 'source', function (config) {
+    nodes.createNode(this, config);
+  });
   return {
     async deploy(flow) {
       const placed = [...flow, { id: 'sink', type: 'sink', wires: [] }].map((node) =>
@@ -51,5 +56,6 @@ export async function embedNodeRed(sink: (msg: Record<string, unknown>) => void,
       ]);
     },
     send: (id, msg) => nodes.getNode(id).receive({ ...msg }),
+    emit: (id, msg) => nodes.getNode(id).send(msg as NodeMessage),
   };
 }

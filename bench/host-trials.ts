@@ -1,18 +1,13 @@
 /** Trials of what the package costs its host. Each runs in a process of its own. */
-import { createRequire } from 'node:module';
-import { join } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
-import { PACKAGE_ROOT } from '../scripts/node-red-process';
 import type { Reading } from '../src/sensors/reading';
-import { respond } from '../src/simulator/simulator';
-import type { SerialTransport } from '../src/transports/serial';
-import type { Connection, ConnectionListener } from '../src/transports/transport';
 import { ourFlow } from './contenders/ours';
 import { embedNodeRed } from './embedded';
+import { faultyLine, MEMORY_BUS, soundLine, useMemoryLine } from './memory-line';
 import { createProbes } from './probes';
-import { CHARACTER, type Kind, MAIN_VALUE, TURNAROUND, valueAt } from './wire';
+import { isNear, type Kind, MAIN_VALUE, TEMPERATURE, valueAt } from './wire';
 
-const load = createRequire(__filename);
+const MINUTE = 60_000;
 
 function liveHeap(): number {
   if (!global.gc) throw new Error('This trial needs node --expose-gc.');
@@ -36,34 +31,6 @@ export async function costPerNode(buses: number): Promise<{ time: number; memory
   return { time, memory: (liveHeap() - heapBefore) / (buses * kinds.length) };
 }
 
-/** An echoing line on which one exchange in twenty has a fault. */
-function faultyLine(kinds: Kind[], tally: { faults: number }): (listener: ConnectionListener) => Promise<Connection> {
-  const probes = createProbes(kinds);
-  let seed = 485;
-  const random = (below: number): number => (seed = (seed * 48271) % 0x7fffffff) % below;
-  const faults: ((reply: Buffer) => [delay: number, bytes: Buffer][])[] = [
-    () => [],
-    (reply) => [[500 + random(1000), reply]],
-    (reply) => [[0, reply.subarray(0, random(reply.length))]],
-    (reply) => [[0, Buffer.from(reply.with(random(reply.length), random(256)))]],
-    (reply) => [[0, Buffer.from([0xff, random(256), ...reply, 0])]],
-    (reply) => [0, 4].map((start) => [25 * start, reply.subarray(start, start ? undefined : 4)]),
-  ];
-  return (listener) =>
-    Promise.resolve({
-      write(frame) {
-        const reply = respond(probes, frame) ?? Buffer.alloc(0);
-        const usual = (frame.length + reply.length) * CHARACTER + TURNAROUND;
-        if (random(20) > 0) return void setTimeout(() => listener.data(Buffer.concat([frame, reply])), usual);
-        tally.faults++;
-        setTimeout(() => listener.data(frame), frame.length * CHARACTER);
-        for (const [after, bytes] of faults[random(faults.length)](reply))
-          setTimeout(() => listener.data(bytes), usual + after);
-      },
-      close: () => Promise.resolve(),
-    });
-}
-
 export async function soak(
   count: number,
 ): Promise<{ readings: number; faults: number; wrong: number; growth: number }> {
@@ -79,20 +46,11 @@ export async function soak(
   ];
   const tally = { readings: 0, faults: 0, wrong: 0 };
   const red = await embedNodeRed((msg) => {
-    const { sensor, payload, quality } = msg as unknown as Reading;
-    const isRight = payload[MAIN_VALUE[sensor.type as Kind]] === valueAt(sensor.address) && payload.temperature === 20;
     tally.readings++;
-    if (!isRight && quality !== 'bad') tally.wrong++;
+    if (msg.quality !== 'bad' && !isRight(msg as unknown as Reading)) tally.wrong++;
   });
-  const sinon = load('sinon') as { useFakeTimers(options: object): { tickAsync(ms: number): Promise<unknown> } };
-  const clock = sinon.useFakeTimers({
-    toFake: ['setTimeout', 'clearTimeout', 'setImmediate', 'clearImmediate', 'performance'],
-  });
-  const built = load(join(PACKAGE_ROOT, 'dist/src/transports/serial.js')) as {
-    SerialTransport: typeof SerialTransport;
-  };
-  built.SerialTransport.prototype.open = faultyLine(kinds, tally);
-  await red.deploy(ourFlow([{ path: 'faulty-line' }], kinds, { interval: 0.001 }));
+  const clock = useMemoryLine(faultyLine(createProbes(kinds, true), () => tally.faults++));
+  await red.deploy(ourFlow([MEMORY_BUS], kinds, { interval: 0.001 }));
 
   const runUntil = async (readings: number): Promise<number> => {
     while (tally.readings < readings) await clock.tickAsync(10_000);
@@ -102,4 +60,31 @@ export async function soak(
   const heapBefore = await runUntil(20_000);
   const heapAfter = await runUntil(20_000 + count);
   return { ...tally, growth: heapAfter - heapBefore };
+}
+
+/** Ten minutes of a line of conductivity probes: the readings that were missed or wrong, and the share of the line taken. */
+export async function lineLoad(probes: number, interval: number): Promise<{ missed: number; load: number }> {
+  const kinds = Array<Kind>(probes).fill('conductivity');
+  const tally = { readings: 0, busy: 0 };
+  const red = await embedNodeRed((msg) => {
+    if (msg.quality === 'good' && isRight(msg as unknown as Reading)) tally.readings++;
+  });
+  const clock = useMemoryLine(soundLine(createProbes(kinds), (duration) => (tally.busy += duration)));
+  await red.deploy(ourFlow([MEMORY_BUS], kinds, { interval }));
+  await clock.tickAsync(2 * MINUTE);
+  Object.assign(tally, { readings: 0, busy: 0 });
+  const duration = 10 * MINUTE;
+  await clock.tickAsync(duration);
+  return { missed: (probes * duration) / (1000 * interval) - tally.readings, load: tally.busy / duration };
+}
+
+function isRight({ sensor, payload }: Reading): boolean {
+  const value = valueAt(sensor.address);
+  // A pH electrode gives 59 mV for each unit below 7.
+  const hasItsPotential = sensor.type !== 'ph' || Math.abs(payload.potential - 59.16 * (7 - value)) < 1;
+  return (
+    isNear(payload[MAIN_VALUE[sensor.type as Kind]], value) &&
+    isNear(payload.temperature, TEMPERATURE) &&
+    hasItsPotential
+  );
 }

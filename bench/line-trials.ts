@@ -5,7 +5,7 @@ import type { Assignment, Running } from './contenders/contender';
 import { contribModbus } from './contenders/contrib-modbus';
 import { modbusSerial } from './contenders/modbus-serial';
 import { ours } from './contenders/ours';
-import { lineTime, sharedNow, valueAt } from './wire';
+import { isNear, lineTime, sharedNow, valueAt } from './wire';
 
 const CONTENDERS = { ours, 'modbus-serial': modbusSerial, 'node-red-contrib-modbus': contribModbus };
 
@@ -23,7 +23,7 @@ interface Taken {
 async function begin(trial: LineTrial, onTaken?: () => void): Promise<{ running: Running; taken: Taken[] }> {
   const taken: Taken[] = [];
   const running = await CONTENDERS[trial.contender](trial, (address, value) => {
-    if (!(Math.abs(value - valueAt(address)) < 1e-4)) {
+    if (!isNear(value, valueAt(address))) {
       console.error(`${trial.contender} read ${value} at address ${address}, which holds ${valueAt(address)}.`);
       process.exit(1);
     }
@@ -33,16 +33,21 @@ async function begin(trial: LineTrial, onTaken?: () => void): Promise<{ running:
   return { running, taken };
 }
 
-/** The share of the wire's limit that was used for readings, and how far any probe ever fell behind another. */
-export async function throughput(
-  trial: LineTrial,
-  leadIn: number,
-  duration: number,
-): Promise<{ share: number; spread: number }> {
+export interface Throughput {
+  /** Of the wire's limit, used for readings. */
+  share: number;
+  /** How many readings any probe ever fell behind another. */
+  spread: number;
+  /** Milliseconds of the whole process's processor time for each reading. */
+  cost: number;
+}
+
+export async function throughput(trial: LineTrial, leadIn: number, duration: number): Promise<Throughput> {
   const { taken } = await begin(trial);
   await delay(leadIn);
-  const from = taken.length;
+  const [from, cpuBefore] = [taken.length, process.cpuUsage()];
   await delay(duration);
+  const { user, system } = process.cpuUsage(cpuBefore);
   const counted = taken.slice(from);
   const counts = trial.kinds.map(() => 0);
   let [spread, used] = [0, 0];
@@ -51,7 +56,11 @@ export async function throughput(
     counts[address - 1]++;
     spread = Math.max(spread, Math.max(...counts) - Math.min(...counts));
   }
-  return { share: used / (taken[taken.length - 1].at - taken[from - 1].at), spread };
+  return {
+    share: used / (taken[taken.length - 1].at - taken[from - 1].at),
+    spread,
+    cost: (user + system) / 1000 / counted.length,
+  };
 }
 
 /** Milliseconds that each round of the whole station took, with a rest before it. */

@@ -1,9 +1,23 @@
 /** npm run bench, or npm run bench -- single station for some of the work. It prints the table of docs/performance.md. */
 import { cpus } from 'node:os';
 import { installAlternatives } from './alternatives';
-import { type Row, Works } from './works';
+import type { Row } from './row';
+import { Works } from './works';
 
-const NAMES = ['single', 'full', 'station', 'rested', 'dead', 'command', 'site', 'scale', 'soak', 'load'] as const;
+const NAMES = [
+  'single',
+  'full',
+  'cost',
+  'station',
+  'rested',
+  'capacity',
+  'dead',
+  'command',
+  'site',
+  'scale',
+  'soak',
+  'load',
+] as const;
 
 function print({ work, target, figures, isMet }: Row): void {
   const [own, ...others] = [0, 1, 2].map((index) => figures[index] ?? '');
@@ -20,7 +34,7 @@ async function main(): Promise<void> {
   console.log(`${cpus().length} cores of ${cpus()[0].model}, Node.js ${process.version}\n`);
   console.log(`| Work | Target | This package | ${versions.join(' | ')} |\n|${' --- |'.repeat(5)}`);
   const works = new Works(modules);
-  for (const name of chosen) print(await works[name]());
+  for (const name of chosen) [await works[name]()].flat().forEach(print);
 
   const counts = [...works.silence.values()];
   if (counts[0].requests === 0) return;

@@ -50,10 +50,22 @@ export function valueAt(address: number): number {
   return 2 + address / 4;
 }
 
+export const TEMPERATURE = 20;
+
+/** Within the probes' noise, and well short of a neighbour's value. */
+export function isNear(value: number, expected: number): boolean {
+  return Math.abs(value - expected) < 0.05;
+}
+
+/** Milliseconds of the line for a request and its reply, of these many bytes together. */
+export function timeOnLine(bytes: number): number {
+  return SILENCE + bytes * CHARACTER + TURNAROUND;
+}
+
 function exchangeTime({ functionCode, words }: Step): number {
   const count = typeof words === 'number' ? words : words.length;
   const bytes = { 3: 8 + 5 + 2 * count, 6: 8 + 8, 16: 9 + 2 * count + 8 }[functionCode];
-  return SILENCE + bytes * CHARACTER + TURNAROUND;
+  return timeOnLine(bytes);
 }
 
 function totalTime(steps: Step[]): number {

@@ -1,18 +1,11 @@
 /** Each piece of work, with its target. */
 import type { Assignment } from './contenders/contender';
-import type { ContenderName, LineTrial } from './line-trials';
+import type { ContenderName, LineTrial, Throughput } from './line-trials';
 import { loadTime } from './load-time';
 import { type Heard, openPacedLine } from './paced-line';
+import type { Row } from './row';
 import { runTrial } from './trial';
 import { bestRound, type Kind, SILENCE } from './wire';
-
-export interface Row {
-  work: string;
-  target: string;
-  /** Ours, then the alternatives where they were measured. */
-  figures: string[];
-  isMet: boolean;
-}
 
 interface Setup extends Pick<Assignment, 'kinds' | 'pace'> {
   lines?: number;
@@ -24,6 +17,8 @@ const YOSEMITECH: Kind[] = ['conductivity', 'oxygen', 'ph'];
 const STATION: Kind[] = [...YOSEMITECH, 'jumo-oxygen', 'jumo-oxygen', 'jumo-turbidity', 'jumo-turbidity'];
 const MIXED = Array.from({ length: 32 }, (_, index) => YOSEMITECH[index % 3]);
 
+const USABLE_SHARE = 0.8;
+
 const conductivityProbes = (count: number): Kind[] => Array<Kind>(count).fill('conductivity');
 const percent = (share: number): string => `${(100 * share).toFixed(1)} %`;
 const median = (values: number[]): number => values.toSorted((a, b) => a - b)[values.length >> 1];
@@ -32,6 +27,8 @@ export class Works {
   /** For each contender: its requests, and those that came before the silence was over. */
   readonly silence = new Map(ALL.map((name) => [name, { requests: 0, early: 0 }]));
 
+  private fullLine?: Promise<Throughput[]>;
+
   constructor(private readonly modules: string) {}
 
   async single(): Promise<Row> {
@@ -39,7 +36,7 @@ export class Works {
     const runs: number[][] = [];
     // They take turns, so that a slow spell of the machine does not fall on one of them.
     for (let run = 0; run < 3; run++) {
-      runs.push(await this.each(setup, async (trial) => (await runTrial('throughput', trial, 3000, 8000)).share));
+      runs.push(await this.each(setup, async (trial) => (await runTrial('throughput', trial, 2000, 5000)).share));
     }
     const shares = ALL.map((_, index) => median(runs.map((run) => run[index])));
     return {
@@ -51,10 +48,7 @@ export class Works {
   }
 
   async full(): Promise<Row> {
-    // A full minute, because a few pauses, such as V8's heap compaction, can take 1 % off a window of 15 s.
-    const results = await this.each({ kinds: MIXED, pace: 'saturated' }, (trial) =>
-      runTrial('throughput', trial, 8000, 60_000),
-    );
+    const results = await this.onFullLine();
     return {
       work: '32 Yosemitech probes',
       target: '95 % of the limit; none more than 1 reading behind',
@@ -63,22 +57,45 @@ export class Works {
     };
   }
 
+  async cost(): Promise<Row> {
+    const costs = (await this.onFullLine()).map(({ cost }) => cost);
+    const [ours, , contrib] = costs;
+    return {
+      work: 'Processor time for a reading',
+      target: "at most half of node-red-contrib-modbus's; the aim is modbus-serial's",
+      figures: costs.map((cost) => `${cost.toFixed(2)} ms`),
+      isMet: ours <= contrib / 2,
+    };
+  }
+
+  async capacity(): Promise<Row> {
+    const probes = 200;
+    const { missed, load } = await runTrial('lineLoad', probes, 10);
+    const fit = Math.floor((probes * USABLE_SHARE) / load);
+    return {
+      work: 'Conductivity probes that fit on a line at 10 s',
+      target: `${probes}, with a fifth of the line to spare`,
+      figures: [`${fit}; ${probes} take ${percent(load)}, ${missed} readings missed`],
+      isMet: fit >= probes && missed <= 0,
+    };
+  }
+
   station(): Promise<Row> {
-    return this.stationAfter(1000, 9, 'A station of 7, each read once');
+    return this.stationAfter(1000, 7, 0.9, 'A station of 7, each read once');
   }
 
   rested(): Promise<Row> {
-    return this.stationAfter(6000, 5, 'The same after a rest of 6 s');
+    return this.stationAfter(6000, 5, 0.95, 'The same after a rest of 6 s');
   }
 
   async dead(): Promise<Row> {
     const setup: Setup = { kinds: conductivityProbes(8), pace: 'saturated' };
-    const healthy = await this.each(setup, (trial) => runTrial('throughput', trial, 3000, 6000));
+    const healthy = await this.each(setup, (trial) => runTrial('throughput', trial, 2000, 4000));
     // Ours tries a dead probe every 15 s from about the 20th second, so this window holds two attempts.
     const hurt = await this.each({ ...setup, deadAddress: 4 }, (trial) =>
       trial.contender === 'ours'
         ? runTrial('throughput', trial, 22_000, 30_700)
-        : runTrial('throughput', trial, 3000, 10_000),
+        : runTrial('throughput', trial, 2000, 7000),
     );
     const kept = hurt.map(({ share }, index) => share / healthy[index].share);
     return {
@@ -114,9 +131,9 @@ export class Works {
       .result;
     return {
       work: '8 lines of 32 probes, every 2 s',
-      target: 'none missed; under 10 % of a core; loop delay under 10 ms',
+      target: 'none missed; 5 % of a core; loop delay under 10 ms',
       figures: [`${missed} missed; ${percent(cpu)}; ${delay99.toFixed(1)} ms`],
-      isMet: missed === 0 && cpu < 0.1 && delay99 < 10,
+      isMet: missed === 0 && cpu <= 0.05 && delay99 < 10,
     };
   }
 
@@ -152,16 +169,26 @@ export class Works {
     });
   }
 
-  private async stationAfter(rest: number, count: number, work: string): Promise<Row> {
+  /** One run for two rows. Ours reads each serial number once a minute, so the window is a whole one. */
+  private onFullLine(): Promise<Throughput[]> {
+    return (this.fullLine ??= this.each({ kinds: MIXED, pace: 'saturated' }, (trial) =>
+      runTrial('throughput', trial, 8000, 60_000),
+    ));
+  }
+
+  private async stationAfter(rest: number, count: number, target: number, work: string): Promise<Row> {
     const best = bestRound(STATION);
     const times = (
-      await this.each({ kinds: STATION, pace: 'on demand' }, (trial) => runTrial('rounds', trial, count, rest))
+      await this.each({ kinds: STATION, pace: 'on demand' }, (trial) =>
+        // The alternatives' rounds are all alike.
+        runTrial('rounds', trial, trial.contender === 'ours' ? count : 1, rest),
+      )
     ).map(median);
     return {
       work,
-      target: `90 % of the best schedule (${best.toFixed(0)} ms)`,
+      target: `${100 * target} % of the best schedule (${best.toFixed(0)} ms)`,
       figures: times.map((time) => `${percent(best / time)} (${time.toFixed(0)} ms)`),
-      isMet: best / times[0] >= 0.9,
+      isMet: best / times[0] >= target,
     };
   }
 

@@ -1,6 +1,7 @@
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
+import { embedNodeRed } from '../embedded';
 import { sharedNow, SILENCE, type Step, STEPS } from '../wire';
 import { ALTERNATIVES_TIMEOUT, type Contender } from './contender';
 
@@ -13,8 +14,10 @@ interface Client {
   writeRegisters(register: number, values: number[]): Promise<unknown>;
 }
 
-/** A careful sequential loop, outside Node-RED: it keeps the silence, and wastes nothing else. */
+/** A careful sequential loop, inside Node-RED: it keeps the silence, sends a message for each value, and wastes nothing else. */
 export const modbusSerial: Contender = async ({ paths, kinds, pace, modules }, onReading) => {
+  const red = await embedNodeRed((msg) => onReading(msg.address as number, msg.value as number));
+  await red.deploy([{ id: 'loop', type: 'source', wires: [['sink']] }]);
   const client = new (createRequire(join(modules, 'index.js'))('modbus-serial') as new () => Client)();
   await client.connectRTUBuffered(paths[0], { baudRate: 9600 });
   client.setTimeout(ALTERNATIVES_TIMEOUT);
@@ -25,7 +28,7 @@ export const modbusSerial: Contender = async ({ paths, kinds, pace, modules }, o
     client.setID(address);
     if (typeof words === 'number') {
       const { buffer } = await client.readHoldingRegisters(register, words);
-      if (value) onReading(address, value.factor * buffer[`readFloat${value.order}`](value.offset));
+      if (value) red.emit('loop', { address, value: value.factor * buffer[`readFloat${value.order}`](value.offset) });
     } else {
       await (functionCode === 6 ? client.writeRegister(register, words[0]) : client.writeRegisters(register, words));
     }
