@@ -85,7 +85,8 @@ export class DeployedProbes {
     });
     const matchOf = (each: Member): Match => matches.get(each) ?? { possible: [] };
     // Every hold is looked up before any is moved.
-    const holds = newcomers.map((each) => this.heldPlacesOf(each, matchOf(each)));
+    const owned = new Set(deployed.map((each) => each.entry ?? matchOf(each).own));
+    const holds = newcomers.map((each) => this.heldPlacesOf(each, matchOf(each), owned));
     for (const each of newcomers) this.seat(each, matchOf(each));
     newcomers.forEach((each, index) => holds[index].forEach((from) => this.moveHold(from, each)));
     for (const each of newcomers) this.followSerial(each);
@@ -165,10 +166,10 @@ export class DeployedProbes {
   }
 
   /** A hold that may be this probe's counts, for it only casts doubt. One of a known serial number waits for that. */
-  private heldPlacesOf(member: Member, { own, possible, cameFrom }: Match): HeldPlace[] {
+  private heldPlacesOf(member: Member, { own, possible, cameFrom }: Match, owned: ReadonlySet<unknown>): HeldPlace[] {
     const { identity } = member;
     const isNear = (entry: RosterEntry): boolean => entry === cameFrom || entry.address === identity.address;
-    const unsure = possible.filter((entry) => entry.serial === undefined && isNear(entry) && !this.isRead(entry));
+    const unsure = possible.filter((entry) => entry.serial === undefined && isNear(entry) && !owned.has(entry));
     return [...(own ? [own] : []), ...unsure].flatMap((entry) => this.heldPlace(entry, member));
   }
 
@@ -180,6 +181,11 @@ export class DeployedProbes {
       store.warn(
         `The correction of ${describeProbe(own)} applies to ${describeProbe(identity)} now. Send resetCalibration if that is another probe.`,
       );
+    }
+    // It has its probe back, so the others stop waiting for it. A copy with the same label still has to choose.
+    for (const other of own ? roster.entries : []) {
+      if (other.label === undefined || other.label !== entry.label)
+        other.unclaimed = other.unclaimed.filter((id) => id !== entry.id);
     }
     const unclaimed = possible.filter((each) => roster.hasCorrection(each)).map(({ id }) => id);
     entry.unclaimed = [...new Set([...unclaimed, ...entry.unclaimed])].filter((id) => id !== entry.id);
@@ -216,7 +222,7 @@ export class DeployedProbes {
     if (isEmpty) roster.remove(presumed);
     if (!known && isEmpty) Object.assign(entry, { unclaimed: presumed.unclaimed, cameFrom: presumed.cameFrom });
     if ((mayBeItsOwn || told.serial === undefined) && roster.hasCorrection(presumed)) entry.unclaimed.push(presumed.id);
-    if (presumed.serial === undefined && member.flags.isHeld && !known?.held) entry.held = true;
+    if (presumed.serial === undefined && presumed.held) entry.held = true;
 
     const holds = known?.held ? this.heldPlace(known, member) : [];
     const others = this.readersOf(entry).filter((other) => other.told?.serial !== told.serial);

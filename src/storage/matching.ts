@@ -94,10 +94,19 @@ export function matchNewcomers(scene: Scene): Map<Newcomer, Match> {
       const free = scene.entries.filter((entry) => !taken.has(entry) && sameDevice(entry, newcomer.identity));
       const former = free.filter((entry) => wasReadBy(entry, newcomer));
       const inherited = free.filter(({ id }) => former.some(({ unclaimed }) => unclaimed.includes(id)));
-      const unsure = own
-        ? []
-        : [...(named.get(newcomer) ?? []), ...free.filter((entry) => couldBe(entry, newcomer, scene))];
-      return [newcomer, { own, possible: [...new Set([...former, ...unsure, ...inherited])], cameFrom: former.at(-1) }];
+      // An older release stored no place with a label, so its hold has an entry of its own.
+      const unsure =
+        own?.bus !== undefined
+          ? []
+          : [...(named.get(newcomer) ?? []), ...free.filter((entry) => couldBe(entry, newcomer, scene))];
+      return [
+        newcomer,
+        {
+          own,
+          possible: [...new Set([...former, ...unsure, ...inherited])].filter((entry) => entry !== own),
+          cameFrom: former.at(-1),
+        },
+      ];
     }),
   );
 }
@@ -114,12 +123,14 @@ function isInDoubt(own: RosterEntry, named: readonly RosterEntry[], newcomer: Ne
     return onThisLine.length > 0 && [own, ...onThisLine].some((entry) => scene.hasCorrection(entry));
   }
   const former = rivals.filter((entry) => wasReadBy(entry, newcomer) && !scene.running.includes(entry));
-  if (former.some((entry) => scene.hasCorrection(entry))) return true;
-  const nodesWentElsewhere =
-    scene.newcomers.some((other) => wasReadBy(own, other) && !samePlace(other.identity, identity)) ||
-    scene.running.some(({ unclaimed }) => unclaimed.includes(own.id)) ||
-    rivals.some((entry) => entry.cameFrom === own.id && entry.unclaimed.includes(own.id) && !former.includes(entry));
-  return nodesWentElsewhere && !own.declined && scene.hasCorrection(own);
+  // Nodes that are back where they came from have brought nothing with them.
+  const bringsOne = (entry: RosterEntry): boolean =>
+    scene.hasCorrection(entry) || (entry.unclaimed.length > 0 && entry.cameFrom !== own.id);
+  if (former.some(bringsOne)) return true;
+  const isWantedElsewhere =
+    scene.newcomers.some((other) => wasReadBy(own, other) && !isNamedBy(own, other.identity)) ||
+    rivals.some((entry) => entry.unclaimed.includes(own.id) && !former.includes(entry));
+  return isWantedElsewhere && !own.declined && scene.hasCorrection(own);
 }
 
 /** For a probe that is new to the roster: whether it could be this one, which no node reads any more. */
