@@ -6,8 +6,8 @@ import { setTimeout as delay } from 'node:timers/promises';
 import { Influx } from '../scripts/influx-process';
 import { Mosquitto, STATION_PASSWORD } from '../scripts/mosquitto-process';
 import { type NodeRedProcess, PACKAGE_ROOT, startNodeRed } from '../scripts/node-red-process';
+import type { Row } from './row';
 import { type Client, connect, PROBES_PER_STATION, report } from './stations-load';
-import type { Row } from './works';
 
 const STATIONS = Array.from({ length: 1000 }, (_, index) => `station-${index + 1}`);
 const INTERVAL = 10_000;

@@ -1,3 +1,4 @@
+import { quote } from '../support/errors';
 import { now } from '../support/time';
 import type { AlarmSettings } from './settings';
 
@@ -29,10 +30,10 @@ export class Silence {
 
   /** Why it is a fault, once the deadline has passed. */
   get reason(): string {
-    const { quantity, silentAfter, pauseLimit } = this.settings;
+    const { quantity, silentAfter, pauseLimit, topic } = this.settings;
     if (this.pause && this.deadline === this.pauseEnd) return `paused for more than ${pauseLimit} s: ${this.pause.why}`;
     if (this.trouble) return `no good ${quantity} value for ${silentAfter} s: ${this.trouble}`;
-    return `no reading for ${silentAfter} s`;
+    return `no reading${topic === undefined ? '' : ` with the topic ${quote(topic)}`} for ${silentAfter} s`;
   }
 
   heardValue(): void {

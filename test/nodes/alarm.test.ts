@@ -243,6 +243,35 @@ describe('wq-alarm', () => {
       }
     });
 
+    it('starts no pump for a real buffer, however long the probe takes to settle', async () => {
+      const probe = sensor('ph', { address: 3, interval: 10, wires: [['a'], ['n-2']] });
+      const watch = alarm({ quantity: 'ph', low: 6.5, hysteresis: 0.2 });
+      await rig.start([probe, watch, tool()], [], { transport: 'simulator' });
+      await seconds(30);
+      const checked = rig.post('n', {
+        payload: { command: 'checkCalibration', reference: 4, stableFor: 300, timeout: 900 },
+      });
+      await rig.command('simulate', { address: 3, water: { ph: 4 } }, 'tool');
+      assert.equal((await rig.until(checked)).payload.passed, true);
+      await rig.command('simulate', { address: 3, water: 'tank' }, 'tool');
+      await seconds(120);
+      assert.deepEqual(sent(), ['ok off', 'paused off', 'ok off']);
+    });
+
+    it('pauses for a real wipe', async () => {
+      const probe = sensor('probe', {
+        model: 'yosemitech-turbidity',
+        address: 20,
+        interval: 5,
+        wires: [['a'], ['n-2']],
+      });
+      await rig.start([probe, alarm({ quantity: 'turbidity', low: '', high: 20 })], [], { transport: 'simulator' });
+      await seconds(60);
+      await rig.command('wipe');
+      await seconds(60);
+      assert.deepEqual(sent(), ['ok off', 'paused off', 'ok off']);
+    });
+
     it('follows a real hold, and a real unplugging', async () => {
       const probe = sensor('oxygen', { address: 2, interval: 5, wires: [['a'], ['n-2']] });
       await rig.start([probe, alarm(), tool()], [], { transport: 'simulator' });
@@ -352,6 +381,7 @@ describe('wq-alarm', () => {
       await post({ topic: 'Tank 2', payload: 'rubbish' });
       await keepSending(190, () => reading({ oxygen: 1 }, { topic: 'Tank 2' }));
       assert.deepEqual([sent(), rig.errorTexts('a')], [['ok off', 'fault on'], []]);
+      assert.equal(last().reason, 'no reading with the topic "Tank 1" for 180 s');
     });
 
     it('takes two topics for a fault, until any deploy', async () => {
@@ -368,6 +398,8 @@ describe('wq-alarm', () => {
 
     it('takes two probes with one name for a fault, but not a replacement', async () => {
       await start();
+      await feed(8);
+      await post(reading({ oxygen: 8 }, { sensor: { type: 'oxygen', address: 2 } }));
       await feed(8);
       await post(reading({ oxygen: 8 }, { sensor: { type: 'oxygen', address: 2, serial: 'YL0114010099' } }));
       assert.deepEqual(sent(), ['ok off']);

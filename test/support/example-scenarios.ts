@@ -125,7 +125,7 @@ async function scanAndChangeOfAddress(red) {
   assert.deepEqual(red.shown('wq-scan-errors'), []);
 }
 
-async function logToCsv(red, home) {
+async function logToCsv(red, home, rest = `${','.repeat(33)}"nitrate 2.5 mg/L"`) {
   const read = (file) => readFileSync(file, 'utf8').slice(1).split('\r\n').slice(0, -1);
   await red.waitFor('wq-csv-written', () => true, 5);
   const files = [...new Set(red.shown('wq-csv-written'))];
@@ -140,8 +140,8 @@ async function logToCsv(red, home) {
 
   const awkward = {
     topic: '=1+1,"tank"\n2',
-    payload: { temperature: -1.5, conductivity: 0 },
-    units: { temperature: '°C', conductivity: 'mS/cm' },
+    payload: { temperature: -1.5, conductivity: 0, nitrate: 2.5 },
+    units: { temperature: '°C', conductivity: 'mS/cm', nitrate: 'mg/L' },
     quality: 'uncertain',
     flags: ['no-signal', 'held'],
     timestamp: Date.UTC(2001, 1, 3),
@@ -155,7 +155,7 @@ async function logToCsv(red, home) {
   assert.equal(
     read(file)[1],
     `"2001-02-03T00:00:00.000Z","'=1+1,""tank""\n2","conductivity",1,"' @A1","false","uncertain","no-signal held",` +
-      `-1.5,"°C",0,"mS/cm"${','.repeat(18)}`,
+      `-1.5,"°C",0,"mS/cm"${rest}`,
   );
   assert.deepEqual(red.shown('wq-csv-errors'), []);
 }
@@ -170,4 +170,8 @@ export const SCENARIOS = {
   '06 Log to CSV': logToCsv,
 };
 
-export const RELEASED_SCENARIOS = { ...SCENARIOS, '03 Low-oxygen alarm': releasedLowOxygenAlarm };
+export const RELEASED_SCENARIOS = {
+  ...SCENARIOS,
+  '03 Low-oxygen alarm': releasedLowOxygenAlarm,
+  '06 Log to CSV': (red, home) => logToCsv(red, home, ','.repeat(18)),
+};

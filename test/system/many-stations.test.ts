@@ -39,9 +39,9 @@ describe('13 Buffered station and 14 InfluxDB centre, with the shipped Mosquitto
 
   const moreReadings = (count) => station.waitFor('taken', () => true, station.shown('taken').length + count - 1);
 
-  /** All that the station has read so far is in the database once, with its own time and values. */
-  async function assertAllStored() {
-    const expected = station.shown('taken').map(({ topic: probe, payload, quality, timestamp: time }) => ({
+  /** What the station has read is in the database once, with its own time and values. */
+  async function assertAllStored(taken = station.shown('taken')) {
+    const expected = taken.map(({ topic: probe, payload, quality, timestamp: time }) => ({
       ...payload,
       probe,
       quality,
@@ -84,8 +84,7 @@ describe('13 Buffered station and 14 InfluxDB centre, with the shipped Mosquitto
 
   it("loses none of a backlog above Mosquitto's default of 1000, while the centre's flow is stopped too", async () => {
     await central.stop();
-    // With the broker gone, this is the moment at which the last batch has been written.
-    await eventually('the centre to disconnect', () => centre.output().split('Disconnected from broker').length > 2);
+    // Meanwhile the centre writes its last batch, which a stop would lose.
     await moreReadings(12);
     await centre.stop();
     const client = await connectTo(bridge);
@@ -103,6 +102,22 @@ describe('13 Buffered station and 14 InfluxDB centre, with the shipped Mosquitto
     await assertAllStored();
     const count = async () => (await influx.query("SELECT count(ph) FROM water WHERE probe = 'backlog'"))[0]?.count;
     await eventually('the whole backlog', async () => (await count()) === 3000);
+  });
+
+  it("keeps what the station's broker had saved before a power cut", async () => {
+    await central.stop();
+    await moreReadings(4);
+    const taken = station.shown('taken');
+    await moreReadings(4);
+    // What autosave_interval does, without the minute's wait.
+    process.kill(bridge.process.pid, 'SIGUSR1');
+    await eventually('the save', () => bridge.process.output().includes('Saving in-memory database'));
+    // It answers again only when the save is over.
+    await connectTo(bridge).then((client) => client.endAsync());
+    await bridge.stop('SIGKILL');
+    await bridge.start();
+    await central.start();
+    await assertAllStored(taken);
   });
 
   it('raises no error', () => {
