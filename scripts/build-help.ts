@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { type Evidence, listOf, type NamedSetting, type NodeDeclaration } from '../src/editor/declaration';
 import { FLAG_WORDS } from '../src/page/words';
+import { SECONDS } from '../src/settings/setting';
 import { NODE_DECLARATIONS } from './node-declarations';
 
 type Attributes = Partial<Record<string, string>>;
@@ -20,7 +21,8 @@ function allowed(setting: NamedSetting): string | undefined {
   if (setting.kind !== 'number' && setting.kind !== 'source') return undefined;
   const { min, max, unit } = setting;
   if (min === undefined) return unit;
-  return [max === undefined ? `${min} or more` : `${min} to ${max}`, unit].filter(Boolean).join(' ');
+  const isOpen = max === undefined || max === SECONDS.max;
+  return (isOpen ? [`${min}`, unit, 'or more'] : [`${min} to ${max}`, unit]).filter(Boolean).join(' ');
 }
 
 function settingsList(settings: NamedSetting[], differsByModel: (name: string) => boolean = () => false): string {

@@ -1,6 +1,7 @@
-// Makes docs/images/editor.png. Run it after a build: npx tsx scripts/screenshot-editor.ts
+// Makes the pictures of docs/editor.md. Run it after a build: npx tsx scripts/screenshot-editor.ts
 import { join } from 'node:path';
-import { launchChromium, openForm, waitForEditor } from './browser';
+import { PRESETS } from '../src/devices/custom/presets';
+import { closeForm, launchChromium, openForm, waitForEditor } from './browser';
 import { PACKAGE_ROOT, startNodeRed } from './node-red-process';
 
 const sensor = { z: 'tab', bus: 'bus', warmup: 0, wires: [['debug'], []] };
@@ -10,10 +11,20 @@ const flows = [
   { ...sensor, id: 'conductivity', type: 'wq-conductivity', address: 1, x: 140, y: 60 },
   { ...sensor, id: 'oxygen', type: 'wq-oxygen', address: 2, x: 120, y: 140 },
   { ...sensor, id: 'ph', type: 'wq-ph', address: 3, interval: 10, x: 110, y: 220 },
+  {
+    ...sensor,
+    id: 'custom',
+    type: 'wq-probe',
+    model: 'custom',
+    profile: PRESETS[0].profile,
+    address: 9,
+    x: 140,
+    y: 300,
+  },
   { id: 'debug', type: 'debug', z: 'tab', name: 'readings', active: true, x: 340, y: 140, wires: [] },
 ];
 
-async function takeScreenshot(url: string): Promise<void> {
+async function takeScreenshots(url: string): Promise<void> {
   const browser = await launchChromium();
   try {
     const page = await browser.newPage({ viewport: { width: 1180, height: 980 } });
@@ -33,6 +44,13 @@ async function takeScreenshot(url: string): Promise<void> {
     await page.selectOption('.wq-found[data-address="4"] select', { label: 'JUMO O-DO oxygen' });
     await page.addStyleTag({ content: '.red-ui-shade { opacity: 0.25 }' });
     await page.screenshot({ path: join(PACKAGE_ROOT, 'docs', 'images', 'editor.png') });
+
+    await closeForm(page, 'cancel');
+    await page.setViewportSize({ width: 1180, height: 1330 });
+    await openForm(page, 'custom');
+    await page.click('.wq-test');
+    await page.locator('.wq-words').waitFor();
+    await page.locator('.wq-form').screenshot({ path: join(PACKAGE_ROOT, 'docs', 'images', 'editor-profile.png') });
   } finally {
     await browser.close();
   }
@@ -41,7 +59,7 @@ async function takeScreenshot(url: string): Promise<void> {
 async function main(): Promise<void> {
   const red = await startNodeRed({ flows });
   try {
-    await takeScreenshot(red.url);
+    await takeScreenshots(red.url);
   } finally {
     await red.stop();
   }

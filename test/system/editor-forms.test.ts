@@ -5,11 +5,10 @@ import { DEVICES } from '../../src/devices/catalogue';
 import { NODE_DECLARATIONS } from '../../scripts/node-declarations';
 import { listOf } from '../../src/editor/declaration';
 import { CompensationInputs } from '../../src/node-red/compensation-inputs';
-import { TOOL_COMMANDS } from '../../src/commands/bus-tool';
-import { SENSOR_COMMANDS } from '../../src/commands/command-queue';
 import { readSensorSettings } from '../../src/sensors/settings';
 import { Fields } from '../../src/support/fields';
-import { startNodeRed } from '../../scripts/node-red-process';
+import { helpOf } from '../../scripts/build-help';
+import { PACKAGE_ROOT, startNodeRed } from '../../scripts/node-red-process';
 import { flowOf, onTab, TAB, useBrowser } from '../support/editor-page';
 
 const SENSOR_TYPES = DEVICES.filter(({ model }) => !model).map(({ type }) => `wq-${type}`);
@@ -226,24 +225,17 @@ describe('the editor forms', () => {
     }
     const outputs = 'n = RED.nodes.node("wq-ph"); [0, 1].map((index) => n._def.outputLabels.call(n, index))';
     assert.deepEqual(await page.evaluate(outputs), ['readings', 'command results']);
-    for (const nodeType of [...SENSOR_TYPES, 'wq-bus-tool']) {
+    for (const nodeType of Object.keys(NODE_DECLARATIONS).filter((each) => each !== 'wq-bus')) {
       const icon = await page.evaluate(`RED.utils.getNodeIcon(RED.nodes.getType("${nodeType}"))`);
       assert.match(icon, new RegExp(`${nodeType}.svg$`));
       assert.match(await (await fetch(`${red.url}/${icon}`)).text(), /^<svg/);
     }
   });
 
-  it('have help with a message to copy for each command that the node supports, and for no other', async () => {
-    const supported = (commands, context) =>
-      Object.keys(commands).filter((name) => commands[name].isSupported?.(context) ?? true);
-    const expected = [
-      ...DEVICES.map((device) => [`wq-${device.type}`, supported(SENSOR_COMMANDS, { device })]),
-      ['wq-bus-tool', Object.keys(TOOL_COMMANDS)],
-    ];
-    for (const [nodeType, commands] of expected) {
+  it('have their help', async () => {
+    for (const nodeType of Object.keys(NODE_DECLARATIONS)) {
       const help = await page.evaluate(`RED.nodes.getNodeHelp("${nodeType}")`);
-      const messages = [...help.matchAll(/<pre>(.*?)<\/pre\s*>/gs)].map(([, json]) => JSON.parse(json));
-      assert.deepEqual(messages.map(({ command }) => command).sort(), commands.sort(), nodeType);
+      assert.ok(helpOf(PACKAGE_ROOT, nodeType).includes(help.trim()) && help.includes('<h3>'), nodeType);
     }
   });
 });

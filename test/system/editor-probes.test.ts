@@ -105,7 +105,7 @@ describe('finding and setting up further probes in the editor', () => {
     await waitForCanvas(page);
     assert.deepEqual(await sensors(), ['wq-ph 1', 'yosemitech-turbidity 2']);
     assert.equal((await flowOf(page)).find(({ type }) => type === 'wq-ph').measures, 'orp');
-    await page.locator('.red-ui-flow-node-label', { hasText: 'Yosemitech turbidity #2' }).waitFor();
+    await page.locator('.red-ui-flow-node-label', { hasText: 'Yosemitech turbidity #2' }).first().waitFor();
   });
 
   it('finds an Aqualabo probe that wants two stop bits, names it, and sets the bus to them', async () => {

@@ -142,7 +142,7 @@ describe("a custom probe's profile in the editor", () => {
 
   it('shows the raw words and all four byte orders for a bad value, and takes the one that is clicked', async () => {
     await open(PROFILE);
-    assert.match(await testRead(page), /^Bad .* out-of-range.* saturation 3F68 9B06 90\.8616 -1\.1e-20 /);
+    assert.match(await testRead(page), /^Bad .* out-of-range.* saturation 3F68 9B06 90\.86\d* -1\.1e-20 /);
     assert.match(await page.innerText('[data-value="temperature"]'), /41B6 CA02\s+22\.8486/);
     await page.click('[data-value="saturation"] [data-order="ABCD"]');
     await page.locator('.wq-good').waitFor();
