@@ -1,17 +1,12 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { type Evidence, listOf, type NamedSetting, type NodeDeclaration } from '../src/editor/declaration';
+import { listOf, type NamedSetting, type NodeDeclaration } from '../src/editor/declaration';
+import { restsOn } from '../src/editor/evidence';
 import { FLAG_WORDS } from '../src/page/words';
 import { SECONDS } from '../src/settings/setting';
 import { NODE_DECLARATIONS } from './node-declarations';
 
 type Attributes = Partial<Record<string, string>>;
-
-const EVIDENCE: Record<Evidence, string> = {
-  manual: 'the maker’s manual',
-  field: 'another project’s use of real probes',
-  driver: 'one other driver alone',
-};
 
 const escaped = (text: string): string => text.replaceAll('&', '&amp;').replaceAll('<', '&lt;');
 const code = (value: string | number | boolean): string => `<code>${escaped(String(value))}</code>`;
@@ -60,9 +55,8 @@ const GENERATED: Partial<Record<string, (node: NodeDeclaration, attributes: Attr
         ? [`${each.label} ${[each.default, each.unit].join(' ').trim()}`]
         : [],
     );
-    const sources = evidence.map((each) => EVIDENCE[each]).join(' and ') || 'your profile';
     return `<h4>${escaped(label)}</h4>
-<p>${code(name)} rests on ${sources}. Its defaults: ${defaults.join(', ')}.</p>
+<p>Model ${code(name)}. ${restsOn(evidence)} Its defaults: ${defaults.join(', ')}.</p>
 ${settingsList(listOf(settings).filter((each) => !isInEveryModel(node, each.name)))}`;
   },
   flags() {

@@ -1,3 +1,5 @@
+import { readProfile } from '../devices/custom/read-profile';
+import { faultIn } from './profile/fault';
 import type { EditorNode } from './red';
 import { chosen, declarationOf, isSensor, matchChoice, modelOf, placeholderFor, type Values } from './settings';
 import { asText, say, sayFor } from './text';
@@ -10,6 +12,9 @@ export function paletteLabel(type: string): string {
 export function probeLabel(type: string, values: Values): string {
   const { settings } = declarationOf(type);
   const model = modelOf(type, values);
+  if (model?.settings.profile && !faultIn(values.profile)) {
+    return sayFor(type, 'measuring', { quantity: readProfile(values.profile).quantity });
+  }
   if (model) return model.label;
   if (settings.measures?.kind !== 'choice') return sayFor(type, 'probe');
   return sayFor(type, `probe.${chosen(type, 'measures', values) ?? settings.measures.default}`);

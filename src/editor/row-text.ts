@@ -1,12 +1,6 @@
-import type { Evidence, NamedSetting } from './declaration';
+import type { NamedSetting } from './declaration';
+import { restsOn } from './evidence';
 import { chosen, modelOf, placeholderOf, type Values } from './settings';
-import { say } from './text';
-
-/** What a model or a preset rests on, in words. */
-export function restsOn(evidence: readonly Evidence[]): string {
-  if (evidence.length === 0) return say('evidence.none');
-  return say('evidence.restsOn', { sources: evidence.map((each) => say(`evidence.${each}`)).join(' and ') });
-}
 
 function hintOf(type: string, setting: NamedSetting, values: Values): string {
   const about = setting.kind === 'choice' && setting.about?.[chosen(type, setting.name, values) ?? ''];

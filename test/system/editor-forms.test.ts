@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { closeForm, openForm } from '../../scripts/browser';
 import { readBusSettings } from '../../src/master/settings';
-import { DEVICES } from '../../src/devices/catalogue';
+import { deviceFor, DEVICES } from '../../src/devices/catalogue';
 import { NODE_DECLARATIONS } from '../../scripts/node-declarations';
 import { listOf } from '../../src/editor/declaration';
 import { CompensationInputs } from '../../src/node-red/compensation-inputs';
@@ -19,7 +19,7 @@ const BUSES = [
   { id: 'odd-bus', type: 'wq-bus', transport: 'RTU-TCP', host: '${HOST}', port: 4001, retries: 0, echo: '${ECHO}' },
 ];
 const NODES = onTab([
-  ...[...SENSOR_TYPES, 'wq-bus-tool'].map((type) => ({ id: type, type, bus: 'bus' })),
+  ...[...SENSOR_TYPES, 'wq-probe', 'wq-bus-tool'].map((type) => ({ id: type, type, bus: 'bus' })),
   { id: 'no-bus', type: 'wq-ph', name: '<img src=x onerror=console.error(1)>', measures: 'ORP' },
   { id: 'numbers', type: 'wq-conductivity', bus: 'bus', address: 11, interval: 0, unit: 'uS/cm', tdsFactor: 0.5 },
   { id: 'sources', type: 'wq-oxygen', bus: 'bus', address: '0x0C', pressure: 990, salinity: 's', salinityType: 'MSG' },
@@ -32,7 +32,7 @@ const NODES = onTab([
 async function runtimeReads(type, values) {
   const fields = new Fields(values, 'BAD_CONFIG');
   if (type === 'wq-bus') return readBusSettings(fields);
-  const device = DEVICES.find((each) => `wq-${each.type}` === type);
+  const device = deviceFor(type.slice(3), fields);
   const { driver, ...settings } = readSensorSettings(fields, device);
   const { compensator } = new CompensationInputs({ util: { normalisePropertyExpression() {} } }, null, fields, device);
   return { ...settings, variant: driver.variant, conditions: await compensator.current() };
@@ -92,10 +92,20 @@ describe('the editor forms', () => {
       'Even',
       'off',
       'simulator',
+      'Yosemitech COD',
+      'ph, ORP',
+      ', ',
+      ['oxygen', 'sugar'],
+      [],
+      { values: [{ name: 'a', register: 0, type: 'int16' }] },
     ];
     const contexts = [
       ...['serial', 'modbus-tcp', 'simulator'].map((transport) => ['wq-bus', { transport, path: 'p', host: 'h' }]),
       ...SENSOR_TYPES.map((each) => [each, {}]),
+      ['wq-probe', {}, 'model'],
+      ...DEVICES.filter(({ model }) => model).flatMap(({ model, settings }) =>
+        [...Object.keys(settings), 'wipeInterval', 'unit'].map((name) => ['wq-probe', { model, fitted: 'ph' }, name]),
+      ),
       ['wq-conductivity', { measures: 'salinity' }],
       ['wq-oxygen', { salinity: 'payload', salinityType: 'msg' }, 'compensationMaxAge'],
       ['wq-ec-controller', { unit: 'mS/cm' }],

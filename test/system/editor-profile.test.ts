@@ -58,7 +58,7 @@ describe("a custom probe's profile in the editor", () => {
     await open();
     await page.click('.wq-add-values');
     await page.keyboard.type('ph');
-    await field('register').fill('0x10');
+    await field('register').fill('"0x10"');
     await field('type').selectOption('uint16');
     await field('scale').fill('0.01');
     await page.click('.wq-add-values');
@@ -75,6 +75,7 @@ describe("a custom probe's profile in the editor", () => {
     await field('table', 0, 'profile').selectOption('input');
     const { profile, isValid } = await save();
     assert.equal(isValid, true);
+    await page.locator('#red-ui-workspace-chart').getByText('Custom ph #1').waitFor();
     assert.deepEqual(JSON.parse(profile), {
       table: 'input',
       values: [

@@ -4,11 +4,14 @@ import { isBlank, isRecord } from '../../support/fields';
 export type Entry = Record<string, unknown>;
 export type ListName = 'values' | 'reads';
 
+const FIRST_FIELDS = { name: undefined, register: undefined, type: undefined };
 const TEXT_FIELDS = ['name', 'unit', 'quantity'];
 
 /** A number where it stays the same as one, so that hex and mistakes stay as they were typed. */
 function typedValue(field: string, text: string): unknown {
   if (TEXT_FIELDS.includes(field)) return text;
+  // As an error message or JSON has it.
+  if (/^"0x\w+"$/i.test(text)) return text.slice(1, -1);
   if (field === 'ok') return text.split(/[\s,;]+/).flatMap((word) => (word ? [typedValue('', word)] : []));
   return Number.isFinite(Number(text)) && String(Number(text)) === text ? Number(text) : text;
 }
@@ -54,7 +57,10 @@ export class Draft {
     const lines = Object.entries(this.written)
       .filter(([, part]) => !isBlank(part) && !['[]', '{}'].includes(JSON.stringify(part)))
       .map(([key, part]) => {
-        const rows = Array.isArray(part) && part.map((row) => `    ${inline(row)}`).join(',\n');
+        const rows =
+          Array.isArray(part) &&
+          part.every(isRecord) &&
+          part.map((row) => `    ${inline({ ...FIRST_FIELDS, ...row })}`).join(',\n');
         return `  ${JSON.stringify(key)}: ${rows ? `[\n${rows}\n  ]` : inline(part)}`;
       });
     return lines.length > 0 ? `{\n${lines.join(',\n')}\n}` : '';

@@ -1,7 +1,7 @@
 import { type Preset, PRESETS } from '../../devices/custom/presets';
 import { isBlank } from '../../support/fields';
+import { restsOn } from '../evidence';
 import type { Form } from '../form';
-import { restsOn } from '../row-text';
 import { isVariable, placeholderFor } from '../settings';
 import { asText, button, element } from '../text';
 import { busOf } from '../typed-node';
@@ -15,7 +15,7 @@ import { sayOfProfile } from './text';
 export class ProfileForm {
   private readonly presets = element('select', 'wq-presets').attr('aria-label', sayOfProfile('preset'));
   private readonly toggle = button('wq-toggle', '', () => this.show(this.rows ? 'json' : 'rows'));
-  private readonly json = element('textarea', 'wq-json').attr({ rows: 10, wrap: 'off', spellcheck: 'false' });
+  private readonly json = element('textarea', 'wq-json').attr({ rows: 10, spellcheck: 'false' });
   private readonly body = element('div', 'wq-profile');
   private readonly notice = element('div', 'wq-hint wq-notice').attr('role', 'status');
   private readonly problem = element('div', 'wq-hint wq-error wq-fault').attr('role', 'alert');

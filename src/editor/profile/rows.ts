@@ -113,5 +113,5 @@ function nextValue(last: Entry | undefined): Entry {
   if (type === undefined || register === undefined) return {};
   const next = register + wordsIn(type);
   const isHex = /^0x/i.test(asText(last?.register));
-  return { name: undefined, register: isHex ? `0x${next.toString(16).toUpperCase()}` : next, type, order: last?.order };
+  return { register: isHex ? `0x${next.toString(16).toUpperCase()}` : next, type, order: last?.order };
 }
