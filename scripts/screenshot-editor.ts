@@ -46,7 +46,7 @@ async function takeScreenshots(url: string): Promise<void> {
     await page.screenshot({ path: join(PACKAGE_ROOT, 'docs', 'images', 'editor.png') });
 
     await closeForm(page, 'cancel');
-    await page.setViewportSize({ width: 1180, height: 1330 });
+    await page.setViewportSize({ width: 1180, height: 1440 });
     await openForm(page, 'custom');
     await page.click('.wq-test');
     await page.locator('.wq-words').waitFor();
