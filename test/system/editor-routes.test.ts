@@ -6,6 +6,7 @@ import { listSerialPorts } from '../../src/node-red/editor/serial-ports';
 import { useCleanup } from '../support/cleanup';
 import { timesOpen } from '../support/editor-page';
 import { eventsOf, post, typed } from '../support/editor-requests';
+import { probeIn } from '../support/fake-line';
 import { eventually, runFlow } from '../support/real-node-red';
 import { SerialProbes, stationProbes } from '../support/wired-probes';
 
@@ -127,6 +128,26 @@ describe("the editor's routes", () => {
     assert.deepEqual((await red.send('jumo-oxygen', {})).payload, before);
     assert.deepEqual(notesOf(await eventsOf(test)).sort(), ['deployedProbeId', 'sharedBus', 'temperatureNotSent']);
     assert.deepEqual(new Set(writes), new Set([0x5f]));
+  });
+
+  it("leave a deployed O-DO's readings and a wiper's interval alone", async () => {
+    line.probes.push(probeIn('yosemitech-turbidity', 7, { turbidity: 5 }));
+    afterwards(() => line.probes.pop());
+    const salty = sensor('jumo-oxygen', 4, { salinity: 35, temperature: 12, probeId: 'D1' });
+    await deploy([bus, salty]);
+    const before = await red.send('jumo-oxygen', {});
+    const test = eventsOf(testRead(bus, sensor('jumo-oxygen', 4, { pressure: 760, samples: 3, sampleGap: 0 })));
+    for (const during of [1, 2, 3]) {
+      const { payload, quality } = await red.send('jumo-oxygen', {});
+      assert.deepEqual([payload, quality], [before.payload, 'good'], `reading ${during}`);
+    }
+    assert.deepEqual(readingOf(await test).compensation, { pressure: 760, salinity: 0 });
+
+    const writes = [];
+    line.tamper = (frame, reply) => (frame[1] === 16 && writes.push(frame), reply);
+    const wiped = sensor('probe', 7, { model: 'yosemitech-turbidity', wipeInterval: 5 });
+    assert.equal(readingOf(await eventsOf(testRead(bus, wiped))).payload.turbidity, 5);
+    assert.deepEqual(writes, []);
   });
 
   it('stop a stopped probe again when a test read is given up', async () => {
