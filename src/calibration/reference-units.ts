@@ -6,7 +6,7 @@ const BY_QUANTITY: Partial<Record<string, UnitSizes>> = UNITS;
 
 /** For a quantity that has no table of its own, its unit shows which others it converts to. */
 const FAMILIES: readonly UnitSizes[] = [
-  UNITS.conductivity,
+  { ...UNITS.conductivity, 'mS/m': 10, 'dS/m': 1000, 'S/m': 10_000 },
   UNITS.resistivity,
   UNITS.turbidity,
   { 'µg/L': 1, ppb: 1, 'mg/L': 1e3, ppm: 1e3, 'g/L': 1e6 },

@@ -5,7 +5,7 @@ import { rescale, significant } from '../support/numbers';
 import { now, sleepUntil } from '../support/time';
 import type { PassingBand, SettlingSnapshot } from './snapshot';
 import { Stability, type Verdict } from './stability';
-import type { Observation, Standard } from './standard';
+import { CELSIUS, type Observation, type Standard } from './standard';
 
 /** The node's eye on the probe during a calibration or a check. */
 export interface SampleSource {
@@ -126,7 +126,9 @@ export class Settling {
     const { calibration, standard, rules } = this;
     const value = values[calibration.quantity] / calibration.scale;
     this.flags = [...flags];
-    if (hasFailed || !Number.isFinite(value) || UNUSABLE.some((flag) => flags.has(flag))) {
+    // One sensor of a sonde may have nothing to measure, as its conductivity cell in the air that calibrates oxygen.
+    const isBad = hasFailed && !(flags.size === 1 && flags.has('no-signal'));
+    if (isBad || !Number.isFinite(value) || UNUSABLE.some((flag) => flags.has(flag))) {
       this.stability.reset();
       return (this.verdict = undefined);
     }
@@ -146,7 +148,7 @@ export class Settling {
     this.series.push({ time: Math.round(time - this.begunAt), value: shown });
   }
 
-  private settled({ value }: Verdict, { temperature }: Values): Settled {
+  private settled({ value }: Verdict, { [CELSIUS]: temperature }: Values): Settled {
     const { standard, rules, scale } = this;
     const remarks = {
       ...(temperature !== undefined && { temperature: Number(temperature.toFixed(2)) }),

@@ -1,6 +1,9 @@
 import type { Values } from '../devices/measurement';
 import type { Remarks } from './snapshot';
 
+/** The name under which the samples in a standard carry the probe's temperature in °C, if that is known. */
+export const CELSIUS = '°C';
+
 /** The solution that the probe is in, as the user names it. `values` are those of a sample. */
 export interface Standard {
   /** That of the reference, the band and the tolerance. */

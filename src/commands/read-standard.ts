@@ -1,6 +1,6 @@
 import { BUFFER_TEMPERATURES, bufferNamed, PH_BUFFERS, phOfBuffer } from '../calibration/ph-buffers';
 import { referenceUnits } from '../calibration/reference-units';
-import type { Standard } from '../calibration/standard';
+import { CELSIUS, type Standard } from '../calibration/standard';
 import type { CalibrationSpec, Device } from '../devices/device';
 import type { Values } from '../devices/measurement';
 import { quote, WqError } from '../support/errors';
@@ -60,11 +60,13 @@ function readBuffer(args: Fields, { quantity, unit, scale }: CalibrationSpec, is
     bufferNamed(value) ??
     args.refuse(`buffer must be one of ${PH_BUFFERS.join(', ')}; not ${value}. For another, give its pH as reference.`);
 
-  function referenceAt({ temperature = NaN }: Values): number {
+  function referenceAt({ [CELSIUS]: temperature = NaN }: Values): number {
     const ph = isNominal ? buffer : phOfBuffer(buffer, temperature);
     if (ph !== undefined) return ph;
     const { min, max } = BUFFER_TEMPERATURES;
-    const found = Number.isNaN(temperature) ? 'gives no temperature' : `is at ${significant(temperature, 3)} °C`;
+    const found = Number.isNaN(temperature)
+      ? 'gives no temperature in °C or °F'
+      : `is at ${significant(temperature, 3)} °C`;
     throw new WqError(
       'BAD_INPUT',
       `the pH of buffer ${buffer} is known from ${min} to ${max} °C, and the probe ${found}. Give the pH from the bottle as reference.`,

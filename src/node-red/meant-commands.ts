@@ -1,5 +1,5 @@
 import { quote, WqError } from '../support/errors';
-import { isRecord } from '../support/fields';
+import { isBlank, isRecord } from '../support/fields';
 import { fold, isMisspelt, isWithinSlips } from '../support/spelling';
 
 // Any message without a command is a read. These checks find those that were meant to have one.
@@ -14,6 +14,8 @@ const ARGUMENTS = /^[\s:=,;(]*([-+]?[.,]?\d|[{[]|(true|false)\W*$|["']?\w+["']?\
 const UNMISTAKABLE = 9;
 /** A flow that sends these has always got a reading, which is what it wanted. */
 const READING_WORDS = ['read', 'start'];
+
+const TELLING_ARGUMENTS = ['reference', 'buffer', 'k', 'coefficients', 'backup'];
 
 function refuse(detail: string): never {
   throw new WqError('BAD_INPUT', `${detail} Nothing was done.`);
@@ -97,5 +99,19 @@ export function refuseCommandInData(payload: unknown, names: readonly string[]):
     if (holdsCommand(payload, names, 3)) {
       refuse(`msg.payload has a command further inside it. Put it at the top, ${EXAMPLE}.`);
     }
+  }
+}
+
+/** `takes` has the arguments of each command. */
+export function refuseBareArguments(payload: unknown, takes: readonly (readonly string[])[]): void {
+  if (!isRecord(payload)) return;
+  const keys = Object.keys(payload).slice(0, MOST_ITEMS);
+  const telling = keys.find((key) => TELLING_ARGUMENTS.includes(fold(key)) && !isBlank(payload[key]));
+  if (telling === undefined) return;
+  const folded = keys.map(fold);
+  const areAllOf = (names: readonly string[]): boolean =>
+    folded.every((key) => key === 'probeid' || names.some((name) => fold(name) === key));
+  if (folded.includes('command') || takes.some(areAllOf)) {
+    refuse(`msg.payload has the argument ${quote(telling)}, but command is missing.`);
   }
 }

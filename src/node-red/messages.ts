@@ -3,7 +3,13 @@ import { quote } from '../support/errors';
 import { Fields, isRecord } from '../support/fields';
 import { fold } from '../support/spelling';
 import { decodeText, isText, parseJson } from '../support/text';
-import { commandNamed, refuseCommandInData, refuseCommandInText, refuseMisnamedKey } from './meant-commands';
+import {
+  commandNamed,
+  refuseBareArguments,
+  refuseCommandInData,
+  refuseCommandInText,
+  refuseMisnamedKey,
+} from './meant-commands';
 
 export type Message = NodeMessage & Record<string, unknown>;
 
@@ -18,8 +24,12 @@ export interface Instruction {
   payload: unknown;
 }
 
-/** `names` are those of all commands that this kind of node knows. Throws if one was meant, but cannot be made out. */
-export function readInstruction(msg: Message, names: readonly string[]): Instruction {
+/** `commands` are all that this kind of node knows. Throws if one was meant, but cannot be made out. */
+export function readInstruction(
+  msg: Message,
+  commands: Readonly<Record<string, { takes: readonly string[] }>>,
+): Instruction {
+  const names = Object.keys(commands);
   const payload = isText(msg.payload) ? parsePayload(decodeText(msg.payload)) : msg.payload;
   const args = new Fields(isRecord(payload) ? payload : {}, 'BAD_INPUT');
   const envelope = new Fields(msg, 'BAD_INPUT');
@@ -36,6 +46,11 @@ export function readInstruction(msg: Message, names: readonly string[]): Instruc
     if (outer === undefined) refuseMisnamedKey('the message', msg, names);
     if (typeof payload === 'string') refuseCommandInText(payload, names);
     else refuseCommandInData(payload, names);
+    if (outer === undefined)
+      refuseBareArguments(
+        payload,
+        Object.values(commands).map(({ takes }) => takes),
+      );
   }
   if (!isRead && holdsLostArguments(payload)) {
     args.refuse(`the arguments of ${quote(outer)} must be one JSON object, with nothing before or after it.`);

@@ -6,8 +6,6 @@ import type { CompensationInputs } from './compensation-inputs';
 import type { Outputs } from './inputs';
 import { answer, type Instruction, type Message, readInstruction } from './messages';
 
-const COMMAND_NAMES = Object.keys(SENSOR_COMMANDS);
-
 /** Does what a message to a sensor node asks for. */
 export class SensorInput {
   private readonly commands: CommandQueue;
@@ -22,7 +20,7 @@ export class SensorInput {
   }
 
   async handle(msg: Message): Promise<Outputs | undefined> {
-    const instruction = readInstruction(msg, COMMAND_NAMES);
+    const instruction = readInstruction(msg, SENSOR_COMMANDS);
     const { command, args, isRetained, isBareText } = instruction;
     if (isBareText && command === 'start') return this.startAndRead(msg, instruction);
     const isFeed = this.compensation.absorb(msg, instruction);

@@ -1,4 +1,5 @@
 import type { Node, NodeAPI, NodeDef } from 'node-red';
+import { calibrationsOf } from '../calibration/request';
 import { deviceFor } from '../devices/catalogue';
 import type { Device } from '../devices/device';
 import type { Bus } from '../sensors/bus';
@@ -60,7 +61,7 @@ class SensorNode implements BusWork, DeployedSensor {
     const settings = readSensorSettings(fields, device);
     const bus = findBus();
     this.sensor = new Sensor(bus, device, settings, compensation.compensator, this.listener());
-    this.sensor.probe.stored.readBy(node.id, this.sensor.signal);
+    this.sensor.probe.stored.readBy(node.id, calibrationsOf(settings.driver), this.sensor.signal);
     this.input = new SensorInput(this.sensor, compensation, (reading) => this.publish(reading));
     this.line = new StatusLine(node, bus.isSimulated);
     this.status = new SensorStatus(this.line, this.sensor);

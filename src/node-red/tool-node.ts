@@ -40,7 +40,7 @@ function toolOn(node: Node, bus: Bus): BusWork {
     },
     place: () => bus.transport.label,
     async handle(msg) {
-      const { command, args, isRetained } = readInstruction(msg, Object.keys(TOOL_COMMANDS));
+      const { command, args, isRetained } = readInstruction(msg, TOOL_COMMANDS);
       const given = command ?? args.missing('command', 'Set msg.command, for example to scan or stats.');
       const name = resolveCommand(TOOL_COMMANDS, tool, given, isRetained);
       requireKnownKeys(args, TOOL_COMMANDS[name].takes);

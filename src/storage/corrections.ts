@@ -16,6 +16,10 @@ function fits({ source, scaling, unit }: StoredCorrection, { origin, ownUnit }: 
   return !origin || (source === origin.source && scaling === origin.scaling && unit === ownUnit);
 }
 
+function isInUse(quantity: string, correction: StoredCorrection, inUse: readonly CalibrationSpec[]): boolean {
+  return inUse.some((calibration) => calibration.quantity === quantity && fits(correction, calibration));
+}
+
 export function requireSameUnit({ b, unit }: StoredCorrection, { ownUnit, origin }: CalibrationSpec): void {
   if (b === 0 || unit === ownUnit || origin) return;
   throw new WqError(
@@ -55,17 +59,18 @@ export class Corrections {
     return { k: correction.k, b: correction.b };
   }
 
-  /** One that may be meant for this value: it fits, or it has the value's register, or its name. */
-  nearest(calibration: CalibrationSpec): NamedCorrection | undefined {
+  /** One that may be meant for this value: it fits, or no value `inUse` has it and it has this one's register or name. */
+  nearest(calibration: CalibrationSpec, inUse: () => readonly CalibrationSpec[]): NamedCorrection | undefined {
     const { quantity, origin } = calibration;
     if (this.all().size === 0) return undefined;
     const named = [...this.all()].map(([name, each]) => ({ ...each, quantity: name }));
     const sameName = named.filter((each) => each.quantity === quantity);
     if (this.has(calibration)) return sameName.find(corrects);
-    return [...named.filter(({ source }) => origin && source === origin.source), ...sameName].find(corrects);
+    const sameSource = named.filter(({ source }) => origin && source === origin.source);
+    return [...sameSource, ...sameName].find((each) => corrects(each) && !isInUse(each.quantity, each, inUse()));
   }
 
-  save(calibration: CalibrationSpec, { k, b }: GainAndOffset): void {
+  save(calibration: CalibrationSpec, { k, b }: GainAndOffset, inUse: readonly CalibrationSpec[]): void {
     const { quantity, ownUnit, origin } = calibration;
     this.reload();
     const all = new Map(this.all());
@@ -73,6 +78,10 @@ export class Corrections {
     // Two values of a profile may have exchanged their names, and the other's correction is yet to be claimed.
     if (origin && displaced?.source !== undefined && displaced.source !== origin.source && corrects(displaced)) {
       all.set(`${quantity} (${displaced.source})`, displaced);
+    }
+    // One under an earlier name is out of date from now on, and must not come back with that name.
+    for (const [name, earlier] of all) {
+      if (origin && earlier.source === origin.source && !isInUse(name, earlier, inUse)) all.delete(name);
     }
     all.set(quantity, { k, b, unit: ownUnit, ...origin });
     // The file may be replaced even if the write then fails.

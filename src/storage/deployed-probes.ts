@@ -1,31 +1,18 @@
 import { describeProbe } from './describe-probe';
 import type { RosterEntry } from './formats';
-import { type Identity, keyFor, marksKeyFor, sameKey } from './keys';
-import { entriesNamedBy, type Match, matchNewcomers, type Newcomer, sameDevice, samePlace } from './matching';
+import { entriesAt, heldPlaceOf, fetchHold, holdsToFetch, memberAt, moveHold } from './holds';
+import { type Identity, keyFor } from './keys';
+import { entriesNamedBy, type Match, matchNewcomers, sameDevice, samePlace } from './matching';
+import type { Member } from './member';
 import { Roster } from './roster';
 import type { Store } from './store';
-import { StoredFlags } from './stored-flags';
-
-/** A probe that is in use. */
-export interface Member extends Newcomer {
-  readonly store: Store;
-  readonly flags: StoredFlags;
-  /** Set once the probe has told its serial number, or that it has none. */
-  readonly told?: { serial?: string };
-  /** The last `hold` or `release` that it was sent, which outranks a stored hold that turns up later. */
-  readonly orderedHold?: boolean;
-  /** Every probe of its kind has a serial number, so mere records that were stored without one are another's. */
-  readonly alwaysHasSerial: boolean;
-  /** Undefined until it has been matched, and again after any change. */
-  entry?: RosterEntry;
-}
 
 const byDirectory = new Map<string | Store, DeployedProbes>();
 
 /** The probes in use that store in one folder. It gives each its entry of the roster, and takes its hold along. */
 export class DeployedProbes {
   private loaded?: Roster;
-  private readonly members = new Set<Member>();
+  readonly members = new Set<Member>();
 
   private constructor(private store: Store) {}
 
@@ -86,9 +73,9 @@ export class DeployedProbes {
     const matchOf = (each: Member): Match => matches.get(each) ?? { possible: [] };
     // Every hold is looked up before any is moved.
     const owned = new Set(deployed.map((each) => each.entry ?? matchOf(each).own));
-    const holds = newcomers.map((each) => this.heldPlacesOf(each, matchOf(each), owned));
+    const holds = newcomers.map((each) => holdsToFetch(each, matchOf(each), owned));
     for (const each of newcomers) this.seat(each, matchOf(each));
-    newcomers.forEach((each, index) => holds[index].forEach((from) => this.moveHold(from, each)));
+    newcomers.forEach((each, index) => holds[index].forEach((from) => moveHold(from, each, this.members)));
     for (const each of newcomers) this.followSerial(each);
     roster.update();
     return this.entryOf(member);
@@ -111,35 +98,10 @@ export class DeployedProbes {
   noteHold(member: Member, held: boolean): void {
     const { roster } = this;
     const own = this.entryOf(member);
-    const here = roster.entries.filter((entry) => sameDevice(entry, own) && samePlace(entry, own));
     if (held) own.held = true;
-    else for (const entry of here) delete entry.held;
+    else for (const entry of entriesAt(own, roster.entries)) delete entry.held;
     if (held) roster.keep();
     else roster.update();
-  }
-
-  /** Gives `member` the hold of another place. Unless told, that place keeps it only while a probe is read there. */
-  moveHold(from: HeldPlace, member: Member, leaves?: 'held' | 'released'): void {
-    const { identity, flags, entry, store } = member;
-    const isNews = from.held && member.orderedHold === undefined && !flags.isHeld;
-    flags.takeOver({ ...from, held: isNews });
-    if (entry) entry.held = flags.isHeld || undefined;
-    if (isNews) {
-      store.warn(
-        `The hold of ${describeProbe(from.place)} applies to ${describeProbe(identity)} now. Send release if it should not.`,
-      );
-    }
-    const there = [...this.members].find((each) => sameKey(marksKeyFor(each.identity), marksKeyFor(from.place)));
-    if (leaves === 'held' || (there && !leaves)) return;
-    if (there) there.flags.setHeld(false);
-    else StoredFlags.clear(store, marksKeyFor(from.place));
-  }
-
-  heldPlace(entry: RosterEntry, { identity, store }: Member): HeldPlace[] {
-    const key = marksKeyFor(entry);
-    const marks =
-      key && !sameKey(key, marksKeyFor(identity)) ? store.attempt(() => store.read('marks', key)) : undefined;
-    return marks && (marks.held || marks.calibrating) ? [{ ...marks, place: { ...entry } }] : [];
   }
 
   private readersOf(entry: RosterEntry): Member[] {
@@ -163,14 +125,6 @@ export class DeployedProbes {
     return this.roster.entries.findLast(
       (entry) => serial && entry.serial === serial && sameDevice(entry, identity) && (!simulated || entry.bus === bus),
     );
-  }
-
-  /** A hold that may be this probe's counts, for it only casts doubt. One of a known serial number waits for that. */
-  private heldPlacesOf(member: Member, { own, possible, cameFrom }: Match, owned: ReadonlySet<unknown>): HeldPlace[] {
-    const { identity } = member;
-    const isNear = (entry: RosterEntry): boolean => entry === cameFrom || entry.address === identity.address;
-    const unsure = possible.filter((entry) => entry.serial === undefined && isNear(entry) && !owned.has(entry));
-    return [...(own ? [own] : []), ...unsure].flatMap((entry) => this.heldPlace(entry, member));
   }
 
   private seat(member: Member, { own, possible, cameFrom }: Match): void {
@@ -198,7 +152,7 @@ export class DeployedProbes {
     this.roster.place(
       entry,
       member.identity,
-      this.readersOf(entry).flatMap(({ nodes }) => [...nodes]),
+      this.readersOf(entry).flatMap(({ nodes }) => [...nodes.keys()]),
     );
   }
 
@@ -224,25 +178,26 @@ export class DeployedProbes {
     if ((mayBeItsOwn || told.serial === undefined) && roster.hasCorrection(presumed)) entry.unclaimed.push(presumed.id);
     if (presumed.serial === undefined && presumed.held) entry.held = true;
 
-    const holds = known?.held ? this.heldPlace(known, member) : [];
-    const others = this.readersOf(entry).filter((other) => other.told?.serial !== told.serial);
+    this.exchangeEntry(member, entry);
+  }
+
+  /** The serial number has shown who the probe is, so its hold moves for certain. */
+  private exchangeEntry(member: Member, entry: RosterEntry): void {
+    const { roster } = this;
+    const holds = entry.held ? heldPlaceOf(entry, member) : [];
+    // They were taken for this probe by their place, and are someone else.
+    const mistaken = this.readersOf(entry).filter((other) => other.told?.serial !== entry.serial);
+    for (const other of mistaken) this.assign(other, roster.draft(other.identity));
     // Only the latest entry of a place is taken for the probe there.
     roster.remove(entry);
     this.assign(member, entry);
     for (const from of holds) {
-      const isHeldForAnother = roster.entries.some(
-        (each) => each.held && each !== entry && sameDevice(each, entry) && samePlace(each, from.place),
-      );
-      this.moveHold(from, member, isHeldForAnother ? 'held' : 'released');
+      if (entriesAt(from.place, roster.entries).some((other) => other.held && other !== entry)) {
+        fetchHold(from, member);
+      } else {
+        moveHold(from, member, this.members);
+        memberAt(from.place, this.members)?.flags.setHeld(false);
+      }
     }
-    // They were taken for this probe by their place, and are someone else.
-    for (const other of others) this.assign(other, roster.draft(other.identity));
-    if (others.length > 0) this.assign(member, entry);
   }
-}
-
-export interface HeldPlace {
-  place: Identity;
-  held: boolean;
-  calibrating: boolean;
 }

@@ -6,7 +6,7 @@ import { type Identity, sameKey } from './keys';
 
 export interface Newcomer {
   readonly identity: Identity;
-  readonly nodes: ReadonlySet<string>;
+  readonly nodes: ReadonlyMap<string, unknown>;
 }
 
 export interface Scene {

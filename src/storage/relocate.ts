@@ -2,13 +2,15 @@ import { join } from 'node:path';
 import { DeployedProbes } from './deployed-probes';
 import { changedAt, listFiles, readBytes, replaceFile } from './files';
 import { EXTENSIONS, type Kind } from './formats';
-import { sameKey } from './keys';
+import { identityIn, sameKey } from './keys';
 import type { Store } from './store';
 
 const KINDS = Object.keys(EXTENSIONS) as Kind[];
 
-export function isEmpty({ directory }: Store): boolean {
-  return directory === undefined || KINDS.every((kind) => listFiles(join(directory, kind)).length === 0);
+export function isEmpty(store: Store): boolean {
+  const { directory } = store;
+  if (directory === undefined) return true;
+  return KINDS.every((kind) => listFiles(join(directory, kind)).length === 0) && store.readAll('marks').length === 0;
 }
 
 /** Brings along what a bus has stored when it is given another folder. The old folder is left as it is. */
@@ -22,6 +24,10 @@ export function relocate(from: Store, to: Store, busId: string): void {
       const bytes = (changedAt(source) ?? 0) > (changedAt(copy) ?? 0) && readBytes(source);
       if (bytes) replaceFile(copy, bytes);
     }
+  }
+  // A hold that the old folder refused is only in memory.
+  for (const { probe, ...marks } of from.readAll('marks')) {
+    if (identityIn(probe)?.bus === busId) to.keep('marks', probe, marks);
   }
   for (const entry of DeployedProbes.in(from).roster.entries) {
     const listed = target.entries.find(({ keys }) => keys.some((key) => sameKey(key, entry.keys[0])));

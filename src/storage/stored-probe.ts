@@ -1,9 +1,11 @@
 import type { CalibrationSpec, GainAndOffset } from '../devices/device';
 import type { Flag } from '../devices/measurement';
-import { DeployedProbes, type Member } from './deployed-probes';
+import { DeployedProbes } from './deployed-probes';
 import { describeProbe } from './describe-probe';
 import type { RosterEntry, StoredCorrection } from './formats';
+import { heldPlaceOf, moveHold } from './holds';
 import { type Identity, marksKeyFor } from './keys';
+import type { Member } from './member';
 import type { ProbeFiles } from './roster';
 import type { Store } from './store';
 import { StoredFlags } from './stored-flags';
@@ -41,13 +43,15 @@ export interface Unclaimed {
 /** Finds what is stored about the probe at one address. */
 export class StoredProbe implements Member {
   readonly flags: StoredFlags;
-  readonly nodes = new Set<string>();
+  /** By the id of each deployed node that reads it, the quantities that the node has. */
+  readonly nodes = new Map<string, readonly CalibrationSpec[]>();
   told?: { serial?: string };
   orderedHold?: boolean;
   entry?: RosterEntry;
   private deployed: DeployedProbes;
   private matchedLabel?: string;
   private hasWarned = false;
+  private readonly inUse = (): CalibrationSpec[] => [...this.nodes.values()].flat();
 
   constructor(private readonly probe: ProbeIdentity) {
     this.flags = new StoredFlags(this.store, marksKeyFor(this.identity), () => probe.holdOff);
@@ -93,8 +97,8 @@ export class StoredProbe implements Member {
   }
 
   /** A deployed node reads the probe until `signal` ends. After an edit, its id shows which probe it read before. */
-  readBy(nodeId: string, signal: AbortSignal): void {
-    this.nodes.add(nodeId);
+  readBy(nodeId: string, calibrations: readonly CalibrationSpec[], signal: AbortSignal): void {
+    this.nodes.set(nodeId, calibrations);
     this.entry = undefined;
     signal.addEventListener('abort', () => this.nodes.delete(nodeId), { once: true });
   }
@@ -148,7 +152,9 @@ export class StoredProbe implements Member {
       const mayHaveOne = !calibration.flash && (calibration.origin !== undefined || own.unclaimed.length > 0);
       if (!mayHaveOne || this.corrections.has(calibration)) continue;
       for (const entry of [own, ...this.possibleEntries(own)]) {
-        const correction = roster.filesOf(entry).corrections.nearest(calibration);
+        const correction = roster
+          .filesOf(entry)
+          .corrections.nearest(calibration, entry === own ? this.inUse : () => []);
         if (!correction) continue;
         const was = entry === own ? `${correction.quantity} before the profile changed` : describeProbe(entry);
         found.push({
@@ -168,7 +174,7 @@ export class StoredProbe implements Member {
     const { roster } = this.deployed;
     const passedOver = this.unclaimed([calibration]).flatMap(({ from }) => roster.withId(from) ?? []);
     roster.save();
-    this.corrections.save(calibration, correction);
+    this.corrections.save(calibration, correction, this.inUse());
     for (const entry of passedOver) if (!this.deployed.isRead(entry)) entry.declined = true;
     roster.keep();
   }
@@ -184,7 +190,7 @@ export class StoredProbe implements Member {
     for (const entry of passedOver) delete entry.declined;
     own.unclaimed = [];
     if (former && !deployed.isRead(former)) {
-      for (const hold of deployed.heldPlace(former, this)) deployed.moveHold(hold, this);
+      for (const hold of heldPlaceOf(former, this)) moveHold(hold, this, deployed.members);
       own.keys = [...own.keys, ...former.keys];
       deployed.roster.remove(former);
     }

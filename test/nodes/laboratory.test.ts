@@ -175,6 +175,18 @@ describe('what a laboratory expects', () => {
     await rig.refuses(/^UNSTABLE.*bad \(stuck\)/, 'calibrate', { reference: 1.413, timeout: 30 });
   });
 
+  it("a sonde's oxygen is calibrated in air, where its conductivity has no signal", async () => {
+    const settings = { model: 'yosemitech-sonde', fitted: 'oxygen,conductivity' };
+    await rig.start(
+      [sensor('probe', settings)],
+      [probeIn(settings.model, 1, { oxygen: 8.5, conductivity: 0 }, settings)],
+    );
+    assert.deepEqual((await rig.read()).flags, ['no-signal']);
+    await rig.command('calibrate', { reference: '9.09 mg/L' });
+    assert.equal((await rig.read()).payload.oxygen, 9.09);
+    await rig.refuses(/^UNSTABLE.*no-signal/, 'calibrate', { quantity: 'conductivity', reference: 1, timeout: 30 });
+  });
+
   it('a view of the calibration while it is under way, and of how it ended', async () => {
     await start('conductivity', { conductivity: 1.4 });
     const { guidedCalibration } = deployed().sensor.probe;
@@ -261,7 +273,7 @@ describe('what a laboratory expects', () => {
         '-lab',
         'B -0.084',
         '2026-02-14',
-        'Check, ph · failed',
+        'Check, pH · failed',
       ];
       for (const fact of facts) assert.ok(document.includes(fact), fact);
       assert.doesNotMatch(document, /<script|<b>|src=|href=/);

@@ -85,6 +85,14 @@ describe('where things are stored', () => {
     );
   });
 
+  it('takes a hold that could not be stored along to a new storageDir', async () => {
+    rig.settings = { readOnly: true };
+    await start();
+    await rig.command('hold');
+    await rig.deploy(undefined, 'nodes', { storageDir: volume });
+    assert.deepEqual([await reads(), readdirSync(join(volume, 'marks')).length], [[40, 'held'], 1]);
+  });
+
   it('is tried again by the next hold after a disk has refused one', async () => {
     await start();
     const mkdir = sinon.stub(fs, 'mkdirSync').throws(failure('EROFS'));

@@ -55,6 +55,8 @@ describe('what the user meant', () => {
       [{ comand: 'hold' }, /"comand". Did you mean command/],
       [{ cmd: 'hold' }, /"cmd". Did you mean command/],
       [{ commands: ['hold'] }, /"commands". Did you mean command/],
+      [{ command: '', reference: 7, id: 1 }, /command is missing/],
+      [{ reference: 1413, unit: 'µS/cm' }, /command is missing/],
       [{ hold: true }, /has hold as a key/],
       [{ payload: { command: 'hold' } }, /further inside/],
       [{ payload: 'hold' }, /further inside/],
@@ -90,7 +92,16 @@ describe('what the user meant', () => {
       7,
       true,
     ];
-    const objects = [[1, 2], { id: 1 }, { comment: 'hold' }, { action: 'start' }, { cmd: 'read' }, { probeIds: 1 }];
+    const objects = [
+      [1, 2],
+      { id: 1 },
+      { k: 1, b: 0, storedIn: 'probe' },
+      { command: '' },
+      { comment: 'hold' },
+      { action: 'start' },
+      { cmd: 'read' },
+      { probeIds: 1 },
+    ];
     for (const payload of [...payloads, ...objects, Buffer.from([1, 0xfe, 3]), 'x '.repeat(100_000)])
       assert.equal((await rig.read('n', { payload, topic: 'hold' })).quality, 'good', show(payload));
   });

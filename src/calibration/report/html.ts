@@ -1,5 +1,4 @@
 import type { Document } from '../../storage/formats';
-import { significant } from '../../support/numbers';
 import { describeState, partOf, pointsOf, remarksOn, type ReportSubject, textOf } from './rows';
 
 const DAY = 86_400_000;
@@ -14,8 +13,9 @@ section { border-top: 1px solid #000; padding: .6em 0; break-inside: avoid }
 dl { display: grid; grid-template-columns: 9.5em 1fr; margin: .3em 0 }
 dt { color: #444 }
 dd { margin: 0; white-space: pre-wrap }
-table { border-collapse: collapse; width: 100%; margin: .4em 0; font-variant-numeric: tabular-nums }
+table { border-collapse: collapse; width: 100%; margin: .4em 0; font-size: 9.5pt; font-variant-numeric: tabular-nums }
 th, td { border: 1px solid #999; padding: .15em .5em; text-align: left; overflow-wrap: normal }
+section td { white-space: nowrap }
 th { background: #eee; font-weight: 600 }
 .warning { border: 2px solid #000; padding: .5em; font-weight: bold }
 .signatures { display: flex; gap: 2em; margin-top: 4em; break-inside: avoid }
@@ -33,6 +33,17 @@ const EVENTS = new Map([
   ['setCapCoefficients', 'Cap coefficients entered'],
   ['setAddress', 'Address changed'],
 ]);
+
+const QUANTITIES = new Map([
+  ['ph', 'pH'],
+  ['orp', 'ORP'],
+  ['tds', 'TDS'],
+  ['cod', 'COD'],
+]);
+
+function showQuantity(quantity: unknown): string {
+  return QUANTITIES.get(textOf(quantity)) ?? textOf(quantity);
+}
 
 function escape(value: unknown): string {
   const entities: Record<string, string> = { '&': '&amp;', '<': '&lt;', '>': '&gt;', '"': '&quot;', "'": '&#39;' };
@@ -62,7 +73,7 @@ function statusTable({ quantities, interval }: ReportSubject): string {
     interval === undefined ? undefined : isDue ? 'Due now' : showTime(calibratedAt + interval * DAY);
   return table(
     quantities.map(({ quantity, calibratedAt, calibrationDue, ownUnit, storedIn, unclaimed }) => ({
-      Quantity: quantity,
+      Quantity: showQuantity(quantity),
       'Last calibration or passed check': calibratedAt === undefined ? 'None in force' : showTime(calibratedAt),
       'Next due': dueOn(calibratedAt, calibrationDue),
       'K and B': `kept ${storedIn === 'probe' ? 'in the probe' : 'on the host'}${ownUnit && `, B in ${ownUnit}`}`,
@@ -72,13 +83,21 @@ function statusTable({ quantities, interval }: ReportSubject): string {
 }
 
 function pointsTable(record: Document): string {
-  const amount = (value: unknown): string => (typeof value === 'number' ? `${value} ${textOf(record.unit)}` : '');
+  const points = pointsOf(record);
+  const largest = Math.max(
+    1e-3,
+    ...points.flatMap(({ reference, measured }) => [reference, measured].map((each) => Math.abs(Number(each)) || 0)),
+  );
+  // Five digits of the largest value are more than any probe resolves. The CSV has them all.
+  const decimals = Math.max(0, 4 - Math.floor(Math.log10(largest)));
+  const amount = (value: unknown): string =>
+    typeof value === 'number' ? `${Number(value.toFixed(decimals))} ${textOf(record.unit)}` : '';
   return table(
-    pointsOf(record).map(({ reference, measured, residual, temperature, buffer, given, band }) => ({
+    points.map(({ reference, measured, residual, temperature, buffer, given, band }) => ({
       Standard: buffer === undefined ? given : `Buffer ${textOf(buffer)}`,
       Reference: amount(reference),
       'As found': amount(measured),
-      Deviation: amount(typeof measured === 'number' && significant(measured - Number(reference), 4)),
+      Deviation: amount(typeof measured === 'number' && measured - Number(reference)),
       Tolerance: amount(record.tolerance) && `± ${amount(record.tolerance)}`,
       'Residual of the fit': amount(residual),
       Temperature: temperature === undefined ? '' : `${textOf(temperature)} °C`,
@@ -90,7 +109,7 @@ function pointsTable(record: Document): string {
 function section(record: Document): string {
   const { command, quantity, outcome, time, before, after } = record;
   const { name, bus, address, probeId } = partOf(record.probe);
-  const event = `${EVENTS.get(textOf(command)) ?? textOf(command)}${quantity ? `, ${textOf(quantity)}` : ''}`;
+  const event = `${EVENTS.get(textOf(command)) ?? textOf(command)}${quantity ? `, ${showQuantity(quantity)}` : ''}`;
   const details = facts({
     Operator: record.operator ?? 'not given',
     Probe: [name, record.serial, probeId, `address ${textOf(address)} on ${textOf(bus)}`].filter(Boolean),
