@@ -217,6 +217,21 @@ describe('wq-probe with a custom profile', () => {
     }
   });
 
+  it('does not take its own units for those of the built-in probes', async () => {
+    const value = (name, register, unit) => ({ name, register, unit, type: 'float32' });
+    const values = [value('ph', 0, 'pH'), value('temperature', 2, '°F'), value('conductivity', 4, 'dS/m')];
+    await start({ values }, { ph: 9.2, temperature: 41, conductivity: 1.4 });
+    // At 41 °F, which is 5 °C, this buffer has pH 9.395.
+    for (const [args, right] of [
+      [{ buffer: 9.18 }, 9.395],
+      [{ quantity: 'conductivity', reference: '1413 µS/cm' }, 1.413],
+    ]) {
+      const { payload, error } = await rig.send('n', { payload: { command: 'calibrate', ...args } });
+      if (error) assert.match(error.message, /^BAD_INPUT/);
+      else near(payload.points[0].reference, right, 0.001);
+    }
+  });
+
   it('calibrates oxygen in mg/L and saturation in percent, each by itself', async () => {
     await start(presetOf('renke-oxygen'), { oxygen: 8, saturation: 95 });
     await rig.command('calibrate', { reference: '8.4 mg/L' });
@@ -266,6 +281,20 @@ describe('wq-probe with a custom profile', () => {
         assert.deepEqual([rig.readings().at(-1).quality, await rig.countDuring(10_000, ['n'])], ['good', [10]]);
       });
     }
+  }
+
+  for (const delay of [10, 20, 35, 50]) {
+    it(`mixes no values with those of a second probe that answers ${delay} ms later`, async () => {
+      await start(SPREAD, WATER, { interval: 1 });
+      await rig.pass(10_500);
+      rig.line.tamper = (_, reply) => [
+        [0, reply],
+        [delay, readReply(1, [1, 1])],
+      ];
+      await rig.pass(MINUTE);
+      for (const { payload } of rig.readings()) assert.deepEqual(payload, WATER);
+      assert.match(rig.errorTexts()[0], /^BAD_REPLY/);
+    });
   }
 
   it('gives each of two nodes at one address its own profile', async () => {
