@@ -227,4 +227,11 @@ describe('the JUMO sequence', () => {
       assert.equal((await rig.read('other')).quality, 'good');
     });
   }
+
+  it('knows an OPTOD from an NTU although its first description is lost', async () => {
+    await rig.start([], [probeIn('aqualabo-optod', 1)]);
+    rig.line.tamper = onRequest('01 03 0D', () => null, 1);
+    await rig.deploy([sensor('jumo-turbidity')]);
+    await rig.refuses(/^BAD_CONFIG.*OPTOD.*wq-jumo-oxygen/, 'read');
+  });
 });

@@ -64,7 +64,8 @@ export async function identifyAqualabo(endpoint: Endpoint): Promise<Identity> {
 export async function identify(endpoint: Endpoint, memory: ProbeMemory): Promise<Identity> {
   if (memory.has(DESCRIBES_ITSELF)) return identifyAqualabo(endpoint);
   await requireThere(endpoint);
-  return readDescription(endpoint, 1);
+  // One lost frame must not let a turbidity node read an OPTOD.
+  return readDescription(endpoint, 2);
 }
 
 /** Call at each sample, since a probe's quirks are cleared when its serial number is first learnt. */
