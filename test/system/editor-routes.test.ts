@@ -135,6 +135,7 @@ describe("the editor's routes", () => {
     afterwards(() => line.probes.pop());
     const salty = sensor('jumo-oxygen', 4, { salinity: 35, temperature: 12, probeId: 'D1' });
     await deploy([bus, salty]);
+    await red.send('jumo-oxygen', { command: 'resetCalibration' });
     const before = await red.send('jumo-oxygen', {});
     const test = eventsOf(testRead(bus, sensor('jumo-oxygen', 4, { pressure: 760, samples: 3, sampleGap: 0 })));
     for (const during of [1, 2, 3]) {
