@@ -29,6 +29,12 @@ function loadFlow(folder, name, changes = {}, env = {}) {
   return nodes;
 }
 
+/** Nodes that show, as `unconfirmed`, the status of an example's trigger node. It is blank when nothing is left to resend. */
+export const watchResending = (z) => [
+  { id: 'resend-status', z, x: 0, y: 0, type: 'status', scope: [`${z}-resend`], wires: [['unconfirmed']] },
+  { id: 'unconfirmed', z, x: 0, y: 0, type: 'debug', complete: 'status' },
+];
+
 /** Debug nodes print what they would show, and an HTTP route leads to each node in `doors`. The rest is untouched. */
 function instrument(nodes, doors) {
   const tapped = nodes.map((node) => {

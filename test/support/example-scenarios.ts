@@ -87,7 +87,7 @@ async function releasedLowOxygenAlarm(red) {
 
 async function guidedCalibration(red) {
   const step = (button) => red.after(() => red.press(`wq-cal-${button}`), 'wq-cal-results');
-  assert.deepEqual(await step('hold'), { held: true });
+  assert.deepEqual(await step('hold'), { held: true, stored: false });
   await red.press('wq-cal-dip-first');
   const first = await step('first');
   assert.equal(first.state, 'waiting');
@@ -104,7 +104,7 @@ async function guidedCalibration(red) {
   assert.deepEqual(await step('cancel'), { cancelled: false });
   assert.ok(red.shown('wq-cal-progress').some((text) => /^calibrating: .* stable \d+\/20 s/.test(text)));
   await red.press('wq-cal-tank');
-  assert.deepEqual(await step('release'), { held: false });
+  assert.deepEqual(await step('release'), { held: false, stored: false });
   assert.deepEqual([...new Set(red.shown('wq-cal-readings').map(({ quality }) => quality))], ['uncertain']);
   assert.deepEqual(red.shown('wq-cal-errors'), []);
 }

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import fc from 'fast-check';
 import { Influx } from '../../scripts/influx-process';
 import { useCleanup } from '../support/cleanup';
-import { loadExample, runExample } from '../support/example-flows';
+import { loadExample, runExample, watchResending } from '../support/example-flows';
 import { reading } from '../support/readings';
 import { eventually, postTo, runFlow } from '../support/real-node-red';
 
@@ -104,6 +104,7 @@ describe('InfluxDB, on a real server', () => {
     const flow = loadExample('11 InfluxDB', probes, { INFLUX_URL: influx.url });
     const red = await runExample([
       ...flow,
+      ...watchResending('wq-influx'),
       { id: 'taken', z: 'wq-influx', type: 'debug', complete: 'true', x: 0, y: 0 },
     ]);
     afterwards(() => red.stop());
@@ -124,6 +125,11 @@ describe('InfluxDB, on a real server', () => {
       const point = find(points, each);
       assert.deepEqual(point, { ...payload, probe, quality, station: 'station-1', time: point.time });
     }
+    await red.after(
+      () => undefined,
+      'unconfirmed',
+      ({ fill }) => !fill,
+    );
     assert.deepEqual(red.shown('wq-influx-refused'), []);
   });
 });

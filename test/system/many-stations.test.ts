@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { Influx } from '../../scripts/influx-process';
 import { Mosquitto } from '../../scripts/mosquitto-process';
 import { connectTo } from '../support/broker';
-import { loadExample, runExample } from '../support/example-flows';
+import { loadExample, runExample, watchResending } from '../support/example-flows';
 import { reading, throughMqtt } from '../support/readings';
 import { eventually } from '../support/real-node-red';
 
@@ -29,7 +29,9 @@ describe('13 Buffered station and 14 InfluxDB centre, with the shipped Mosquitto
       'wq-buffered-ph': quick,
     });
     const taken = { id: 'taken', z: 'wq-buffered', type: 'debug', complete: 'true', x: 0, y: 0 };
-    station = await runExample([...flow, taken], { settings: { mqttReconnectTime: 1000 } });
+    station = await runExample([...flow, taken, ...watchResending('wq-buffered')], {
+      settings: { mqttReconnectTime: 1000 },
+    });
   });
 
   after(async () => {
@@ -120,7 +122,12 @@ describe('13 Buffered station and 14 InfluxDB centre, with the shipped Mosquitto
     await assertAllStored(taken);
   });
 
-  it('raises no error', () => {
+  it('is left with nothing to resend, and has raised no error', async () => {
+    await station.after(
+      () => undefined,
+      'unconfirmed',
+      ({ fill }) => !fill,
+    );
     assert.deepEqual(
       [station.shown('wq-buffered-errors'), centre.shown('wq-store-errors'), centre.shown('wq-store-refused')],
       [[], [], []],
