@@ -1,5 +1,5 @@
 import type { Request } from 'express';
-import { canonical } from '../../support/fields';
+import { fold } from '../../support/spelling';
 import { PAGE_KEY } from './own-site';
 import type { Access } from './protocol';
 
@@ -26,6 +26,6 @@ export function accessOf(request: Request): Access {
 export function withOperator(request: Request, body: Record<string, unknown>): Record<string, unknown> {
   const { hasLogin, user } = accessOf(request);
   if (!hasLogin && user === undefined) return body;
-  const others = Object.entries(body).filter(([key]) => canonical(key) !== 'operator');
+  const others = Object.entries(body).filter(([key]) => fold(key) !== 'operator');
   return { ...Object.fromEntries(others), ...(user !== undefined && { operator: user }) };
 }
