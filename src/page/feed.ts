@@ -50,15 +50,14 @@ export class Feed<T> {
   follow(path: string): void {
     if (path === this.path) return;
     this.path = path;
-    this.data = this.problem = this.askedAt = undefined;
-    this.isAsking = false;
-    this.requests++;
+    this.data = this.problem = undefined;
+    this.abandonRequest();
   }
 
   /** The page is out of sight: what it has will be old when it returns. */
   interrupt(): void {
     this.isInterrupted = true;
-    this.askedAt = undefined;
+    this.abandonRequest();
   }
 
   async refresh(): Promise<void> {
@@ -70,5 +69,10 @@ export class Feed<T> {
       (error: unknown) => ({ problem: asProblem(error) }),
     );
     if (request === this.requests) Object.assign(this, outcome, { isAsking: false });
+  }
+
+  private abandonRequest(): void {
+    [this.askedAt, this.isAsking] = [undefined, false];
+    this.requests++;
   }
 }

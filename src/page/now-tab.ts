@@ -8,6 +8,7 @@ import { button, buttons, card, detail, facts, notice } from './parts';
 import { bigValue } from './probe-card';
 import type { ProbeLink, ProbeState, ProbeTab } from './probe-link';
 import { TrendCard } from './trend-card';
+import { unclaimedChoices } from './unclaimed';
 
 /** A probe's values, what is the matter with it, and its trend. */
 export class NowTab implements ProbeTab {
@@ -31,6 +32,8 @@ export class NowTab implements ProbeTab {
     const quantity = this.quantityOf(probe);
     const unit = probe.units[quantity];
     return [
+      this.action.problem &&
+        h('div.connection', {}, this.action.notice(buttons(button('Close', () => (this.action.problem = undefined))))),
       h(
         'section.card',
         { 'aria-label': 'Reading' },
@@ -49,7 +52,6 @@ export class NowTab implements ProbeTab {
       ),
       isLive && this.trend.view(quantity, unit),
       card('Probe', this.facts(state), this.link.mayWrite && this.commands(probe)),
-      this.action.notice(),
     ];
   }
 
@@ -76,6 +78,8 @@ export class NowTab implements ProbeTab {
   }
 
   private remark({ tone, words, about }: Remark, probe: ProbeDetail): Content {
+    if (about === 'correction-unclaimed')
+      return notice(tone, words, unclaimedChoices(this.link, this.action, probe.unclaimed ?? []));
     const cures = this.cures(about, probe);
     return notice(tone, words, about === 'error' && detail(probe.error), cures && buttons(cures));
   }
@@ -91,11 +95,6 @@ export class NowTab implements ProbeTab {
         return this.commandButton('Start', 'start');
       case 'due':
         return button('Calibrate or check', () => link.go('calibrate'));
-      case 'correction-unclaimed':
-        return [
-          this.commandButton('Same probe: adopt it', 'adoptCalibration', true),
-          this.commandButton('Another probe: decline it', 'resetCalibration', true),
-        ];
       default:
         return undefined;
     }
@@ -129,7 +128,7 @@ export class NowTab implements ProbeTab {
     const { action, link } = this;
     const send = async (): Promise<void> => {
       await link.command(command);
-      if (thenRead) await link.command('read').catch(() => undefined);
+      if (thenRead) await link.readAgain();
     };
     return button(label, () => action.run(send), { disabled: action.isBusy });
   }

@@ -55,6 +55,11 @@ export class ProbeLink {
     return this.post('/command', { command, ...args });
   }
 
+  /** Shows a command's effect before the next timed reading. A read that fails shows as the probe's error. */
+  async readAgain(): Promise<void> {
+    await this.command('read').catch(() => undefined);
+  }
+
   post<T>(path: string, body: object): Promise<T> {
     return this.page.api.post(probePath(this.id, path), body);
   }

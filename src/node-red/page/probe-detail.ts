@@ -1,10 +1,19 @@
+import { calibrationsOf } from '../../calibration/request';
 import { describeOffer } from '../../commands/describe-offer';
+import type { Sensor } from '../../sensors/sensor';
 import { now } from '../../support/time';
 import type { DeployedSensor } from '../deployed-sensors';
 import { summaryOf } from './probe-summary';
-import type { ProbeDetail } from './protocol';
+import type { ProbeDetail, UnclaimedCorrection } from './protocol';
 import { rehearsalOf } from './rehearsal';
 import type { Trends } from './trends';
+
+function unclaimedOf({ probe, settings }: Sensor): UnclaimedCorrection[] {
+  return probe.stored.unclaimed(calibrationsOf(settings.driver)).map(({ from, was, calibration, correction }) => {
+    const { k, b, unit } = correction;
+    return { from, was, quantity: calibration.quantity, k, b, unit };
+  });
+}
 
 export function detailOf(deployed: DeployedSensor, trends: Trends): Omit<ProbeDetail, 'access' | 'attempt'> {
   const { sensor } = deployed;
@@ -20,6 +29,7 @@ export function detailOf(deployed: DeployedSensor, trends: Trends): Omit<ProbeDe
     offers: quantities,
     trendLength: Math.round(now() - (trends.of(deployed)?.firstAt ?? now())),
     progress: sensor.probe.guidedCalibration.snapshot(),
+    unclaimed: common.reading?.flags.includes('correction-unclaimed') ? unclaimedOf(sensor) : undefined,
     rehearsal: rehearsalOf(sensor),
   };
 }

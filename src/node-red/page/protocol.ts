@@ -129,6 +129,13 @@ export interface Rehearsal {
   quantities: { quantity: string; value: number; hasError: boolean }[];
 }
 
+export interface UnclaimedCorrection extends GainAndOffset {
+  from: string;
+  was: string;
+  quantity: string;
+  unit?: string;
+}
+
 export interface ProbeDetail extends ProbeSummary {
   access: Access;
   /** Node-RED's clock, which dated the records. */
@@ -143,6 +150,7 @@ export interface ProbeDetail extends ProbeSummary {
   /** A calibration or a check that is under way, whoever began it. */
   progress?: CalibrationSnapshot;
   attempt?: Attempt;
+  unclaimed?: UnclaimedCorrection[];
   /** On a simulator bus. */
   rehearsal?: Rehearsal;
 }

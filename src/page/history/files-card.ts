@@ -1,6 +1,8 @@
+import type { ProbeDetail } from '../../node-red/page/protocol';
 import type { Action } from '../action';
 import { Problem } from '../api';
 import { type Content, h } from '../dom';
+import { quantityName } from '../format';
 import { icon } from '../icons';
 import { button, buttons, card, notice } from '../parts';
 import type { ProbeLink } from '../probe-link';
@@ -32,7 +34,7 @@ export class FilesCard {
     this.action = link.action();
   }
 
-  view(name: string): Content {
+  view({ name, offers }: ProbeDetail): Content {
     const { action, link } = this;
     const download = (label: string, work: () => Promise<void>): Content =>
       button([icon('download'), label], () => this.run(work), { disabled: action.isBusy });
@@ -43,7 +45,7 @@ export class FilesCard {
         download('CSV', () => downloadReport(link, 'csv')),
         download('Backup', () => this.downloadBackup(name)),
       ),
-      link.mayWrite && !this.asked && this.changes(),
+      link.mayWrite && !this.asked && this.changes(offers),
       action.notice(),
       this.question(),
       this.done && h('div', { role: 'status' }, notice('good', [this.done, ''])),
@@ -61,7 +63,7 @@ export class FilesCard {
     save(filename, 'application/json', `${JSON.stringify(backup, null, 2)}\n`);
   }
 
-  private changes(): Content {
+  private changes(offers: ProbeDetail['offers']): Content {
     const { link, action } = this;
     const ask = (asked: FilesCard['asked']): void =>
       void ([this.asked, this.done, action.problem] = [asked, '', undefined]);
@@ -76,18 +78,16 @@ export class FilesCard {
         send: async (force) => link.command('restore', { backup: await textOf(file), ...(force && { force }) }),
       });
     };
-    const reset = (): void =>
-      ask({
-        question: 'Go back to the factory’s calibration?',
-        yes: 'Reset',
-        done: 'The calibration is reset',
-        send: () => link.command('resetCalibration'),
+    const resets = offers.map(({ quantity }) => {
+      const question = `Drop the calibration of ${quantityName(quantity)}, and go back to the factory’s?`;
+      const send = (): Promise<unknown> => link.command('resetCalibration', { quantity });
+      const reset = (): void => ask({ question, yes: 'Reset', done: 'The calibration is reset', send });
+      return button(offers.length > 1 ? `Reset ${quantityName(quantity)}…` : 'Reset…', reset, {
+        disabled: action.isBusy,
       });
+    });
     const picker = h('input.unseen', { type: 'file', onchange, disabled: action.isBusy });
-    return buttons(
-      h('label.button', {}, icon('upload'), 'Restore…', picker),
-      button('Reset…', reset, { disabled: action.isBusy }),
-    );
+    return buttons(h('label.button', {}, icon('upload'), 'Restore…', picker), resets);
   }
 
   private question(): Content {

@@ -42,7 +42,7 @@ export class HistoryTab implements ProbeTab {
       this.drifts.set(quantity, drift);
       return records && drift.view(records, ownUnit, probe.time);
     });
-    return [this.files.view(probe.name), drifts, card('Records', this.records(probe.offers.length > 1))];
+    return [this.files.view(probe), drifts, card('Records', this.records(probe.offers.length > 1))];
   }
 
   close(): void {
