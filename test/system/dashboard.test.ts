@@ -8,10 +8,10 @@ import { doorTo, eventually, postTo } from '../support/real-node-red';
 describe('the dashboard example, in Chromium', () => {
   let red, browser, page;
 
-  const see = (hasText) => page.locator('.nrdb-ui-text', { hasText }).waitFor();
-  const gauges = async () => (await page.locator('.nrdb-ui-gauge-value span').allInnerTexts()).join(' ').trim();
+  const see = (hasText) => page.locator('#nrdb-ui-widget-wq-dash-state', { hasText }).waitFor();
+  const gauges = async () => (await page.locator('.nrdb-ui-gauge-value span:visible').allInnerTexts()).join(' ').trim();
   const showsValues = () => eventually('values', async () => /^[89]\.?\d* 17\.?\d?$/.test(await gauges()));
-  const showsNoValue = () => eventually('empty gauges', async () => !/\d/.test(await gauges()));
+  const showsNoValue = () => eventually('no gauges', async () => !/\d/.test(await gauges()));
   const unplug = (offline) => postTo(red, '/to/tool', { payload: { command: 'simulate', address: 2, offline } });
   const command = (name) => postTo(red, '/water-quality/probes/wq-dash-oxygen/command', { command: name });
 
@@ -39,7 +39,7 @@ describe('the dashboard example, in Chromium', () => {
     await showsValues();
   });
 
-  it('empties the gauges and breaks the line for a silent probe', async () => {
+  it('hides the gauges and breaks the line for a silent probe', async () => {
     await unplug(true);
     await see('Silent');
     await showsNoValue();
