@@ -3,6 +3,9 @@ import type { Queue } from './queue';
 import type { Reconnector } from './reconnector';
 import type { Transceiver } from './transceiver';
 
+// A burst of timed readings that is over sooner has time to spare.
+const PRESSING_AFTER = 1500;
+
 /** Sends the next request in the queue as soon as the line is free for it. */
 export class Dispatcher {
   private readonly alarm = new Alarm(() => this.dispatch());
@@ -60,12 +63,13 @@ export class Dispatcher {
       return alarm.set(readyAt);
     }
     const freeAt = transceiver.freeAt();
-    const sendAt = freeAt - reconnector.lead;
+    const isPressing = this.saturatedFor > PRESSING_AFTER || queue.hasUrgent();
+    const sendAt = freeAt - (isPressing ? reconnector.lead : 0);
     const job = now() >= sendAt ? queue.take() : undefined;
     if (!job) return alarm.set(sendAt);
     this.busySince ??= now();
     job.attempts++;
-    transceiver.send(job, freeAt);
+    transceiver.send(job, freeAt, isPressing);
     alarm.set(transceiver.yieldsAt());
   }
 }

@@ -56,7 +56,7 @@ export class ModbusMaster {
       this.examineSilence(),
     );
     this.transceiver = new Transceiver(settings, this.lateReplies, this.audit, {
-      write: (frame, replyLength, notBefore) => this.reconnector.write(frame, replyLength, notBefore),
+      write: (frame, timing) => this.reconnector.write(frame, timing),
       trace: listener.trace,
       ended: (job, outcome, exchange) => this.conclude(job, outcome, exchange),
     });

@@ -37,10 +37,19 @@ export class Queue {
     this.lastMissAt = now();
   }
 
-  /** When the first of the waiting requests may be sent. */
+  hasUrgent(): boolean {
+    for (const { turn } of this.jobs) if (turn.isUrgent()) return true;
+    return false;
+  }
+
+  /** When the first of the waiting requests may be sent, or any time past if one may already. */
   nextReadyAt(): number {
+    const time = now();
     let earliest = Infinity;
-    for (const job of this.jobs) earliest = Math.min(earliest, this.readyAt(job));
+    for (const job of this.jobs) {
+      earliest = Math.min(earliest, this.readyAt(job));
+      if (earliest <= time) break;
+    }
     return earliest;
   }
 
@@ -49,19 +58,17 @@ export class Queue {
     let urgent: Job | undefined;
     let ordinary: Job | undefined;
     for (const job of this.jobs) {
-      if (this.readyAt(job) > time) continue;
-      if (job.health.misses === 0 && job.turn.isUrgent()) urgent = this.earlier(urgent, job);
-      else ordinary = this.earlier(ordinary, job);
+      const isUrgent = job.health.misses === 0 && job.turn.isUrgent();
+      const best = isUrgent ? urgent : ordinary;
+      if ((best && this.rank(best) <= this.rank(job)) || this.readyAt(job) > time) continue;
+      if (isUrgent) urgent = job;
+      else ordinary = job;
     }
     const job = this.urgentInARow < MOST_URGENT_IN_A_ROW ? (urgent ?? ordinary) : (ordinary ?? urgent);
     if (!job) return undefined;
     this.urgentInARow = job === urgent ? this.urgentInARow + 1 : 0;
     this.jobs.delete(job);
     return job;
-  }
-
-  private earlier(best: Job | undefined, job: Job): Job {
-    return best && this.rank(best) <= this.rank(job) ? best : job;
   }
 
   /** A request that may time out waits behind all who sat through the last timeout, so nobody sits through two. */

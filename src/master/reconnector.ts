@@ -1,7 +1,7 @@
 import { messageOf } from '../support/errors';
 import { Alarm, Lifetime, now, withDeadline } from '../support/time';
 import { type LineOwner, lockLine } from '../transports/line-lock';
-import type { Connection, ConnectionFault, Transport } from '../transports/transport';
+import type { Connection, ConnectionFault, Transport, WriteTiming } from '../transports/transport';
 
 export interface ReconnectorListener {
   up(): void;
@@ -56,8 +56,8 @@ export class Reconnector implements LineOwner {
     return this.isClosed ? this.settled : undefined;
   }
 
-  write(frame: Buffer, replyLength: number, notBefore: number): void {
-    this.connection?.write(frame, replyLength, notBefore);
+  write(frame: Buffer, timing: WriteTiming): void {
+    this.connection?.write(frame, timing);
   }
 
   stopExpecting(): void {

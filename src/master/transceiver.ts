@@ -1,7 +1,7 @@
 import { isPadding } from '../modbus/reply-finder';
 import { hex } from '../support/numbers';
 import { now } from '../support/time';
-import { characterTime } from '../transports/transport';
+import { characterTime, type WriteTiming } from '../transports/transport';
 import { Exchange, type Outcome } from './exchange';
 import { Framing } from './framing';
 import type { Job } from './job';
@@ -15,7 +15,7 @@ const MOST_BYTES_TRACED = 512;
 const SHORTEST_PATIENCE = 320;
 
 export interface TransceiverListener {
-  write(frame: Buffer, replyLength: number, notBefore: number): void;
+  write(frame: Buffer, timing: WriteTiming): void;
   trace?: (text: string) => void;
   ended(job: Job, outcome: Outcome, exchange: Exchange): void;
 }
@@ -88,12 +88,12 @@ export class Transceiver {
     this.current?.exchange.giveUp();
   }
 
-  send(job: Job, notBefore: number): void {
+  send(job: Job, notBefore: number, isPressing: boolean): void {
     const { request, options } = job;
     const overdue = this.lateReplies.overdue();
     const finder = this.framing.finderFor(request, overdue);
     const hadRival = this.lateReplies.rivalOf(request) !== undefined;
-    this.listener.write(finder.frame, finder.replyLength, notBefore);
+    this.listener.write(finder.frame, { notBefore, replyLength: finder.replyLength, isPressing });
     const exchange: Exchange = new Exchange(
       finder,
       { characterTime: this.characterTime, timeout: options.timeout ?? this.settings.timeout },

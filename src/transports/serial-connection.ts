@@ -1,7 +1,7 @@
 import { readSync, writeSync } from 'node:fs';
 import { messageOf, systemCodeOf } from '../support/errors';
 import { now } from '../support/time';
-import type { Connection, ConnectionListener } from './transport';
+import type { Connection, ConnectionListener, WriteTiming } from './transport';
 
 /** What we use of an open serialport binding. */
 export interface Port {
@@ -37,7 +37,7 @@ abstract class PortConnection implements Connection {
     private readonly listener: ConnectionListener,
   ) {}
 
-  abstract write(frame: Buffer, replyLength: number, notBefore: number): void;
+  abstract write(frame: Buffer, timing: WriteTiming): void;
 
   close(): Promise<void> {
     this.ended = true;
@@ -98,6 +98,7 @@ class AwaitedConnection extends PortConnection {
 class PolledConnection extends PortConnection {
   readonly lead = 1;
   private bytesDue = 0;
+  private isPressing = false;
   private pause?: NodeJS.Timeout;
 
   constructor(
@@ -111,11 +112,12 @@ class PolledConnection extends PortConnection {
     this.watch();
   }
 
-  write(frame: Buffer, replyLength: number, notBefore: number): void {
+  write(frame: Buffer, { notBefore, replyLength, isPressing }: WriteTiming): void {
     if (this.ended) return;
     // Timers count whole milliseconds, which costs a full line 4 % of its rate. This is a sleep, not a spin.
     if (notBefore > now()) Atomics.wait(NEVER_SET, 0, 0, notBefore - now());
     this.bytesDue = replyLength;
+    this.isPressing = isPressing;
     try {
       writeSync(this.fd, frame);
     } catch (error) {
@@ -145,8 +147,9 @@ class PolledConnection extends PortConnection {
     this.deliver(length);
     if (this.ended) return;
 
-    // The rest of a reply cannot outrun the baud rate, so sleep through most of it instead of waking for each byte.
-    const pause = Math.min(Math.floor((this.bytesDue - 1) * this.characterTime), LONGEST_READ_PAUSE);
+    // The rest of a reply cannot outrun the baud rate, so sleep through it, or most of it, instead of waking for each byte.
+    const bytesSleptThrough = this.bytesDue > 0 ? this.bytesDue + (this.isPressing ? -1 : 1) : 0;
+    const pause = Math.min(Math.floor(bytesSleptThrough * this.characterTime), LONGEST_READ_PAUSE);
     if (pause >= 2) this.pause = setTimeout(() => this.read(), pause);
     else this.watch();
   }

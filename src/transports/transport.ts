@@ -7,11 +7,18 @@ export interface ConnectionListener {
   lost(cause: string, fault?: ConnectionFault): void;
 }
 
+export interface WriteTiming {
+  notBefore: number;
+  /** A hint that lets a connection read in fewer steps. */
+  replyLength: number;
+  /** Whether a millisecond on the line is worth more than the processor time that it takes to save it. */
+  isPressing: boolean;
+}
+
 export interface Connection {
   /** Milliseconds by which write() may be called before `notBefore`. The connection then waits out the rest itself. */
   readonly lead?: number;
-  /** `replyLength` is a hint that lets a connection read in fewer steps. */
-  write(frame: Buffer, replyLength: number, notBefore: number): void;
+  write(frame: Buffer, timing: WriteTiming): void;
   /** The exchange is over, with or without its reply. */
   stopExpecting?(): void;
   close(): Promise<void>;

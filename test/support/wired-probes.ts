@@ -74,6 +74,8 @@ export async function startGateway(transport, probes) {
   const sockets = new Set();
   const gateway = {
     connections: 0,
+    /** Milliseconds after which it closes a connection that carries nothing; 0 for never. */
+    idleLimit: 0,
     answer(request) {
       if (transport === 'rtu-tcp') return respond(probes, request);
       const reply = respond(probes, withCrc(request.subarray(6)));
@@ -90,6 +92,7 @@ export async function startGateway(transport, probes) {
     const connection = ++gateway.connections;
     sockets.add(socket);
     socket.on('close', () => sockets.delete(socket));
+    socket.setTimeout(gateway.idleLimit, () => socket.end());
     socket.on('error', () => socket.destroy());
     socket.on('data', (request) => socket.write(gateway.answer(request, connection) ?? ''));
   });

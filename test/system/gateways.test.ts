@@ -47,6 +47,20 @@ describe('through an Ethernet gateway', () => {
       gateway.answer = (request, connection) => (connection === silent ? undefined : answer(request));
       await recovers('silent');
     });
+
+    it(`${transport}: a gateway that closes idle connections during the warm-up costs no reading`, async () => {
+      const [node] = stationNodes({ interval: 0, warmup: 3 });
+      const { gateway, red } = await start(transport, [node], undefined, (gateway) => (gateway.idleLimit = 1000));
+      for (const connections of [3, 5]) {
+        assert.equal((await red.send('conductivity', {})).quality, 'good');
+        await eventually('more idle closes', () => gateway.connections > connections);
+      }
+      assert.deepEqual(
+        red.heard.filter(({ error }) => error),
+        [],
+      );
+      assert.doesNotMatch(red.output(), /\[error\]|\[warn\] \[wq/);
+    });
   }
 
   it('modbus-tcp: reads all six through a gateway that rejects or drops what breaks the standard', async () => {

@@ -19,8 +19,8 @@ describe('through serialport on a pseudo-terminal', () => {
     afterwards(() => line.close());
     return line;
   };
-  const run = async (nodes) => {
-    const red = await runFlow(nodes);
+  const run = async (nodes, options = {}) => {
+    const red = await runFlow(nodes, options);
     afterwards(() => red.stop());
     return red;
   };
@@ -128,6 +128,16 @@ describe('through serialport on a pseudo-terminal', () => {
     await eventually('the port to close', () => openings() === 0);
   });
 
+  // It bites on Node.js 26.4 and later (WQ_RUNTIME), where each read would otherwise wait for the timeout's timer.
+  it('read in the way of Windows, no reply has to wait for something else to wake the event loop', async () => {
+    const line = await createLine().plugIn();
+    const env = { NODE_OPTIONS: `--require ${JSON.stringify(require.resolve('../support/without-poller.cjs'))}` };
+    const tool = { id: 'tool', type: 'wq-bus-tool', bus: 'bus', wires: [['out']] };
+    const red = await run([{ ...bus(line), timeout: 60_000 }, phNode(), tool], { env });
+    await eventually('20 readings', () => red.heard.filter(({ payload }) => payload?.ph === 7.6).length >= 20);
+    assert.equal((await red.send('tool', { command: 'stats' })).payload.bus.retries, 0);
+  });
+
   it("the way in which Windows reads a port works with serialport's binding", async () => {
     const { path } = await createLine().plugIn();
     const port = await SerialPort.binding.open({ path, baudRate: 9600 });
@@ -135,7 +145,7 @@ describe('through serialport on a pseudo-terminal', () => {
     const heard = [];
     const connection = connectPort(withoutPoller, { data: (chunk) => heard.push(chunk), lost: assert.fail }, 1);
     afterwards(() => connection.close());
-    connection.write(bytes(FRAMES.readKB[0]), 13);
+    connection.write(bytes(FRAMES.readKB[0]));
     await eventually('the reply', () => hex(Buffer.concat(heard)) === FRAMES.readKB[1]);
   });
 });

@@ -18,12 +18,12 @@ describe('a serial port', () => {
     };
     const connection = connectPort(port, { data: assert.fail, lost: assert.fail }, 1);
     assert.equal(clock.countTimers(), 0);
-    connection.write(bytes('01'), 9);
+    connection.write(bytes('01'));
     for (let wake = 1; wake <= 2000; wake++) assert.equal(clock.next() - Date.UTC(2026, 0, 15), wake);
     connection.stopExpecting();
     clock.tick(1000);
     assert.equal(clock.countTimers(), 0);
-    connection.write(bytes('01'), 9);
+    connection.write(bytes('01'));
     await connection.close();
     assert.equal(clock.countTimers(), 0);
   });
