@@ -17,6 +17,7 @@ const NAMES = [
   'scale',
   'soak',
   'load',
+  'stations',
 ] as const;
 
 function print({ work, target, figures, isMet }: Row): void {

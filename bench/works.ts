@@ -4,6 +4,7 @@ import type { ContenderName, LineTrial, Throughput } from './line-trials';
 import { loadTime } from './load-time';
 import { type Heard, openPacedLine } from './paced-line';
 import type { Row } from './row';
+import { stationRows } from './stations';
 import { runTrial } from './trial';
 import { bestRound, type Kind, SILENCE } from './wire';
 
@@ -167,6 +168,10 @@ export class Works {
       figures: [`${ms.toFixed(0)} ms, ${hasSerialport ? 'with' : 'without'}`],
       isMet: ms < 100 && !hasSerialport,
     });
+  }
+
+  stations(): Promise<Row[]> {
+    return stationRows();
   }
 
   /** One run for two rows. Ours reads each serial number once a minute, so the window is a whole one. */

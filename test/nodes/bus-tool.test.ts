@@ -110,6 +110,21 @@ describe('wq-bus-tool', () => {
     assert.deepEqual(await found(), [255]);
   });
 
+  it('passes on what a node needs: the model, what it measures, and what the probe calls itself', async () => {
+    const probes = [
+      probeIn('ph', 1, {}, { measures: 'orp' }),
+      probeIn('aqualabo-ph', 2),
+      probeIn('yosemitech-sonde', 3),
+    ];
+    await rig.start([tool()], probes);
+    const [orp, aqualabo, sonde] = (await command('scan', { to: 3, thorough: true })).devices;
+    assert.deepEqual(
+      [orp.type, orp.measures, aqualabo.model, sonde.model],
+      ['ph', 'orp', 'aqualabo-ph', 'yosemitech-sonde'],
+    );
+    assert.match(aqualabo.description, /^pH \/ Red/);
+  });
+
   it('a scan asks again after a damaged reply', async () => {
     await rig.start([tool()], [probeIn('ph', 1)]);
     rig.line.tamper = onRequest('01', damaged, 1);
