@@ -9,6 +9,7 @@ const LONGEST_LOOK = 64 * 1024;
 const MOST_ITEMS = 50;
 const ESCAPES = /&#?\w+;|%[0-9a-f]{2}|\\u[0-9a-f]{4}|\\[nrt]/gi;
 const COMMAND_KEY = /(^|[^a-z])(command|cmd)[^a-z\d\s]{0,4}\s*[:=]/i;
+const KEY_IN_TEXT = /\b(\w{1,20})[^\w\s]{0,3}\s?[:=]/g;
 const ARGUMENTS = /^[\s:=,;(]*([-+]?[.,]?\d|[{[]|(true|false)\W*$|["']?\w+["']?\s*[:=])/i;
 /** A name this long is no everyday word, so whatever comes near it means the command. */
 const UNMISTAKABLE = 9;
@@ -92,7 +93,6 @@ export function refuseCommandInData(payload: unknown, names: readonly string[]):
       refuse(`msg.payload is a list with a command in it. Send one command in each message, ${EXAMPLE}.`);
     }
   } else if (isRecord(payload)) {
-    refuseMisnamedKey('msg.payload', payload, names);
     const keys = Object.keys(payload);
     const asKey = keys.length === 1 && otherThanReading(keys[0], names);
     if (asKey) refuse(`msg.payload has ${asKey} as a key. Send {"command": "${asKey}"}.`);
@@ -113,5 +113,15 @@ export function refuseBareArguments(payload: unknown, takes: readonly (readonly 
     folded.every((key) => key === 'probeid' || names.some((name) => fold(name) === key));
   if (folded.includes('command') || takes.some(areAllOf)) {
     refuse(`msg.payload has the argument ${quote(telling)}, but command is missing.`);
+  }
+}
+
+/** Without them the command would run on its defaults, which may be another quantity or a whole line. */
+export function refuseLostArguments(payload: unknown, command: string, takes: readonly string[]): void {
+  const first: unknown = Array.isArray(payload) ? payload[0] : undefined;
+  const text = typeof payload === 'string' ? payload.slice(0, LONGEST_LOOK).normalize('NFKC') : '';
+  const keys = isRecord(first) ? Object.keys(first) : Array.from(text.matchAll(KEY_IN_TEXT), ([, key]) => key);
+  if (keys.some((key) => [...takes, 'probeId'].some((name) => fold(name) === fold(key)))) {
+    refuse(`the arguments of ${command} must be one JSON object, with nothing before or after it.`);
   }
 }

@@ -8,6 +8,7 @@ import {
   refuseBareArguments,
   refuseCommandInData,
   refuseCommandInText,
+  refuseLostArguments,
   refuseMisnamedKey,
 } from './meant-commands';
 
@@ -44,17 +45,18 @@ export function readInstruction(
   }
   if (isRead && inner === undefined) {
     if (outer === undefined) refuseMisnamedKey('the message', msg, names);
+    if (isRecord(payload)) refuseMisnamedKey('msg.payload', payload, names);
     if (typeof payload === 'string') refuseCommandInText(payload, names);
-    else refuseCommandInData(payload, names);
-    if (outer === undefined)
+    // Another node's result, such as a history, is full of commands and arguments, and means none of them.
+    else if (msg.completed === undefined) refuseCommandInData(payload, names);
+    if (outer === undefined && msg.completed === undefined)
       refuseBareArguments(
         payload,
         Object.values(commands).map(({ takes }) => takes),
       );
   }
-  if (!isRead && holdsLostArguments(payload)) {
-    args.refuse(`the arguments of ${quote(outer)} must be one JSON object, with nothing before or after it.`);
-  }
+  const named = isRead ? undefined : commandNamed(outer, names);
+  if (named) refuseLostArguments(payload, named, commands[named].takes);
   const command = outer ?? inner;
   const isRetained = command !== undefined && envelope.boolean('retain') === true;
   return { command, isBareText: outer === undefined && asText !== undefined, args, isRetained, payload };
@@ -69,12 +71,6 @@ function parsePayload(text: string): unknown {
   } catch {
     return text;
   }
-}
-
-/** Without them the command would run on its defaults, which may be another quantity or a whole line. */
-function holdsLostArguments(payload: unknown): boolean {
-  if (Array.isArray(payload)) return isRecord(payload[0]);
-  return typeof payload === 'string' && /[{｛]|^["']?[a-z]+["']?\s?(=|:\s)|^"[a-z]+":/i.test(payload);
 }
 
 /** The input message with its outcome in it. No command is left, so it can be wired onward safely. */

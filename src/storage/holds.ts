@@ -12,6 +12,8 @@ export interface HeldPlace {
   place: Identity;
   held: boolean;
   calibrating: boolean;
+  /** The place is on another line, whose flow may only be disabled. */
+  staysHeld?: boolean;
 }
 
 export function entriesAt(place: Identity, entries: readonly RosterEntry[]): RosterEntry[] {
@@ -35,7 +37,9 @@ export function holdsToFetch(
   const found = own ? heldPlaceOf(own, member) : [];
   for (const entry of possible.filter((each) => each.serial === undefined && !owned.has(each))) {
     const places = heldPlaceOf(entry, member);
-    if (entry === cameFrom || entry.address === member.identity.address) found.push(...places);
+    const staysHeld = entry !== cameFrom && entry.line !== undefined && !samePlace(entry, member.identity);
+    if (entry === cameFrom || entry.address === member.identity.address)
+      found.push(...places.map((place) => ({ ...place, staysHeld })));
     else if (places.some(({ held }) => held)) {
       member.store.warn(
         `The hold of ${describeProbe(entry)} has no node any more. Send hold if ${describeProbe(member.identity)} is that probe.`,
@@ -62,5 +66,5 @@ export function memberAt(place: Identity, members: Iterable<Member>): Member | u
 /** The place keeps its hold while a probe is read there, which may be the one that was meant. */
 export function moveHold(from: HeldPlace, to: Member, members: Iterable<Member>): void {
   fetchHold(from, to);
-  if (!memberAt(from.place, members)) StoredFlags.clear(to.store, marksKeyFor(from.place));
+  if (!from.staysHeld && !memberAt(from.place, members)) StoredFlags.clear(to.store, marksKeyFor(from.place));
 }

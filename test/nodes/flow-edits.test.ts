@@ -172,6 +172,17 @@ describe('a correction and a hold, when the flow is edited', () => {
     });
   }
 
+  it('are still there for a flow that was disabled while its copy ran on a second line', async () => {
+    await startCorrected();
+    await rig.command('hold');
+    const copy = [addSecondLine([jumoAt(5)]), ntu({ id: 'copy', bus: 'second' })];
+    await rig.deploy(copy);
+    await rig.command('release', {}, 'copy');
+    assert.deepEqual(await reads('copy'), UNCLAIMED);
+    await rig.deploy([...copy, ntu()], 'nodes');
+    assert.deepEqual([await reads(), await reads('copy')], [[50, 'held'], [40]]);
+  });
+
   it('are unclaimed when two buses exchange their ports', async () => {
     await startCorrected();
     const [first, second] = [rig.path, addSecondLine([jumoAt(5)])];

@@ -106,6 +106,15 @@ describe('what the user meant', () => {
       assert.equal((await rig.read('n', { payload, topic: 'hold' })).quality, 'good', show(payload));
   });
 
+  it("is a read for another node's result, and a command whatever else the payload says", async () => {
+    await start();
+    await rig.command('setCalibration', { k: 1.1 });
+    for (const command of ['history', 'getCalibration', 'backup', 'report'])
+      assert.equal((await rig.read('n', await rig.read('n', { command }))).quality, 'good', command);
+    for (const payload of ['reason: cleaning', [{ id: 1 }], 1797852600000])
+      assert.equal((await rig.read('n', { command: 'hold', payload })).completed, 'hold');
+  });
+
   it('is not a read for a command that this probe lacks', async () => {
     await start();
     assert.match((await rig.send('n', { payload: 'setCompensation' })).error.message, /^UNSUPPORTED/);
