@@ -18,6 +18,7 @@ function minifyInPlace(folder: string): void {
     outdir: '.',
     allowOverwrite: true,
     minify: true,
+    lineLimit: 200,
     charset: 'utf8',
     target: 'node20',
   });
