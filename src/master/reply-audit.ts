@@ -22,7 +22,7 @@ export class ReplyAudit {
   /** A Modbus TCP gateway drops what comes when no reply is due, so there is nothing to listen for. */
   private readonly hearsTheLine: boolean;
   private readonly window: number;
-  private lastLateReply?: Buffer;
+  private lastLateReply?: { data: Buffer; at: number };
 
   constructor(
     private readonly settings: BusSettings,
@@ -107,28 +107,29 @@ export class ReplyAudit {
 
   private judge(frame: SpottedFrame): void {
     const { address, functionCode } = frame;
-    const data = frame.kind === 'reply' ? frame.data : undefined;
     if (frame.kind !== 'request' && this.lateReplies.claim(address, functionCode)) {
-      this.lastLateReply = data;
+      if (frame.kind === 'reply') this.lastLateReply = { data: frame.data, at: now() };
       return;
     }
     const health = this.healths.get(address);
     if (!health?.hasAnswered) return;
-    const { conflict, recent } = health;
-    if (frame.kind !== 'exception' && !recent.hasLookAlike(functionCode, frame.length)) return;
+    if (frame.kind !== 'exception' && !health.recent.hasLookAlike(functionCode, frame.length)) return;
+    if (this.isHarmless(frame, health)) health.conflict.noteCopy();
+    else health.conflict.noteDifferent();
+  }
 
-    const aside = this.setAside.get(address);
+  /** Whether a frame that nobody asked for is explained by a repeat that was not used. */
+  private isHarmless(frame: SpottedFrame, { recent, lastExceptionAt }: Health): boolean {
+    const since = now() - this.window;
+    if (frame.kind !== 'reply') return frame.kind === 'exception' && lastExceptionAt >= since;
+    const { lastLateReply: late } = this;
+    if (late && late.at >= since && late.data.equals(frame.data)) return true;
+    const aside = this.setAside.get(frame.address);
     const waiting = aside && now() < aside.until ? aside : undefined;
-    if (data && (recent.isMereCopy(data, now() - this.window, waiting?.request) || this.lastLateReply?.equals(data))) {
-      conflict.noteCopy();
-    } else if (data && waiting?.isReplyDue) {
-      // The surplus was the copy that came in this reply's place.
-      waiting.isReplyDue = false;
-      conflict.noteCopy();
-    } else if (frame.kind === 'exception' && now() - health.lastExceptionAt < this.window) {
-      conflict.noteCopy();
-    } else {
-      conflict.noteDifferent();
-    }
+    if (recent.isMereCopy(frame.data, since, waiting?.request)) return true;
+    if (!waiting?.isReplyDue) return false;
+    // This is the true reply. The surplus was the copy that came in its place.
+    waiting.isReplyDue = false;
+    return true;
   }
 }
