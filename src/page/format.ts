@@ -12,7 +12,9 @@ const DURATIONS = [
 /** Four digits, with no more decimals than the unit deserves, and no separator that could be taken for a point. */
 export function formatValue(value: number, unit = ''): string {
   const size = Math.abs(value);
-  const usual = Object.hasOwn(DECIMALS, unit) ? DECIMALS[unit] : undefined;
+  // Of ammonia or nitrite, thousandths matter.
+  const isTrace = unit === 'mg/L' && size < 0.1;
+  const usual = Object.hasOwn(DECIMALS, unit) && !isTrace ? DECIMALS[unit] : undefined;
   if (size >= 1e9 || (usual === undefined && size > 0 && size < 0.0005)) return value.toExponential(2);
   const wanted = size === 0 ? 2 : Math.max(3 - Math.floor(Math.log10(size)), 0);
   const text = value.toFixed(Math.min(wanted, usual ?? 4));

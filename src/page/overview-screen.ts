@@ -1,4 +1,4 @@
-import type { Overview, Sparklines } from '../node-red/page/protocol';
+import type { Overview, ProbeSummary, Sparklines } from '../node-red/page/protocol';
 import { conditionOf } from './condition';
 import { type Content, h } from './dom';
 import { Feed } from './feed';
@@ -8,6 +8,14 @@ import { probeCard, whereaboutsOf } from './probe-card';
 import type { Screen, Surroundings } from './screen';
 
 const WORTH_A_SEARCH = 12;
+
+const collator = new Intl.Collator(undefined, { numeric: true });
+
+/** By line and address. Nodes that cannot run have neither, and come first. */
+function byPlace({ running: a }: ProbeSummary, { running: b }: ProbeSummary): number {
+  const [first, second] = [a?.line ?? '', b?.line ?? ''];
+  return first === second ? (a?.address ?? 0) - (b?.address ?? 0) : collator.compare(first, second);
+}
 
 /** Every probe, always in the same order, so that none moves from under a finger. */
 export class OverviewScreen implements Screen {
@@ -32,16 +40,23 @@ export class OverviewScreen implements Screen {
     if (data.probes.length === 0) {
       return [title, notice('info', ['No probes yet', 'Deploy a sensor node in the editor, and it appears here.'])];
     }
-    const all = data.probes.map((probe) => ({ probe, condition: conditionOf(probe, isLive ? elapsed : undefined) }));
+    const all = [...data.probes]
+      .sort(byPlace)
+      .map((probe) => ({ probe, condition: conditionOf(probe, isLive ? elapsed : undefined) }));
     const needy = all.filter(({ condition }) => condition.needsAttention);
     const wanted = this.search.trim().toLowerCase();
     const listed = (this.shown === 'attention' && isLive ? needy : all).filter(({ probe }) =>
       `${probe.name} ${whereaboutsOf(probe)} ${probe.running?.line ?? ''}`.toLowerCase().includes(wanted),
     );
     const trends = (isLive && this.sparklines.data) || {};
-    const cards = listed.map(({ probe, condition }) =>
-      probeCard(probe, condition, trends[probe.id] ?? [], () => this.page.go(`probe/${encodeURIComponent(probe.id)}`)),
-    );
+    const namesLines = new Set(data.probes.flatMap(({ running }) => running?.line ?? [])).size > 1;
+    const cards = listed.flatMap(({ probe, condition }, index) => {
+      const line = probe.running?.line;
+      const isFirst = namesLines && line !== undefined && line !== listed[index - 1]?.probe.running?.line;
+      const open = (): void => this.page.go(`probe/${encodeURIComponent(probe.id)}`);
+      const card = probeCard(probe, condition, trends[probe.id] ?? [], open);
+      return isFirst ? [h('li.line-name', { key: line }, h('h2', {}, line)), card] : card;
+    });
     const none = wanted ? 'No probe matches.' : 'No probe needs attention.';
     return [
       title,

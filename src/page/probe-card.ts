@@ -13,7 +13,7 @@ export function bigValue(value: number | undefined, unit = ''): Described {
 }
 
 export function badgesOf({ tone, word, icon, isDue }: Condition): Content {
-  return h('span.badges', {}, isDue && badge('warning', 'Due', 'calendar'), badge(tone, word, icon));
+  return h('span.badges', {}, isDue && tone !== 'info' && badge('warning', 'Due', 'calendar'), badge(tone, word, icon));
 }
 
 export function whereaboutsOf({ label, running }: ProbeSummary): string {

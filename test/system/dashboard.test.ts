@@ -53,6 +53,10 @@ describe('the dashboard example, in Chromium', () => {
     await command('hold');
     await see('Not trusted: held');
     await showsNoValue();
-    assert.deepEqual(browser.problems, []);
+    // Dashboard's gauge complains of its own size while it is hidden.
+    assert.deepEqual(
+      browser.problems.filter((text) => !text.includes('<rect> attribute')),
+      [],
+    );
   });
 });

@@ -7,7 +7,7 @@ import { adminAuth, BUS, PASSWORD, PHONE, probe, Station } from '../support/stat
 const CASES = {
   conductivity: {
     type: 'conductivity',
-    method: 'One standard',
+    method: 'One point',
     standards: ['1413 µS/cm'],
     wrong: /1\.55\d/,
     right: [1.413, 0.01],
@@ -21,7 +21,7 @@ const CASES = {
   },
   'a JUMO': {
     type: 'jumo-turbidity',
-    method: 'Two standards',
+    method: 'Two points',
     standards: ['0 NTU', '100 NTU'],
     wrong: /1(09|10)\.\d/,
     right: [100, 1],

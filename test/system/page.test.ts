@@ -86,7 +86,7 @@ describe('the station page, in Chromium', () => {
     await first.button('Hold the probe').waitFor();
     await first.assertUsable();
     await first.press('Hold the probe');
-    await first.pick('Two standards', '84 µS/cm');
+    await first.pick('Two points', '84 µS/cm');
     await first.hurry();
     await first.root.getByLabel('Your name').fill(MARKUP);
     await first.root.getByLabel('Note').fill(MARKUP);
@@ -105,7 +105,7 @@ describe('the station page, in Chromium', () => {
     await second.see(`Under way, by ${MARKUP}`);
 
     await first.see('Standard 2 of 2');
-    await first.pick('Another value');
+    await first.pick('Other value');
     await first.root.getByLabel('Value', { exact: true }).fill('1413 µS/cm');
     await first.measureIn('1413 µS/cm');
     await first.see(/s to go/);
@@ -159,7 +159,7 @@ describe('the station page, in Chromium', () => {
   it('checks oxygen against a value in mg/L', async () => {
     const station = await open('probe/oxygen/calibrate');
     await station.press('Hold the probe');
-    await station.pick('Check only', 'Another value');
+    await station.pick('Check only', 'Other value');
     await station.root.getByLabel('Value', { exact: true }).fill('8,5');
     await station.root.getByLabel('Unit').selectOption({ label: 'mg/L' });
     await station.hurry();
@@ -247,7 +247,7 @@ describe('the station page, in Chromium', () => {
     await station.card('oxygen').waitFor();
     await station.assertUsable();
     await page.click('#red-ui-tab-info-link-button');
-    await station.card('oxygen').getByText('Unknown').waitFor({ state: 'attached' });
+    await station.root.getByText('Unknown').first().waitFor({ state: 'attached' });
     const before = requests;
     await page.clock.runFor(30_000);
     assert.equal(requests, before);

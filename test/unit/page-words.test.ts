@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import { levelFor } from '../../src/page/calibration/settling-view';
 import { conditionOf } from '../../src/page/condition';
 import { formatValue, quantityName } from '../../src/page/format';
 import { settingsOver } from '../../src/page/history/drift-card';
@@ -33,9 +34,10 @@ describe('what the page says of a probe', () => {
     assert.equal(conditionOf(probe(), 0).needsAttention, false);
   });
 
-  it('shows no more digits than a unit deserves, and never a small value as 0', () => {
+  it('shows no more digits than a unit deserves, and keeps those of a trace', () => {
     const shown = [
       [8.77821, 'mg/L'],
+      [0.004, 'mg/L'],
       [0.70249, 'mS/cm'],
       [12880.4, 'µS/cm'],
       [-0.15, 'NTU'],
@@ -45,7 +47,7 @@ describe('what the page says of a probe', () => {
     ];
     assert.deepEqual(
       shown.map(([value, unit]) => formatValue(value, unit)),
-      ['8.78', '0.7025', '12880', '−0.15', '0.00', '1.20e-4', '1.500'],
+      ['8.78', '0.0040', '0.7025', '12880', '−0.15', '0.00', '1.20e-4', '1.500'],
     );
     assert.deepEqual(['ph', 'ammoniumNitrogen', 'NO3', 'constructor'].map(quantityName), [
       'pH',
@@ -53,6 +55,19 @@ describe('what the page says of a probe', () => {
       'NO3',
       'Constructor',
     ]);
+  });
+
+  it('counts the time that a reading has held from the end of its curve', () => {
+    const level = (...values) =>
+      levelFor({
+        series: values.map((value, at) => ({ time: 3000 * at, value })),
+        band: 8,
+        steadyFor: 0,
+        stableFor: 20_000,
+      });
+    assert.equal(level(800, 1400, 1550, 1553, 1552, 1554), 9000);
+    assert.equal(level(1500, 1510, 1520, 1530), 0);
+    assert.equal(level(1554, 1554, null, 1554), 0);
   });
 
   it('plots only the changes that were made, each under its own quantity', () => {

@@ -164,6 +164,8 @@ export interface CalibrationRecord {
   operator?: string;
   note?: string;
   force?: boolean;
+  /** Whose correction it was, in words. */
+  adopted?: string;
   quantity?: string;
   unit?: string;
   points?: ShownPoint[];

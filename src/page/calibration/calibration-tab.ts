@@ -11,7 +11,7 @@ import { type Move, rehearsalBox, truthOf } from './rehearsal';
 import { calibrationView, checkView, pointsTable } from './result-view';
 import { SettlingView } from './settling-view';
 import { type Plan, StandardForm } from './standard-form';
-import { heading, instructions, type Step, stepList, stepOf } from './steps';
+import { heading, instructions, preparationFor, type Step, stepList, stepOf } from './steps';
 
 const NOT_STORED = ['The hold will not outlast a restart', 'Node-RED could not store it. You can go on.'] as const;
 
@@ -110,7 +110,7 @@ export class CalibrationTab implements ProbeTab {
       progress && pointsTable(progress.points, progress.unit),
       link.mayWrite && [
         form.view(probe, plan),
-        standard && instructions('Rinse the probe.', `Put it in ${standard.label}, and shake off any bubbles.`),
+        standard && preparationFor(standard),
         this.rehearsal(probe, plan, dip),
         form.optionsView(plan, !access.hasLogin),
         this.primary(
@@ -178,6 +178,7 @@ export class CalibrationTab implements ProbeTab {
         !probe.rehearsal?.isInTank && { label: 'Move it into the tank', body: { tank: true } },
       ),
       this.primary('It is back: release it', () => this.link.command('release')),
+      button('Back', () => (this.seen = this.ending = undefined), { class: 'quiet' }),
     ];
   }
 

@@ -27,15 +27,19 @@ export function standardsOf({ standards }: QuantityOffer): Standard[] {
 
 /** The usual one comes first. */
 export function methodsOf(offer: QuantityOffer): Method[] {
-  const noun = offer.unit === 'pH' ? 'buffer' : 'standard';
   const sequence = sequenceOf(offer);
   const hint = sequence?.map(({ args }) => args.buffer).join(', ');
   const own: Method[] = sequence ? [{ name: 'buffers', standards: sequence.length, label: 'Three buffers', hint }] : [];
   return [
     ...own,
-    { name: 'linear', standards: 1, label: `One ${noun}`, hint: `Sets the ${offer.onePointSets}` },
-    { name: 'linear', standards: 2, label: `Two ${noun}s`, hint: 'Gain and offset' },
-    { name: 'linear', standards: 3, label: sequence ? 'Any three' : `Three ${noun}s`, hint: 'The best line' },
+    {
+      name: 'linear',
+      standards: 1,
+      label: 'One point',
+      hint: offer.onePointSets === 'gain' ? 'Gain; offset at 0' : 'Sets the offset',
+    },
+    { name: 'linear', standards: 2, label: 'Two points', hint: 'Gain and offset' },
+    { name: 'linear', standards: 3, label: 'Three points', hint: 'The best line' },
     { standards: 1, label: 'Check only', hint: 'Changes nothing' },
   ];
 }

@@ -18,12 +18,29 @@ const TRENDS: Record<SettlingSnapshot['trend'], [Tone, string]> = {
   'warming-up': ['plain', 'Warming up'],
 };
 
+const LEVELLING: [Tone, string] = ['info', 'Levelling off'];
+
+/**
+ * For how long the reading has held. Node-RED judges a whole window, which counts as rising for as long as the move
+ * into the standard is in it. The end of the curve tells sooner how long there is to go.
+ */
+export function levelFor({ series, band = 0, steadyFor, stableFor }: SettlingSnapshot): number {
+  let [min, max, level] = [Infinity, -Infinity, 0];
+  for (const { time, value } of [...series].reverse()) {
+    if (value === null) break;
+    [min, max] = [Math.min(min, value), Math.max(max, value)];
+    if (max - min > band / 2) break;
+    level = series[series.length - 1].time - time;
+  }
+  return Math.min(Math.max(level, steadyFor), stableFor);
+}
+
 /** The scale follows the latest readings, so that the band comes into view as the curve levels off. */
 function pictureOf({ series, centre, band: width, stableFor }: SettlingSnapshot): Picture {
   const xs = series.map(({ time }) => time / 1000);
   const values = series.map(({ value }) => value);
   const end = xs.at(-1) ?? 0;
-  const from = end - Math.max((1.25 * stableFor) / 1000, 10);
+  const from = end - Math.max((0.75 * stableFor) / 1000, 6);
   const recent = values.filter((value, index): value is number => value !== null && xs[index] >= from);
   const band: Range | undefined = centre === undefined || !width ? undefined : [centre - width, centre + width];
   return {
@@ -31,7 +48,7 @@ function pictureOf({ series, centre, band: width, stableFor }: SettlingSnapshot)
     lows: values,
     highs: values,
     x: [xs[0] ?? 0, Math.max(end * 1.05, SHORTEST_AXIS)],
-    y: rangeAround([...recent, ...(band ?? [])], 5 * (width ?? 0)),
+    y: rangeAround([...recent, ...(band ?? [])], 6 * (width ?? 0)),
     shades: band && [{ colour: 'shade-band', y: band }],
   };
 }
@@ -43,32 +60,33 @@ export class SettlingView {
   /** `elapsed` is the time since Node-RED told this. */
   view(settling: SettlingSnapshot | undefined, elapsed: number): Content {
     if (!settling || settling.trend === 'warming-up') return h('p.empty', {}, 'Waiting for the probe’s first value…');
-    const { series, unit, flags, band, trend, steadyFor, stableFor, timeLeft } = settling;
-    const [tone, word] = TRENDS[trend];
-    const steady = trend === 'steady' ? Math.min(steadyFor, stableFor) : 0;
-    const toGo = `${trend === 'steady' ? 'About' : 'At least'} ${Math.max(Math.ceil((stableFor - steady) / 1000), 1)} s to go`;
+    const { series, unit, flags, band, trend, reference, stableFor, timeLeft } = settling;
+    const level = levelFor(settling);
+    const isLevelling = (trend === 'rising' || trend === 'falling') && level >= stableFor / 4;
+    const [tone, word] = isLevelling ? LEVELLING : TRENDS[trend];
+    const toGo = `About ${Math.max(Math.ceil((stableFor - level) / 1000), 1)} s to go`;
     const limit = timeLeft !== undefined && `Gives up in ${formatDuration(timeLeft - elapsed)}`;
     const value = series.at(-1)?.value ?? undefined;
-    const bandText = band !== undefined && h('span.band', {}, `Band ± ${formatExact(band, 2)} ${unit}`);
+    const faults = trend === 'unusable' ? flags.map((flag) => wordsFor(FLAG_WORDS, flag as Flag)) : [];
     return [
-      h('div.row', {}, bigValue(value, unit), h('span', { role: 'status' }, badge(tone, word))),
+      h(
+        'div',
+        {},
+        h('div.row', {}, bigValue(value, unit), h('span', { role: 'status' }, badge(tone, word))),
+        h('p.faint', {}, value !== undefined && `${formatDifference(value - reference, unit)} from the standard`),
+      ),
       h(
         'div.stack',
         {},
-        trend === 'unusable' && flags.map((flag) => notice('bad', wordsFor(FLAG_WORDS, flag as Flag))),
+        faults.map((words) => notice('bad', words)),
       ),
       this.chart.show(`The reading as it settles: ${word}`, settling, () => pictureOf(settling)),
-      h(
-        'p.row.faint',
-        {},
-        h('span.legend', {}, bandText),
-        value !== undefined && `${formatDifference(value - settling.reference, unit)} from the standard`,
-      ),
+      band !== undefined && h('p.legend.faint', {}, h('span.band', {}, `Band: ± ${formatExact(band, 2)} ${unit}`)),
       h(
         'div',
         {},
         h('p.row', {}, h('strong', {}, toGo), h('span.faint', {}, limit)),
-        h('progress', { value: steady / (stableFor || 1), 'aria-label': 'Time for which it has been steady' }),
+        h('progress', { value: level / (stableFor || 1), 'aria-label': 'Time for which it has been steady' }),
       ),
     ];
   }

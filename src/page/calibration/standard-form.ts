@@ -144,7 +144,7 @@ export class StandardForm {
       textField(label, this.typed, (text) => (this.typed = text), keys),
       units.length > 1 && selectField('Unit', units, units.indexOf(unit), chooseUnit),
     );
-    const other = { label: 'Another value' };
+    const other = { label: 'Other value' };
     const list = standards.length > 0 && choices('Standard', [...standards, other], this.standardIndex, choose);
     return h('div.stack', {}, list, this.isTyping(offer) && typed);
   }

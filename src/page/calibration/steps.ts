@@ -1,5 +1,6 @@
 import type { ProbeDetail } from '../../node-red/page/protocol';
 import { type Content, h } from '../dom';
+import type { Standard } from './methods';
 
 const STEP_NAMES = { hold: 'Hold', standard: 'Standard', measure: 'Measure', result: 'Result', release: 'Release' };
 
@@ -41,4 +42,12 @@ export function instructions(...sentences: string[]): Content {
     {},
     sentences.map((sentence) => h('li', {}, sentence)),
   );
+}
+
+export function preparationFor({ label, hint }: Standard): Content {
+  if (hint === 'wet air')
+    return instructions('Rinse the probe, and dab its cap dry.', 'Hang it just above water in a closed jar.');
+  if (hint?.endsWith('in air')) return instructions('Rinse the probe, and dry it.', 'Leave it in air.');
+  const solution = hint && hint !== 'buffer' ? `${hint} (${label})` : label;
+  return instructions('Rinse the probe.', `Put it in ${solution}, and shake off any bubbles.`);
 }

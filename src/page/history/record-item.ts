@@ -50,6 +50,7 @@ export function recordItem(record: CalibrationRecord, namesQuantity: boolean): C
     ),
     points && points.length > 0 && h('p', {}, `Read ${points.join(', ')}`),
     changes.length > 0 && h('p', {}, changes.join(', ')),
+    record.adopted && h('p.detail', {}, `That of ${record.adopted}`),
     detail(record.error),
     note && h('p.note', {}, note),
   );
