@@ -16,10 +16,11 @@ export const FIRST_READING = 'First reading from ';
 const HURRIED = { warmup: 1, interval: 2, holdOff: 10 };
 
 const ANNOUNCE = `const told = context.get('told') ?? [];
-if (told.includes(msg.topic)) return null;
+if (told.includes(msg.topic)) return msg;
 context.set('told', [...told, msg.topic]);
 const values = Object.entries(msg.payload).map(([name, value]) => \`\${name} \${Number(value.toPrecision(4))} \${msg.units[name]}\`.trim());
-node.log(\`${FIRST_READING}\${msg.topic} (\${msg.quality}): \${values.join(', ')}\`);`;
+node.log(\`${FIRST_READING}\${msg.topic} (\${msg.quality}): \${values.join(', ')}\`);
+return msg;`;
 
 /** Beside the dashboard example's oxygen probe. One is due, so that the page invites a calibration. */
 const OTHER_PROBES = [
@@ -46,8 +47,17 @@ export function demoFlow(): object[] {
     return { id: `demo-${probe.address}`, ...probe, bus: 'wq-dash-bus', x: 140, y: 360 + 60 * index };
   });
   const others = [
-    { id: 'demo-readings', type: 'debug', name: 'Readings', active: true, complete: 'true', x: 440, y: 420 },
-    { id: 'demo-announce', type: 'function', name: 'Log the first', func: ANNOUNCE, outputs: 0, x: 450, y: 480 },
+    { id: 'demo-readings', type: 'debug', name: 'Readings', active: true, complete: 'true', x: 700, y: 420 },
+    {
+      id: 'demo-announce',
+      type: 'function',
+      name: 'Log the first',
+      func: ANNOUNCE,
+      outputs: 1,
+      x: 520,
+      y: 420,
+      wires: [['demo-readings']],
+    },
     {
       id: 'demo-warning',
       type: 'comment',
@@ -60,6 +70,6 @@ export function demoFlow(): object[] {
   const added = [...probes, ...others].map((node): FlowNode => ({ wires: [], ...node, z: example[0].id }));
   return hurried([...example, ...added]).map((node) => {
     const [readings = [], results = []] = node.wires ?? [];
-    return isSensor(node) ? { ...node, wires: [[...readings, 'demo-readings', 'demo-announce'], results] } : node;
+    return isSensor(node) ? { ...node, wires: [[...readings, 'demo-announce'], results] } : node;
   });
 }
