@@ -27,8 +27,12 @@ export function h(selector: string, attributes: Attributes = {}, ...content: Con
 }
 
 /** What is left out keeps its place as empty text, so that its neighbours stay the same elements. */
-function partsOf(content: Content[]): Part[] {
-  return content.flatMap((each) => (Array.isArray(each) ? partsOf(each) : [each || '']));
+function partsOf(content: Content[], parts: Part[] = []): Part[] {
+  for (const each of content) {
+    if (Array.isArray(each)) partsOf(each, parts);
+    else parts.push(each || '');
+  }
+  return parts;
 }
 
 export function render(parent: Element, ...content: Content[]): void {
@@ -58,6 +62,7 @@ function nodeFor(part: Part, present: ChildNode | null): ChildNode {
     return present;
   }
   const earlier = present ? shown.get(present) : undefined;
+  if (present && earlier === part) return present;
   const isSame = earlier?.tag === part.tag && earlier.attributes.key === part.attributes.key;
   const element = isSame ? (present as Element) : create(part.tag);
   updateChildren(element, part.children);

@@ -34,8 +34,11 @@ export function formatAmount(value: number, unit = ''): string {
   return withUnit(formatValue(value, unit), unit);
 }
 
-export function formatDifference(difference: number, unit: string): string {
-  return `${difference > 0 ? '+' : ''}${formatExact(Number(difference.toFixed(6)), 3)} ${unit}`.trim();
+/** With as many decimals as `value` is shown with. */
+export function formatDifference(value: number, reference: number, unit: string): string {
+  const decimals = /\.(\d+)$/.exec(formatValue(value, unit))?.[1].length ?? 0;
+  const size = Math.abs(value - reference).toFixed(decimals);
+  return `${Number(size) === 0 ? '' : value > reference ? '+' : '−'}${size} ${unit}`.trim();
 }
 
 /** A name in a payload, in words. */

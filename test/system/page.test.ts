@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
 import { waitForEditor } from '../../scripts/browser';
+import { startNodeRed } from '../../scripts/node-red-process';
 import { useChromium } from '../support/browser-page';
 import { useCleanup } from '../support/cleanup';
 import { eventually, runFlow } from '../support/real-node-red';
@@ -106,6 +107,9 @@ describe('the station page, in Chromium', () => {
 
     await first.see('Standard 2 of 2');
     await first.pick('Other value');
+    await first.root.getByLabel('Value', { exact: true }).fill('1,413');
+    await first.press('Measure in 1,413 mS/cm');
+    await first.see('is ambiguous');
     await first.root.getByLabel('Value', { exact: true }).fill('1413 µS/cm');
     await first.measureIn('1413 µS/cm');
     await first.see(/s to go/);
@@ -268,6 +272,47 @@ describe('the station page, in Chromium', () => {
     await station.see('No connection to Node-RED');
     assert.equal(await hasValues(), false);
     assert.equal(await station.root.getByText('Good').count(), 0);
+    await station.assertUsable();
+  });
+});
+
+describe('the station page with 256 probes', () => {
+  const newPage = useChromium();
+  const afterwards = useCleanup();
+
+  it('lists them by line and address, updates their cards in place, and finds one', async () => {
+    const lines = [10, 9, 2, 1].map((line) => ({ ...BUS, id: `bus${line}`, name: `Line ${line}` }));
+    const probes = lines.flatMap(({ id: bus, name }) =>
+      Array.from({ length: 64 }, (_, index) => {
+        const address = 64 - index;
+        return probe(`${bus}-${address}`, 'oxygen', address, {
+          bus,
+          name: `${name} tank ${address}`,
+          interval: 10,
+          z: 'tab',
+          x: 0,
+          y: 0,
+          wires: [],
+        });
+      }),
+    );
+    const red = await startNodeRed({ flows: [{ id: 'tab', type: 'tab' }, ...lines, ...probes] });
+    afterwards(() => red.stop());
+    const page = await newPage(PHONE);
+    await page.goto(`${red.url}/water-quality/`);
+    const station = new Station(page);
+    await page.locator('.probe.good').nth(255).waitFor({ state: 'attached' });
+    const names = await page.locator('.probe h3').allTextContents();
+    assert.deepEqual(
+      [0, 1, 64, 255].map((at) => names[at]),
+      ['Line 1 tank 1', 'Line 1 tank 2', 'Line 2 tank 1', 'Line 10 tank 64'],
+    );
+
+    const age = await page.locator('.age').last().elementHandle();
+    const earlier = await age.textContent();
+    await eventually('the same element to change', async () => (await age.textContent()) !== earlier);
+    await page.getByLabel('Find a probe').fill('line 9 tank 33');
+    await eventually('one card', async () => (await page.locator('.probe').count()) === 1);
     await station.assertUsable();
   });
 });

@@ -42,8 +42,10 @@ export class CalibrationTab implements ProbeTab {
     const step = this.step(probe);
     const plan = this.form.plan(probe);
     const key = `${step} ${plan.taken}`;
-    if (this.shown !== undefined && key !== this.shown) this.turn();
-    this.shown = key;
+    // A refusal stands at the top, and the button that led to it at the bottom.
+    const shown = `${key} ${probe.attempt?.failure ? probe.attempt.id : ''}`;
+    if (this.shown !== undefined && shown !== this.shown) this.turn();
+    this.shown = shown;
     const content = step ? this[step](state, plan) : this.released();
     return [
       stepList(step),

@@ -48,13 +48,13 @@ export function calibrationView(
 }
 
 export function checkView(result: CheckResult): Content {
-  const { passed, measured, deviation, tolerance, unit } = result;
+  const { passed, measured, reference, tolerance, unit } = result;
   return [
     verdict(passed, passed ? 'Check passed' : 'Check failed'),
     facts([
       ['Standard', standardOf(result, unit)],
       ['It read', formatAmount(measured, unit)],
-      ['Deviation', formatDifference(deviation, unit)],
+      ['Deviation', formatDifference(measured, reference, unit)],
       ['Allowed', `± ${formatExact(tolerance, 3)} ${unit}`],
     ]),
     !passed && h('p', {}, 'Clean the probe, make sure that the standard is fresh, and calibrate it.'),

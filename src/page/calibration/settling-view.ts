@@ -73,7 +73,7 @@ export class SettlingView {
         'div',
         {},
         h('div.row', {}, bigValue(value, unit), h('span', { role: 'status' }, badge(tone, word))),
-        h('p.faint', {}, value !== undefined && `${formatDifference(value - reference, unit)} from the standard`),
+        h('p.faint', {}, value !== undefined && `${formatDifference(value, reference, unit)} from the standard`),
       ),
       h(
         'div.stack',
