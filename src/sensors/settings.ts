@@ -110,7 +110,7 @@ const LAST = {
 } as const satisfies Settings;
 
 const LABEL_HINT =
-  'A label of your own. The correction is stored under it, so a replacement with a new label starts without one.';
+  'A label of your own. The correction is stored under it, and is not applied to a replacement with a new label.';
 
 /** The settings that every sensor node has, with this device's defaults. */
 function commonSettings(device: Device): { first: typeof FIRST; last: typeof LAST } {

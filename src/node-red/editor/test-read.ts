@@ -63,7 +63,10 @@ export class TestRead {
       tell({ event: 'reading', reading: await sensor.read() });
       if (!('profile' in this.device.settings)) return;
       const profile = readProfile(this.fields.raw('profile'));
-      tell({ event: 'words', profile, replies: await readWords(probe.commandEndpoint(signal), profile) });
+      const endpoint = probe.commandEndpoint(signal);
+      const replies = await readWords(endpoint, profile);
+      await endpoint.confirmReplies();
+      tell({ event: 'words', profile, replies });
     } finally {
       // A read that is cut short leaves a stopped probe running.
       if (signal.aborted) await probe.sampler.whileAwake(probe.signal, () => Promise.resolve());
