@@ -66,7 +66,8 @@ export class Api {
     const token = this.host.token();
     const headers = {
       ...(token && { Authorization: `Bearer ${token}` }),
-      ...(body && { 'Content-Type': 'application/json', 'X-Page-Key': this.access?.pageKey ?? '' }),
+      ...(body && { 'Content-Type': 'application/json' }),
+      ...(this.access && { 'X-Page-Key': this.access.pageKey }),
     };
     let status: number, text: string;
     try {

@@ -26,6 +26,8 @@ export interface ChartKind {
   height: number;
   /** Whether x is in seconds since 1970, or just seconds. */
   isDated: boolean;
+  /** Between the lowest and the highest values. */
+  isFilled?: boolean;
   /** Each value lasts until the next. The first and the last only carry the line to the edges. */
   isStepped?: boolean;
   /** The finger or the pointer is at this index of the picture. */
@@ -122,7 +124,7 @@ export class Chart {
         { ...axis, size: yWidth, values: (_plot, ticks) => yLabels(ticks) },
       ],
       series: [{}, series, series],
-      bands: [{ series: [1, 2], fill: this.colour('line-soft') }],
+      bands: kind.isFilled ? [{ series: [1, 2], fill: this.colour('line-soft') }] : [],
       hooks: {
         drawClear: [(plot) => this.picture.shades?.forEach((shade) => this.paint(plot, shade))],
         setCursor: [({ cursor }) => kind.pointed?.(cursor.idx ?? undefined)],

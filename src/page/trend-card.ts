@@ -32,7 +32,7 @@ export class TrendCard {
     private readonly changed: () => void,
   ) {
     this.feed = new Feed(api, probePath(id, '/trend'), REFRESH.day);
-    this.chart = new Chart({ height: 220, isDated: true, pointed: (index) => this.point(index) });
+    this.chart = new Chart({ height: 220, isDated: true, isFilled: true, pointed: (index) => this.point(index) });
   }
 
   /** `length` is how far back the probe's trend reaches. */

@@ -11,7 +11,9 @@ function clientOf(root, headers = {}) {
     });
     return { status: response.status, ...(await response.json().catch(() => ({}))) };
   }
-  return { ask, command: (id, body, more?) => ask(`probes/${id}/command`, body, more) };
+  /** As the page asks, with the key that it was given. */
+  const look = async (path) => ask(path, undefined, { 'x-page-key': (await ask('probes')).access?.pageKey ?? '' });
+  return { ask, look, command: (id, body, more?) => ask(`probes/${id}/command`, body, more) };
 }
 
 describe('the routes of the station page', () => {
@@ -22,10 +24,10 @@ describe('the routes of the station page', () => {
     probe('wrong', 'ph', 300),
     { id: 'tool', type: 'wq-bus-tool', bus: 'bus', wires: [['out']] },
   ];
-  let red, ask, command;
+  let red, ask, look, command;
   before(async () => {
     red = await runFlow(NODES);
-    ({ ask, command } = clientOf(red.url));
+    ({ ask, look, command } = clientOf(red.url));
   });
   after(() => red?.stop());
 
@@ -42,14 +44,27 @@ describe('the routes of the station page', () => {
     assert.equal(silent.reading, undefined);
     assert.match(silent.code, /TIMEOUT|OFFLINE/);
     await unplug(false);
+    await eventually('a reading', async () => (await listed('ntu')).reading);
   });
 
   it('answer a command with its result, which leaves on output 2 too', async () => {
     assert.equal((await command('ec', { command: 'setCalibration', k: 1.25, operator: 'Kim' })).after.k, 1.25);
     const sent = await red.waitFor('the result', ({ completed }) => completed === 'setCalibration');
     assert.deepEqual([sent.topic, sent.payload.after.k], ['ec', 1.25]);
-    assert.equal((await ask('probes/ec/history')).records[0].operator, 'Kim');
+    assert.equal((await look('probes/ec/history')).records[0].operator, 'Kim');
     assert.ok(!red.heard.some(({ completed }) => completed === 'history'));
+  });
+
+  it('answer a read with the whole reading', async () => {
+    const { payload, units, quality } = await command('ntu', { command: 'hold' }).then(() =>
+      command('ntu', { command: 'read' }),
+    );
+    assert.deepEqual([Math.round(payload.turbidity), units.turbidity, quality], [3, 'NTU', 'uncertain']);
+    await command('ntu', { command: 'release' });
+  });
+
+  it('use the line for no GET that another site could have caused', async () => {
+    for (const name of ['history', 'report', 'backup']) assert.equal((await ask(`probes/ec/${name}`)).status, 403);
   });
 
   it('answer a failure with a status, a code and an error', async () => {
@@ -175,8 +190,8 @@ describe('the routes of the station page, with adminAuth and no editor', () => {
       ...['', '/trend', '/history', '/report', '/backup'].map((rest) => `probes/ec${rest}`),
     ];
     const changes = { command: { command: 'info' }, simulate: { tank: true }, attempt: { command: 'calibrate' } };
-    async function statusesOf({ ask }) {
-      const reads = await Promise.all(looks.map((path) => ask(path)));
+    async function statusesOf({ ask, look }) {
+      const reads = await Promise.all(looks.map(look));
       const writes = await Promise.all(Object.entries(changes).map(([path, body]) => ask(`probes/ec/${path}`, body)));
       return [reads, writes].flatMap((answers) => [...new Set(answers.map(({ status }) => status))]);
     }
@@ -187,7 +202,7 @@ describe('the routes of the station page, with adminAuth and no editor', () => {
   });
 
   it('record the logged-in user as the operator, whatever the body says', async () => {
-    const { ask, command } = await as('tech');
+    const { ask, look, command } = await as('tech');
     for (const [index, key] of ['operator', 'Operator', 'OPERATOR ', 'oper_ator', 'note'].entries()) {
       assert.equal(
         (await command('ec', { command: 'setCalibration', k: 1.1 + index / 10, [key]: 'alice' })).status,
@@ -196,7 +211,7 @@ describe('the routes of the station page, with adminAuth and no editor', () => {
     }
     await ask('probes/ec/attempt', { command: 'checkCalibration', reference: 1, stableFor: 1, operator: 'alice' });
     await red.waitFor('the check', ({ completed }) => completed === 'checkCalibration');
-    const { records } = await ask('probes/ec/history');
+    const { records } = await look('probes/ec/history');
     assert.deepEqual(
       records.map(({ operator }) => operator),
       Array(6).fill('tech'),

@@ -11,7 +11,7 @@ import { answering, forOwnSite, Refusal } from './answers';
 import { Attempts } from './attempts';
 import { asset, withFinalSlash } from './assets';
 import { lineSummaries } from './line-summary';
-import { isFromOtherSite } from './own-site';
+import { hasPageKey, isFromOtherSite } from './own-site';
 import { detailOf } from './probe-detail';
 import { summaryOf } from './probe-summary';
 import type { GuidedArguments, Lines, Overview, ProbeDetail, Sparklines, TrendAnswer } from './protocol';
@@ -96,7 +96,10 @@ export function registerPageRoutes(RED: NodeAPI): void {
   get('/probes/:id/trend', (request): TrendAnswer => {
     const [deployed, query] = [deployedAt(request), queryOf(request)];
     const { units, headline } = sensorOf(deployed).settings.driver;
-    const quantity = query.choice('quantity', Object.keys(units)) ?? headline;
+    // The names of a profile may differ only in their case.
+    const names = Object.keys(units);
+    const quantity =
+      names.find((name) => name === query.text('quantity')) ?? query.choice('quantity', names) ?? headline;
     const span = query.choice('span', SPANS) ?? 'day';
     return trends.of(deployed)?.over(span, quantity, now()) ?? { span: 0, step: 0, points: [] };
   });
@@ -104,6 +107,9 @@ export function registerPageRoutes(RED: NodeAPI): void {
   // Looking is no command: the flow hears nothing of it, so that a reader cannot set anything off.
   for (const name of ['history', 'report', 'backup']) {
     get(`/probes/:id/${name}`, async (request) => {
+      // These use the line, and a picture on another site's page can ask for any address without naming its origin.
+      if (!hasPageKey(request))
+        throw new Refusal('FORBIDDEN', `this route is the page's own. Send ${name} as a command.`);
       const { limit, format } = request.query;
       const commands = new CommandQueue(sensorOf(deployedAt(request)));
       return (await commands.run(name, new Fields({ limit, format }, 'BAD_INPUT'), false)).result;
@@ -114,9 +120,10 @@ export function registerPageRoutes(RED: NodeAPI): void {
     // As a message, a body without a command would be a read: a misspelt one would seem to have worked.
     const args = new Fields(body, 'BAD_INPUT');
     const command = args.text('command') ?? args.missing('command');
-    const { payload } = await deployed.command(body);
+    const outcome = await deployed.command(body);
     if (command === 'hold' || command === 'release') attempts.dropIfEnded(deployed);
-    return payload;
+    // A reading's values must not go without their quality.
+    return 'completed' in outcome ? outcome.payload : outcome;
   });
 
   post('/attempt', (deployed, { planned, ...command }) => {

@@ -36,7 +36,7 @@ export function methodsOf(offer: QuantityOffer): Method[] {
       name: 'linear',
       standards: 1,
       label: 'One point',
-      hint: offer.onePointSets === 'gain' ? 'Gain; offset at 0' : 'Sets the offset',
+      hint: offer.onePointSets === 'gain' ? 'Gain or zero point' : 'Sets the offset',
     },
     { name: 'linear', standards: 2, label: 'Two points', hint: 'Gain and offset' },
     { name: 'linear', standards: 3, label: 'Three points', hint: 'The best line' },
