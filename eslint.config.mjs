@@ -7,6 +7,7 @@ const layers = [
   'node-red',
   'alarm',
   'export',
+  'incoming',
   'commands',
   'sensors',
   'calibration',

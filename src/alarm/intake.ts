@@ -1,6 +1,6 @@
-import { Freshness } from '../sensors/freshness';
-import { Namesakes } from '../sensors/namesakes';
-import type { ReceivedReading } from '../sensors/received-reading';
+import { Freshness } from '../incoming/freshness';
+import { Namesakes } from '../incoming/namesakes';
+import type { ReceivedReading } from '../incoming/received-reading';
 import { quote } from '../support/errors';
 import { canonical } from '../support/fields';
 import type { AlarmSettings } from './settings';

@@ -1,4 +1,4 @@
-import type { ReceivedReading } from '../sensors/received-reading';
+import type { ReceivedReading } from '../incoming/received-reading';
 import { Alarm as Timer, now } from '../support/time';
 import { Intake } from './intake';
 import { describeLevel, type Level, levelOf } from './limits';

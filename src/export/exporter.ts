@@ -1,6 +1,6 @@
-import { Freshness } from '../sensors/freshness';
-import { Namesakes } from '../sensors/namesakes';
-import type { ReceivedReading } from '../sensors/received-reading';
+import { Freshness } from '../incoming/freshness';
+import { Namesakes } from '../incoming/namesakes';
+import type { ReceivedReading } from '../incoming/received-reading';
 import { quote, WqError } from '../support/errors';
 import { HomeAssistant, type Publication } from './home-assistant';
 import { toLine } from './line-protocol';

@@ -1,4 +1,4 @@
-import type { ReceivedReading } from '../sensors/received-reading';
+import type { ReceivedReading } from '../incoming/received-reading';
 import { quote, WqError } from '../support/errors';
 import { rescale } from '../support/numbers';
 import { now } from '../support/time';

@@ -1,4 +1,4 @@
-import type { ReceivedReading } from '../sensors/received-reading';
+import type { ReceivedReading } from '../incoming/received-reading';
 import { quote, WqError } from '../support/errors';
 
 /** InfluxDB counts ns in 64 bits, which ends in the year 2262. */

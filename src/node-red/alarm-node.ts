@@ -2,7 +2,7 @@ import type { Node, NodeAPI, NodeDef } from 'node-red';
 import { packMemory, unpackMemory } from '../alarm/memory';
 import { ALARM_SETTINGS, type AlarmSettings, readAlarmSettings } from '../alarm/settings';
 import { type Report, type State, Watch } from '../alarm/watch';
-import { receiveReading } from '../sensors/received-reading';
+import { receiveReading } from '../incoming/received-reading';
 import { readSettings } from '../settings/read';
 import { messageOf, WqError } from '../support/errors';
 import { type Fields, isRecord } from '../support/fields';

@@ -1,7 +1,7 @@
 import type { Node, NodeAPI, NodeDef } from 'node-red';
 import { Exporter } from '../export/exporter';
 import { type ExportSettings, readExportSettings } from '../export/settings';
-import { receiveReading } from '../sensors/received-reading';
+import { receiveReading } from '../incoming/received-reading';
 import { asError } from '../support/errors';
 import { settingsOf } from './bus-node';
 import { located } from './inputs';

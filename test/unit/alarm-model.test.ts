@@ -4,7 +4,7 @@ import sinon from 'sinon';
 import { packMemory, unpackMemory } from '../../src/alarm/memory';
 import { readAlarmSettings } from '../../src/alarm/settings';
 import { Watch } from '../../src/alarm/watch';
-import { receiveReading } from '../../src/sensors/received-reading';
+import { receiveReading } from '../../src/incoming/received-reading';
 import { Fields } from '../../src/support/fields';
 import { useFakeClock } from '../support/clock';
 import { reading } from '../support/readings';

@@ -1,7 +1,7 @@
 import { quote, WqError } from '../support/errors';
 import { isRecord } from '../support/fields';
 import { decodeText, isText, parseJson } from '../support/text';
-import type { Reading } from './reading';
+import type { Reading } from '../sensors/reading';
 
 type Properties = Readonly<Record<string, unknown>>;
 
