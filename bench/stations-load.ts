@@ -45,6 +45,7 @@ export function report(client: Client, station: string, timestamp: number): Prom
       flags: [],
       timestamp,
       sensor: { type, address: index + 1, serial: index < 3 ? `YL011401000${index}` : undefined, simulated: false },
+      busId: '5c1f0e7a9b3d2c48',
     };
     return client.publishAsync(`water/${station}/reading/${type}`, JSON.stringify(reading), { qos: 1 });
   });

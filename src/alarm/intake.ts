@@ -3,6 +3,7 @@ import { Namesakes } from '../incoming/namesakes';
 import type { ReceivedReading } from '../incoming/received-reading';
 import { quote } from '../support/errors';
 import { canonical } from '../support/fields';
+import type { Memory } from './memory';
 import type { AlarmSettings } from './settings';
 
 const PAUSING_FLAGS = ['held', 'calibrating', 'wiping'];
@@ -20,17 +21,19 @@ export type Observation =
 export class Intake {
   /** Of the readings that are watched. */
   topic?: string;
+  /** Of the limits. Unless it is set, that of the first good value. */
+  unit?: string;
   private source?: string;
   private mixUp?: string;
   private namesakes: Namesakes;
   private readonly freshness: Freshness;
 
-  /** Without a `unit`, that of the first good value is the limits'. */
   constructor(
     private readonly settings: AlarmSettings,
-    public unit: string | undefined,
+    memory: Memory,
   ) {
-    this.topic = settings.topic;
+    this.topic = settings.topic ?? memory.topic;
+    this.unit = settings.unit ?? memory.unit;
     this.freshness = new Freshness(settings.silentAfter);
     this.namesakes = new Namesakes(settings.silentAfter);
   }

@@ -2,15 +2,14 @@ import { type AlarmSettings, clearingPoints } from './settings';
 
 export type Level = 'ok' | 'low' | 'high';
 
-/** Where a value stands. Inside the hysteresis an alarm stays on, and is taken to be on if `earlier` is not known. */
+/** Where a value stands. Inside the hysteresis an alarm stays on, but does not go on. */
 export function levelOf(value: number, earlier: Level | undefined, settings: AlarmSettings): Level {
   const { low = -Infinity, high = Infinity } = settings;
   if (value < low) return 'low';
   if (value > high) return 'high';
   const clears = clearingPoints(settings);
-  const side = earlier ?? (value - low < high - value ? 'low' : 'high');
-  if (side === 'low' && value < clears.low) return 'low';
-  return side === 'high' && value > clears.high ? 'high' : 'ok';
+  if (earlier === 'low' && value < clears.low) return 'low';
+  return earlier === 'high' && value > clears.high ? 'high' : 'ok';
 }
 
 export function describeLevel(level: Level, value: number, unit: string | undefined, settings: AlarmSettings): string {

@@ -10,6 +10,8 @@ export interface Memory {
   level?: Level;
   /** A fault that no good value has ended. */
   isFaulty: boolean;
+  /** That of the readings. */
+  topic?: string;
   /** The limits' unit. */
   unit?: string;
   /** For how many ms the value has been beyond which limit, during a delay. */
@@ -18,14 +20,15 @@ export interface Memory {
   pausedFor?: number;
 }
 
-export function packMemory(memory: Memory, { quantity, topic, low, high }: AlarmSettings): object {
-  return { format: FORMAT, quantity, topic, low, high, ...memory };
+export function packMemory(memory: Memory, { quantity, low, high }: AlarmSettings): object {
+  return { format: FORMAT, quantity, low, high, ...memory };
 }
 
 /** What still holds with these settings. It comes from a context store, where anything may have been put. */
 export function unpackMemory(packed: unknown, settings: AlarmSettings): Memory {
-  if (!isRecord(packed) || packed.format !== FORMAT) return { isFaulty: false };
-  if (packed.quantity !== settings.quantity || packed.topic !== settings.topic) return { isFaulty: false };
+  // Another topic may well be the same probe, so it ends no alarm.
+  if (!isRecord(packed) || packed.format !== FORMAT || packed.quantity !== settings.quantity)
+    return { isFaulty: false };
   const levelIn = ({ level }: Record<string, unknown>): Level | undefined =>
     LEVELS.find((each) => each === level && (each === 'ok' || settings[each] !== undefined));
   const hasSameLimits = packed.low === settings.low && packed.high === settings.high;
@@ -34,6 +37,7 @@ export function unpackMemory(packed: unknown, settings: AlarmSettings): Memory {
   return {
     level: levelIn(packed),
     isFaulty: packed.isFaulty === true,
+    topic: typeof packed.topic === 'string' ? packed.topic : undefined,
     unit: hasSameLimits && typeof packed.unit === 'string' ? packed.unit : undefined,
     excursion: beyond && elapsed !== undefined ? { level: beyond, elapsed } : undefined,
     pausedFor: duration(packed.pausedFor),

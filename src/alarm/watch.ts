@@ -50,7 +50,7 @@ export class Watch {
     memory: Memory,
     private readonly listener: WatchListener,
   ) {
-    this.intake = new Intake(settings, settings.unit ?? memory.unit);
+    this.intake = new Intake(settings, memory);
     this.silence = new Silence(settings, memory.pausedFor);
     this.level = memory.level;
     this.isFaulty = memory.isFaulty;
@@ -66,6 +66,7 @@ export class Watch {
     return {
       level,
       isFaulty,
+      topic: this.intake.topic,
       unit: this.intake.unit,
       excursion: excursion && { level: excursion.level, elapsed: elapsedIn(excursion) },
       pausedFor: this.silence.pausedFor,
@@ -114,8 +115,9 @@ export class Watch {
     this.silence.heardValue();
     this.value = value;
     const level = levelOf(value, this.level, this.settings);
-    // The delay keeps an alarm from going on too soon. One that is on does not go off to wait for it.
-    if (level === 'ok' || this.isOn) return this.reach(level, value);
+    // From one limit to the other there is no state to wait in: ok would be false, and the old one the opposite.
+    const hasCrossedOver = this.isOn && !this.isFaulty;
+    if (level === 'ok' || level === this.level || hasCrossedOver) return this.reach(level, value);
     if (this.excursion?.level !== level) this.excursion = { level, elapsed: 0 };
     this.excursion.runningSince ??= now();
     this.reason = `${describeLevel(level, value, this.intake.unit, this.settings)}, for less than ${this.settings.delay} s`;

@@ -15,8 +15,10 @@ export class Freshness {
     if (timestamp === undefined) return undefined;
     const age = (Date.now() - timestamp) / 1000;
     if (Math.abs(age) <= this.limit) this.offset = Date.now() - now();
-    // If our clock has jumped and the sender's has not, the time as it ran before the jump still fits.
-    const fitsOldClock = this.offset !== undefined && Math.abs(now() + this.offset - timestamp) <= 1000 * this.limit;
-    return age <= this.limit || fitsOldClock ? undefined : `was ${Math.ceil(age)} s old, or a clock is wrong`;
+    // If our clock has jumped and the sender's has not, the time as it ran before the jump still tells the age.
+    const ageByOldClock = this.offset === undefined ? age : (now() + this.offset - timestamp) / 1000;
+    if (Math.abs(ageByOldClock) <= this.limit) return undefined;
+    const oldest = Math.max(age, ageByOldClock);
+    return oldest > this.limit ? `was ${Math.ceil(oldest)} s old, or a clock is wrong` : undefined;
   }
 }

@@ -25,6 +25,7 @@ export interface ReceivedReading {
   flags: readonly string[];
   timestamp?: number;
   isRetained: boolean;
+  busId?: string;
   sensor: { type?: string; model?: string; address?: string; serial?: string };
 }
 
@@ -60,6 +61,7 @@ export function receiveReading(msg: Properties): ReceivedReading {
     flags,
     timestamp,
     isRetained: Boolean(msg.retain) && msg.retain !== 'false',
+    busId: nameOf(body.busId),
     sensor: { type: nameOf(type), model: nameOf(model), address: nameOf(address), serial: nameOf(serial) },
   };
 }

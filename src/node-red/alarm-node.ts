@@ -7,7 +7,7 @@ import { readSettings } from '../settings/read';
 import { messageOf, WqError } from '../support/errors';
 import { type Fields, isRecord } from '../support/fields';
 import { Alarm as Timer, now } from '../support/time';
-import { recallAlarm, rememberAlarm } from './alarm-context';
+import { AlarmContext } from './alarm-context';
 import { settingsOf } from './bus-node';
 import { located } from './inputs';
 import type { Message } from './messages';
@@ -26,11 +26,12 @@ const LOOKS: Record<State | 'waiting', Omit<Status, 'text'>> = {
 };
 
 export function registerAlarmNode(RED: NodeAPI): void {
+  const context = new AlarmContext();
   RED.nodes.registerType('wq-alarm', function (this: Node, config: NodeDef) {
     RED.nodes.createNode(this, config);
     const fields = settingsOf(config);
     try {
-      runAlarm(RED, this, readAlarmSettings(fields));
+      runAlarm(RED, this, readAlarmSettings(fields), context);
     } catch (failure) {
       refuseToRun(this, failure);
       reportFault(this, messageOf(failure), repeatOf(fields));
@@ -38,13 +39,13 @@ export function registerAlarmNode(RED: NodeAPI): void {
   });
 }
 
-function runAlarm(RED: NodeAPI, node: Node, settings: AlarmSettings): void {
+function runAlarm(RED: NodeAPI, node: Node, settings: AlarmSettings, context: AlarmContext): void {
   const line = new StatusLine(node, false);
   let remembered: State | undefined;
-  const watch: Watch = new Watch(settings, unpackMemory(recallAlarm(node), settings), {
+  const watch: Watch = new Watch(settings, unpackMemory(context.recall(node), settings), {
     report(report) {
       // Not at a repeat, which would keep a context store writing to its disk.
-      if (report.state !== remembered) rememberAlarm(node, packMemory(watch.memory, settings));
+      if (report.state !== remembered) context.remember(node, packMemory(watch.memory, settings));
       remembered = report.state;
       node.send({ ...report });
     },
@@ -77,7 +78,7 @@ function runAlarm(RED: NodeAPI, node: Node, settings: AlarmSettings): void {
     isClosed = true;
     stopListening();
     watch.close();
-    rememberAlarm(node, isRemoved ? undefined : packMemory(watch.memory, settings));
+    context.remember(node, isRemoved ? undefined : packMemory(watch.memory, settings));
     done();
   });
 }

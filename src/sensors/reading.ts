@@ -23,6 +23,8 @@ export interface Reading {
   flags: Flag[];
   timestamp: number;
   sensor: SensorDescription;
+  /** With the address, it tells apart probes that have neither a name nor a serial number. */
+  busId: string;
   /** What an oxygen reading was compensated with. */
   compensation?: Compensation;
 }
@@ -105,8 +107,7 @@ export function toReading(
   measurement: Measurement,
   driver: Driver,
   compensation: Compensation,
-  topic: string,
-  sensor: SensorDescription,
+  { topic, sensor, busId }: Pick<Reading, 'topic' | 'sensor' | 'busId'>,
 ): Reading {
   if (driver.derive) measurement.add(rounded(driver.derive(measurement.values, compensation, measurement.flags)));
   const units: Record<string, string> = {};
@@ -119,5 +120,6 @@ export function toReading(
     flags: [...measurement.flags],
     timestamp: Date.now(),
     sensor,
+    busId,
   };
 }

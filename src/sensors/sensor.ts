@@ -170,7 +170,8 @@ export class Sensor implements BusSensor {
     this.addDoubts(measurement, sample, since);
 
     const { values: compensation } = sample.conditions;
-    const reading = toReading(measurement, driver, compensation, this.settings.topic, this.describeWith(corrections));
+    const source = { topic: this.settings.topic, sensor: this.describeWith(corrections), busId: this.bus.id };
+    const reading = toReading(measurement, driver, compensation, source);
     if (this.device.compensations.length > 0) reading.compensation = compensation;
     return reading;
   }

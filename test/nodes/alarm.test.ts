@@ -78,11 +78,48 @@ describe('wq-alarm', () => {
       assert.deepEqual(sent(), ['ok off', 'low on']);
     });
 
-    it('does not go off for the delay between a fault, low and high', async () => {
+    it('takes a first value inside the hysteresis for ok, since no limit was crossed', async () => {
+      for (const oxygen of [5, 5.5, 11.5, 12]) {
+        await start({ high: 12 });
+        await feed(oxygen);
+        assert.deepEqual(sent(), ['ok off']);
+      }
+    });
+
+    it('waits out the delay after a fault too, and stays on meanwhile', async () => {
       await start({ high: 12, delay: 60 });
       await seconds(180);
-      await feed(4, 13);
-      assert.deepEqual(sent(), ['fault on', 'low on', 'high on']);
+      await feed(13, 4);
+      await seconds(59);
+      assert.deepEqual(sent(), ['fault on']);
+      await seconds(1);
+      assert.deepEqual(sent(), ['fault on', 'low on']);
+    });
+
+    it('does not wait to return to an alarm, or to go from one limit to the other', async () => {
+      await start({ high: 12, delay: 60 });
+      await feed(4);
+      await seconds(180);
+      await feed(5.5, 13);
+      assert.deepEqual(sent(), ['low on', 'fault on', 'low on', 'high on']);
+    });
+
+    it('needs no more than a payload and a quality, and takes its settings as text', async () => {
+      await start({ low: '5', hysteresis: '0.5', delay: '2', silentAfter: '10', repeat: '0' });
+      for (const oxygen of [5, 4.9, 5.4, 4.9, 4.9, 5.4, 5.5]) {
+        await post({ payload: { oxygen }, quality: 'good' });
+        await seconds(1);
+      }
+      await seconds(9);
+      assert.deepEqual(
+        rig.readings('a').map(({ state, value, topic, unit }) => [state, value, topic ?? unit]),
+        [
+          ['ok', 5],
+          ['low', 4.9],
+          ['ok', 5.5],
+          ['fault', undefined],
+        ].map((each) => [...each, undefined]),
+      );
     });
 
     it('repeats an unchanged state with the latest value, every 60 s by default', async () => {
@@ -290,20 +327,46 @@ describe('wq-alarm', () => {
   describe('through a deploy', () => {
     for (const delay of [0, 60]) {
       for (const oxygen of [4, 5.5]) {
-        it(`stays on at ${oxygen} mg/L, with a delay of ${delay} s, and through a restart too`, async () => {
+        it(`stays on at ${oxygen} mg/L, with a delay of ${delay} s`, async () => {
           await start({ delay });
           await feed(4);
           await seconds(delay);
           await rig.deploy();
           await feed(oxygen);
           assert.deepEqual(sent(), ['low on', 'low on']);
-          await rig.restart();
+          await rig.deploy();
           await keepSending(70, () => reading({ oxygen }));
           await feed(6);
           assert.deepEqual(sent(), ['low on', 'low on', 'low on', 'ok off']);
         });
       }
+
+      it(`sends no ok beyond its limit after a restart that lost its state, with a delay of ${delay} s`, async () => {
+        await start({ delay, repeat: 50 });
+        await rig.restart();
+        await keepSending(70, () => reading({ oxygen: 4 }));
+        assert.deepEqual(new Set(sent()), new Set(['low on']));
+      });
     }
+
+    it('stays on when its topic is set, and names the probe at once', async () => {
+      await start();
+      await feed(4);
+      await rig.deploy();
+      assert.equal(last().topic, 'Tank 1');
+      await rig.deploy([alarm({ topic: 'Tank 1' })]);
+      await feed(5.5);
+      assert.deepEqual(sent(), ['low on', 'low on', 'low on']);
+    });
+
+    it('stays on after a deploy with a bad setting', async () => {
+      await start();
+      await feed(4);
+      await rig.deploy([alarm({ high: 1 })]);
+      await rig.deploy([alarm()]);
+      await feed(5.5);
+      assert.deepEqual(sent(), ['low on', 'fault on', 'low on']);
+    });
 
     it('stays off inside the hysteresis, but says ok only on a new value', async () => {
       await start({ repeat: 10 });
@@ -364,6 +427,14 @@ describe('wq-alarm', () => {
         assert.equal(last().state, 'fault');
       });
 
+      it(`by ${jump / 3_600_000} h, still takes a backlog for old`, async () => {
+        await start();
+        await feed(4);
+        rig.clock.setSystemTime(Date.now() + jump);
+        await post(reading({ oxygen: 8 }, { timestamp: Date.now() - jump - 600_000 }));
+        assert.deepEqual(sent(), ['low on']);
+      });
+
       it(`by ${jump / 3_600_000} h, still believes a station whose clock did not`, async () => {
         await start();
         await post(throughMqtt(reading({ oxygen: 8 })));
@@ -400,11 +471,18 @@ describe('wq-alarm', () => {
       await start();
       await feed(8);
       await post(reading({ oxygen: 8 }, { sensor: { type: 'oxygen', address: 2 } }));
+      await post(reading({ oxygen: 8 }, { sensor: undefined }));
       await feed(8);
       await post(reading({ oxygen: 8 }, { sensor: { type: 'oxygen', address: 2, serial: 'YL0114010099' } }));
       assert.deepEqual(sent(), ['ok off']);
       await feed(8);
       assert.match(last().reason, /two probes have the topic "Tank 1"/);
+    });
+
+    it('takes two probes that differ in nothing but their bus for a fault', async () => {
+      await start();
+      for (const busId of 'ABA') await post(reading({ oxygen: 8 }, { busId, sensor: { address: 4 } }));
+      assert.deepEqual(sent(), ['ok off', 'fault on']);
     });
 
     it('reads JSON from MQTT as text, as bytes or parsed, and tells stations apart', async () => {

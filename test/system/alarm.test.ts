@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
-import { rmSync } from 'node:fs';
+import { cpSync, rmSync } from 'node:fs';
+import { join } from 'node:path';
 import { createUserDir } from '../../scripts/node-red-process';
 import { useCleanup } from '../support/cleanup';
 import { reading } from '../support/readings';
@@ -25,9 +26,9 @@ describe('wq-alarm in a real Node-RED', () => {
     afterwards(() => rmSync(userDir, { recursive: true, force: true }));
   });
 
-  async function start(config) {
+  async function start(config, flow = FLOW) {
     const contextStorage = { default: { module: 'localfilesystem', config } };
-    const red = await runFlow(FLOW, { userDir, settings: { contextStorage } });
+    const red = await runFlow(flow, { userDir, settings: { contextStorage } });
     afterwards(() => red.stop());
     return red;
   }
@@ -49,6 +50,12 @@ describe('wq-alarm in a real Node-RED', () => {
     await feed(second, 'a1.b2', 5.5);
     await feed(second, 'well', 5.5);
     assert.deepEqual(await states(second, 2), ['low', 'ok']);
+  });
+
+  it('goes on with the alarms of a stored context in format 1', async () => {
+    cpSync(join(__dirname, '..', 'fixtures', 'format-1-alarms'), userDir, { recursive: true });
+    const red = await start({}, [alarm('low'), alarm('faulty')]);
+    assert.deepEqual((await states(red, 2)).sort(), ['fault', 'low']);
   });
 
   it('sends no false ok after a deploy, even with a context store that it cannot use', async () => {

@@ -29,12 +29,12 @@ class Model {
 
   value(value) {
     const { low, high, hysteresis } = this.settings;
-    const was = this.level ?? (value < (low + high) / 2 ? 'low' : 'high');
+    const was = this.level;
     let level = 'ok';
     if (value < low + (was === 'low' ? hysteresis : 0)) level = 'low';
     if (value > high - (was === 'high' ? hysteresis : 0)) level = 'high';
     [this.unpaused, this.sincePausing, this.paused] = [0, undefined, undefined];
-    if (level === 'ok' || this.isOn) return this.become(level);
+    if (level === 'ok' || level === was || (this.isOn && !this.isFaulty)) return this.become(level);
     this.beyond = { level, seconds: this.beyond?.level === level ? this.beyond.seconds : 0, isCounting: true };
   }
 
