@@ -28,6 +28,8 @@ export class Exporter {
 
   export(reading: ReceivedReading): Exported {
     for (const [name, value] of reading.strays) {
+      // Other programs write null or NaN for a value that failed, and the reading's quality must still get through.
+      if (reading.quality !== 'good' && (value == null || typeof value === 'number')) continue;
       throw new WqError('BAD_INPUT', `the value ${quote(name)} must be a finite number, not ${quote(value)}.`);
     }
     const station = reading.station ?? this.settings.station;
@@ -37,6 +39,7 @@ export class Exporter {
       if (objection) return { skipped: `the reading ${objection}` };
       return { publications: this.homeAssistant.publish(reading, station) };
     }
+    if (reading.isRetained && reading.timestamp === undefined) return { skipped: 'a retained reading has no time' };
     const line = toLine(reading, this.settings.measurement, station);
     this.watchName(reading, station);
     return line === undefined ? { skipped: 'the reading has no values' } : { line };

@@ -92,12 +92,11 @@ export class HomeAssistant {
   }
 }
 
-/** A named probe is known by its place, so that a replacement carries on its history. */
-function identityOf({ probe, sensor }: ReceivedReading, station: string | undefined): (string | undefined)[] {
+/** A named probe is known by its place, if the reading tells all of it, so that a replacement carries on its history. */
+function identityOf({ probe, busId, sensor }: ReceivedReading, station: string | undefined): (string | undefined)[] {
   const { type, model, address, serial } = sensor;
-  // Unnamed probes at the same address of two lines have the same topic.
   const isUnnamed = ['', `${type}/${address}`, `${model}/${address}`].includes(probe);
-  return [station, probe, type, model, address, isUnnamed ? serial : undefined];
+  return [station, probe, busId, type, model, address, isUnnamed || !busId ? serial : undefined];
 }
 
 function stateTopic(id: string): string {

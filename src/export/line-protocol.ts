@@ -10,8 +10,8 @@ const STAND_INS: Readonly<Record<string, string>> = { '\n': '␊', '\r': '␍', 
 
 /** Undefined for a reading without values, since a line needs a field. */
 export function toLine(reading: ReceivedReading, measurement: string, station: string | undefined): string | undefined {
-  const { probe, quality, values, timestamp } = reading;
-  if (timestamp === undefined || timestamp < 0 || timestamp > LATEST_TIME) {
+  const { probe, quality, values, timestamp = Date.now() } = reading;
+  if (timestamp < 0 || timestamp > LATEST_TIME) {
     throw new WqError('BAD_INPUT', `the reading's timestamp must be ms since 1970, not ${quote(timestamp)}.`);
   }
   if (values.size === 0) return undefined;
@@ -26,12 +26,17 @@ export function toLine(reading: ReceivedReading, measurement: string, station: s
 
 /** A backslash stands for itself, but at the end it would swallow the separator. */
 function tag(value: string): string {
-  return escape(value.replace(/[\n\r\0]|\\$/g, (character) => STAND_INS[character]));
+  return escape(value.replace(/[\n\r\0␊␍␀␛]|[\\＼]$/g, standIn));
 }
 
 function fieldName(name: string): string {
   if (RESERVED_NAMES.includes(name)) return `${name}_value`;
-  return escape(name.replace(/[\n\r\t\0\\]/g, (character) => STAND_INS[character]));
+  return escape(name.replace(/[\n\r\t\0\\␊␍␉␀＼␛]/g, standIn));
+}
+
+/** A look-alike that was in the name already is marked, so that no two names become one. */
+function standIn(character: string): string {
+  return STAND_INS[character] ?? `␛${character}`;
 }
 
 function escape(text: string): string {

@@ -2,10 +2,10 @@ import assert from 'node:assert/strict';
 import { registerExportNode } from '../../src/node-red/export-node';
 import { checkDiscovery, shownBy } from '../support/home-assistant';
 import { NO_READINGS, reading, throughMqtt } from '../support/readings';
-import { useRig } from '../support/rig';
+import { sensor, useRig } from '../support/rig';
 
 const VALUES = { temperature: 17, oxygen: 8.77821 };
-const withSerial = (serial) => ({ sensor: { type: 'oxygen', address: 2, serial } });
+const withSerial = (serial, busId?) => ({ busId, sensor: { type: 'oxygen', address: 2, serial } });
 
 describe('wq-export', () => {
   const rig = useRig(registerExportNode);
@@ -69,9 +69,35 @@ describe('wq-export', () => {
       assert.deepEqual([rig.status('e').text, rig.errors], ['not sent: the reading has no values', []]);
     });
 
-    it('refuses a time that is missing, or is not in ms', async () => {
+    it('times a reading without a timestamp by its arrival, unless it was retained', async () => {
       await start({});
-      for (const timestamp of [undefined, -1, 1797852600123e3]) {
+      const bare = { payload: { ph: 7 }, quality: 'good' };
+      const arrival = Date.now();
+      assert.equal(await lineOf({ ...bare }), `water,quality=good ph=7 ${arrival}000000`);
+      assert.deepEqual(await exported({ ...bare, retain: true }), []);
+      assert.equal(rig.status('e').text, 'not sent: a retained reading has no time');
+    });
+
+    it('leaves out the failed values of a bad reading', async () => {
+      await start({});
+      const bad = reading({ temperature: 17, oxygen: null, saturation: NaN }, { quality: 'bad', timestamp: 1 });
+      assert.equal(await lineOf(bad), 'water,probe=Tank\\ 1,quality=bad temperature=17 1000000');
+    });
+
+    it('keeps names apart that differ only in a look-alike', async () => {
+      await start({});
+      const characters = ['', ...'\n␊␛\\＼'];
+      const names = new Set(
+        characters.flatMap((a) => characters.flatMap((b) => characters.map((c) => `x${a}${b}${c}`))),
+      );
+      const lines = new Set();
+      for (const topic of names) lines.add(await lineOf(reading(VALUES, { topic, timestamp: 1 })));
+      assert.equal(lines.size, names.size);
+    });
+
+    it('refuses a time that is not in ms', async () => {
+      await start({});
+      for (const timestamp of [-1, 1797852600123e3]) {
         assert.match(await refusal(reading(VALUES, { timestamp })), /^BAD_INPUT: .*timestamp/);
       }
     });
@@ -122,6 +148,7 @@ describe('wq-export', () => {
         [VALUES, 'uncertain'],
         [{ temperature: 17 }, 'bad'],
         [{}, 'bad'],
+        [{ oxygen: null }, 'bad'],
       ]) {
         const { device, state } = await publish(reading(payload, { quality, flags: ['held', 'stuck'] }));
         assert.deepEqual(
@@ -154,7 +181,8 @@ describe('wq-export', () => {
         ...[...names, `${'x'.repeat(300)}1`, `${'x'.repeat(300)}2`].map((topic) => reading(VALUES, { topic })),
         throughMqtt(reading(VALUES, { topic: 'b' }), 'north a'),
         reading(VALUES, { topic: 'a b', sensor: { type: 'oxygen', address: 3 } }),
-        ...['A', 'B'].map((serial) => reading(VALUES, { topic: 'oxygen/2', ...withSerial(serial) })),
+        ...['A', 'B'].map((serial) => reading(VALUES, { topic: 'oxygen/2', ...withSerial(serial, 'bus') })),
+        ...['A', 'B'].map((serial) => reading(VALUES, withSerial(serial))),
       ];
       const ids = [];
       for (const msg of messages) {
@@ -164,11 +192,30 @@ describe('wq-export', () => {
       assert.equal(new Set(ids.map((id) => id.toLowerCase())).size, 6 * messages.length);
     });
 
-    it('refuses a second probe of the same name and address, until the first has expired', async () => {
-      const { state } = await publish(reading(VALUES, withSerial('A')));
-      assert.match(await refusal(reading(VALUES, withSerial('B'))), /^BAD_INPUT: .*name of two probes, "A" and "B"/);
+    it('tells apart real probes that differ in nothing but their bus, also after a restart', async () => {
+      const probes = ['bus', 'other'].map((bus) => sensor('jumo-turbidity', { id: `on-${bus}`, bus, wires: [['e']] }));
+      const other = { id: 'other', type: 'wq-bus', transport: 'simulator' };
+      const exporter = { id: 'e', type: 'wq-export', format: 'home-assistant' };
+      await rig.start([...probes, other, exporter], [], { transport: 'simulator' });
+      const topics = async () => {
+        for (const { id } of probes) rig.node(id).receive({});
+        await rig.pass(10_000);
+        return new Set(rig.readings('e').map(({ topic }) => topic));
+      };
+      const first = await topics();
+      assert.deepEqual([first.size, rig.readings('e').length], [4, 4]);
+      await rig.restart();
+      assert.deepEqual([await topics(), rig.readings('e').length], [first, 8]);
+    });
+
+    it('refuses a second probe of the same name, bus and address, until the first has expired', async () => {
+      const { state } = await publish(reading(VALUES, withSerial('A', 'bus')));
+      assert.match(
+        await refusal(reading(VALUES, withSerial('B', 'bus'))),
+        /^BAD_INPUT: .*name of two probes, "A" and "B"/,
+      );
       await rig.pass(180_000);
-      assert.equal((await publish(reading(VALUES, withSerial('B')))).state.topic, state.topic);
+      assert.equal((await publish(reading(VALUES, withSerial('B', 'bus')))).state.topic, state.topic);
     });
 
     it('keeps apart quantities with awkward names', async () => {

@@ -72,7 +72,14 @@ describe('InfluxDB, on a real server', () => {
     });
 
     it('gives back a look-alike for a line break or a final backslash, which no tag can hold', async () => {
-      const cases = { 'a\nb': 'a␊b', 'a\r\nb x=1': 'a␍␊b x=1', 'a\\': 'a＼', 'a\\\\': 'a\\＼', 'a\\\n': 'a\\␊' };
+      const cases = {
+        'a\nb': 'a␊b',
+        'a\r\nb x=1': 'a␍␊b x=1',
+        'a\\': 'a＼',
+        'a\\\\': 'a\\＼',
+        'a\\\n': 'a\\␊',
+        'a␊b': 'a␛␊b',
+      };
       for (const [topic, probe] of Object.entries(cases)) {
         assert.deepEqual(await roundTrip({ ph: 7 }, { topic }), { ph: 7, probe, quality: 'good', station: STATION });
       }
