@@ -16,6 +16,10 @@ export interface Clock {
 /** Hears each request, and answers through the listener of the connection that is open by then. */
 export type MemoryLine = (frame: Buffer, open: () => ConnectionListener | undefined) => void;
 
+const LATEST_FOREIGN_REPLY = 50;
+// The two reads that may take a displaced reply after it.
+const SPARED_AFTERWARDS = 60;
+
 export const MEMORY_BUS = { transport: 'rtu-tcp', host: 'memory.invalid' };
 
 /** Puts the built package on sinon's clock, and its TCP connections on `line`. */
@@ -63,7 +67,7 @@ export function faultyLine(probes: SimulatedProbe[], faulted: () => void): Memor
     ],
     unasked: (reply) => [
       [0, reply],
-      [random(50), foreign(reply)],
+      [random(LATEST_FOREIGN_REPLY), foreign(reply)],
     ],
     closed: (reply) => [
       [0, reply],
@@ -71,14 +75,18 @@ export function faultyLine(probes: SimulatedProbe[], faulted: () => void): Memor
     ],
   };
   const kinds = Object.values(faults);
+  let spareUntil = -Infinity;
   return (frame, open) => {
     const reply = respond(probes, frame) ?? Buffer.alloc(0);
     const usual = timeOnLine(frame.length + reply.length) - SILENCE;
-    if (random(20) > 0 || reply.length === 0)
+    if (random(20) > 0 || performance.now() < spareUntil || reply.length === 0)
       return void setTimeout(() => open()?.data(Buffer.concat([frame, reply])), usual);
     faulted();
     setTimeout(() => open()?.data(frame), frame.length * CHARACTER);
-    for (const [after, event] of kinds[random(kinds.length)](reply)) {
+    const fault = kinds[random(kinds.length)];
+    // A foreign reply in the place of one that is lost leaves no trace on the line: see docs/wiring.md.
+    if (fault === faults.unasked) spareUntil = performance.now() + usual + LATEST_FOREIGN_REPLY + SPARED_AFTERWARDS;
+    for (const [after, event] of fault(reply)) {
       setTimeout(
         () => (event === 'close' ? open()?.lost('the gateway closed the connection.') : open()?.data(event)),
         usual + after,
