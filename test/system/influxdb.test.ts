@@ -105,6 +105,16 @@ describe('InfluxDB, on a real server', () => {
     });
   });
 
+  it('11 InfluxDB makes its database, also on a server that comes up later', async () => {
+    await influx.stop();
+    const probes = { 'wq-influx-oxygen': { warmup: 0.5 } };
+    const red = await runExample(loadExample('11 InfluxDB', probes, { INFLUX_URL: influx.url, DATABASE: 'late' }));
+    afterwards(() => red.stop());
+    await red.waitFor('wq-influx-waiting', Boolean);
+    await influx.start();
+    await eventually('a point', async () => (await influx.query('SELECT * FROM water', 'late')).length > 0, 75_000);
+  });
+
   it('11 InfluxDB stores every reading, also those taken while the database was stopped', async () => {
     const quick = (id) => ({ warmup: 0.5, interval: 0.5, wires: [['wq-influx-export', id], []] });
     const probes = { 'wq-influx-oxygen': quick('taken'), 'wq-influx-ph': quick('taken') };
