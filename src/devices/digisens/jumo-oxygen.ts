@@ -63,6 +63,8 @@ export const jumoOxygen: Device = {
   // The membrane lasts about a million measurements.
   interval: 60,
   compensations: ['pressure', 'salinity', 'temperature'],
+  // Its start takes longer, so probes that fall due with it start first: their results can then be read while it measures.
+  lead: digisens.lead - 20,
 
   configure(fields) {
     const settings = readSettings(SETTINGS, fields);
