@@ -31,7 +31,10 @@ export async function adopt(
   onlyOwn: boolean,
 ): Promise<Document> {
   const { driver } = request;
-  const chosen = choose(transaction.stored.unclaimed(onlyOwn ? [driver.calibration] : calibrationsOf(driver)), from);
+  const { stored } = transaction;
+  const calibrations = onlyOwn ? [driver.calibration] : calibrationsOf(driver);
+  const unclaimed = from === undefined ? stored.unclaimed(calibrations) : [];
+  const chosen = choose(unclaimed.length > 0 ? unclaimed : stored.adoptable(calibrations), from);
   const adjustments = [];
   for (const { calibration, correction } of chosen) {
     requireSameUnit(correction, calibration);
@@ -40,8 +43,8 @@ export async function adopt(
   }
   const adopted = chosen[0].was;
   const result = await transaction.adjust(request, adjustments, { adopted });
-  if (transaction.stored.unclaimed(calibrationsOf(driver)).every((left) => left.from !== chosen[0].from)) {
-    transaction.stored.succeed(chosen[0].from);
+  if (stored.adoptable(calibrationsOf(driver)).every((left) => left.from !== chosen[0].from)) {
+    stored.succeed(chosen[0].from);
   }
   return { ...result, adopted };
 }

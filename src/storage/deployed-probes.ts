@@ -1,11 +1,23 @@
+import { Alarm, now } from '../support/time';
 import { describeProbe } from './describe-probe';
 import type { RosterEntry } from './formats';
 import { entriesAt, heldPlaceOf, fetchHold, holdsToFetch, memberAt, moveHold } from './holds';
 import { type Identity, keyFor } from './keys';
-import { entriesNamedBy, type Match, matchNewcomers, sameDevice, samePlace } from './matching';
+import {
+  entriesNamedBy,
+  labelsDiffer,
+  type Match,
+  matchNewcomers,
+  otherDevicesAt,
+  sameDevice,
+  samePlace,
+} from './matching';
 import type { Member } from './member';
 import { Roster } from './roster';
 import type { Store } from './store';
+
+/** A station's probes tell their serial numbers one by one, and an SD card should not get a roster for each. */
+const GATHERING_TIME = 30_000;
 
 const byDirectory = new Map<string | Store, DeployedProbes>();
 
@@ -13,6 +25,7 @@ const byDirectory = new Map<string | Store, DeployedProbes>();
 export class DeployedProbes {
   private loaded?: Roster;
   readonly members = new Set<Member>();
+  private readonly lateUpdate = new Alarm(() => this.loaded?.update());
 
   private constructor(private store: Store) {}
 
@@ -37,7 +50,10 @@ export class DeployedProbes {
   leave(member: Member): void {
     if (!this.members.delete(member)) return;
     if (member.entry && !this.isRead(member.entry)) this.loaded?.closeFiles(member.entry);
-    if (this.members.size === 0) byDirectory.delete(member.store.directory ?? member.store);
+    if (this.members.size > 0) return;
+    this.lateUpdate.clear();
+    this.loaded?.update();
+    byDirectory.delete(member.store.directory ?? member.store);
   }
 
   isRead(entry: RosterEntry): boolean {
@@ -70,11 +86,12 @@ export class DeployedProbes {
       running: deployed.flatMap(({ entry }) => entry ?? []),
       hasCorrection: (entry) => roster.hasCorrection(entry),
     });
-    const matchOf = (each: Member): Match => matches.get(each) ?? { possible: [] };
+    const matchOf = (each: Member): Match => matches.get(each) ?? { possible: [], unlikely: [] };
     // Every hold is looked up before any is moved.
     const owned = new Set(deployed.map((each) => each.entry ?? matchOf(each).own));
-    const holds = newcomers.map((each) => holdsToFetch(each, matchOf(each), owned));
-    for (const each of newcomers) this.seat(each, matchOf(each));
+    const free = roster.entries.filter((entry) => !owned.has(entry));
+    const holds = newcomers.map((each) => holdsToFetch(each, matchOf(each), free, deployed));
+    for (const each of newcomers) this.seat(each, matchOf(each), free);
     newcomers.forEach((each, index) => holds[index].forEach((from) => moveHold(from, each, this.members)));
     for (const each of newcomers) this.followSerial(each);
     roster.update();
@@ -84,8 +101,11 @@ export class DeployedProbes {
   identified(member: Member): void {
     if (member.nodes.size === 0) member.entry = undefined;
     if (!member.entry) return void this.entryOf(member);
+    const presumed = member.entry;
     this.followSerial(member);
-    this.roster.update();
+    // Without a correction or a hold, a crash meanwhile loses nothing that the probe will not tell again.
+    if ([presumed, member.entry].some((entry) => entry.held || this.roster.hasCorrection(entry))) this.roster.update();
+    else this.lateUpdate.set(now() + GATHERING_TIME);
   }
 
   /** The probe is known to be where its identity says. */
@@ -127,7 +147,7 @@ export class DeployedProbes {
     );
   }
 
-  private seat(member: Member, { own, possible, cameFrom }: Match): void {
+  private seat(member: Member, { own, possible, unlikely, cameFrom }: Match, free: readonly RosterEntry[]): void {
     const { roster } = this;
     const entry = own ?? roster.draft(member.identity);
     const { identity, store } = member;
@@ -136,14 +156,27 @@ export class DeployedProbes {
         `The correction of ${describeProbe(own)} applies to ${describeProbe(identity)} now. Send resetCalibration if that is another probe.`,
       );
     }
+    for (const other of own ? [] : otherDevicesAt(identity, free).filter((each) => roster.hasCorrection(each))) {
+      store.warn(
+        `The correction of ${describeProbe(other)} was made for ${other.device.at(-1)}, and is not applied to ${identity.device.at(-1)}. Calibrate it again.`,
+      );
+    }
     // It has its probe back, so the others stop waiting for it. A copy with the same label still has to choose.
     for (const other of own ? roster.entries : []) {
       if (other.label === undefined || other.label !== entry.label)
         other.unclaimed = other.unclaimed.filter((id) => id !== entry.id);
     }
-    const unclaimed = possible.filter((each) => roster.hasCorrection(each)).map(({ id }) => id);
+    const corrected = possible.filter((each) => roster.hasCorrection(each));
+    const unclaimed = corrected.filter((each) => !unlikely.includes(each)).map(({ id }) => id);
+    const left = corrected.filter((each) => unlikely.includes(each) && !entry.leftBehind?.includes(each.id));
+    if (left.length > 0) {
+      entry.leftBehind = [...left.map(({ id }) => id), ...(entry.leftBehind ?? [])];
+      member.owesWarning = true;
+    }
+    for (const replaced of left.filter((each) => labelsDiffer(each, identity) && samePlace(each, identity)))
+      replaced.declined = true;
     entry.unclaimed = [...new Set([...unclaimed, ...entry.unclaimed])].filter((id) => id !== entry.id);
-    if (cameFrom && unclaimed.includes(cameFrom.id)) entry.cameFrom = cameFrom.id;
+    if (cameFrom && corrected.includes(cameFrom)) entry.cameFrom = cameFrom.id;
     this.assign(member, entry);
   }
 
@@ -174,7 +207,8 @@ export class DeployedProbes {
     }
     const entry = known ?? roster.draft(identity);
     if (isEmpty) roster.remove(presumed);
-    if (!known && isEmpty) Object.assign(entry, { unclaimed: presumed.unclaimed, cameFrom: presumed.cameFrom });
+    const { unclaimed, cameFrom, leftBehind } = presumed;
+    if (!known && isEmpty) Object.assign(entry, { unclaimed, cameFrom, leftBehind });
     if ((mayBeItsOwn || told.serial === undefined) && roster.hasCorrection(presumed)) entry.unclaimed.push(presumed.id);
     if (presumed.serial === undefined && presumed.held) entry.held = true;
 

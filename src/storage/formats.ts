@@ -57,6 +57,8 @@ export interface RosterEntry {
   /** The entries whose correction may be this probe's, and which of them its nodes came from. */
   unclaimed: string[];
   cameFrom?: string;
+  /** The entries whose correction is taken to be another probe's. It casts no doubt, but can be adopted. */
+  leftBehind?: string[];
   /** Its correction was offered to a probe that did not want it, and is offered to no further new ones. */
   declined?: boolean;
   /** The hold at its address was meant for this probe, and follows its serial number. */
@@ -108,10 +110,10 @@ function isCoefficients(value: unknown): boolean {
 
 function isRosterEntry(entry: unknown): boolean {
   if (!isRecord(entry)) return false;
-  const { id, device, nodes, unclaimed, keys, bus, line, label, serial } = entry;
+  const { id, device, nodes, unclaimed, leftBehind = [], keys, bus, line, label, serial } = entry;
   return (
     isString(id) &&
-    isListOf([device, nodes, unclaimed], isKey) &&
+    isListOf([device, nodes, unclaimed, leftBehind], isKey) &&
     isListOf([bus, line, label, serial], (text) => text === undefined || isString(text)) &&
     Array.isArray(keys) &&
     keys.length > 0 &&

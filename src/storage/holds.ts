@@ -1,7 +1,7 @@
 import { describeProbe } from './describe-probe';
 import type { RosterEntry } from './formats';
 import { type Identity, marksKeyFor, sameKey } from './keys';
-import { type Match, sameDevice, samePlace } from './matching';
+import { type Match, otherDevicesAt, sameDevice, samePlace } from './matching';
 import type { Member } from './member';
 import { StoredFlags } from './stored-flags';
 
@@ -28,19 +28,26 @@ export function heldPlaceOf(entry: RosterEntry, { identity, store }: Member): He
   return held || calibrating ? [{ held, calibrating, place: { ...entry } }] : [];
 }
 
-/** `owned` are the entries that have their probe. The hold of a known serial number waits for that to turn up. */
+/**
+ * `free` are the entries that have no probe, and `deployed` all probes in use. The hold of a known serial number waits
+ * for that to turn up, unless its address is read as another type or model.
+ */
 export function holdsToFetch(
   member: Member,
   { own, possible, cameFrom }: Match,
-  owned: ReadonlySet<unknown>,
+  free: readonly RosterEntry[],
+  deployed: readonly Member[],
 ): HeldPlace[] {
   const found = own ? heldPlaceOf(own, member) : [];
-  for (const entry of possible.filter((each) => each.serial === undefined && !owned.has(each))) {
+  for (const entry of otherDevicesAt(member.identity, free)) {
+    if (!memberAt(entry, deployed)) found.push(...heldPlaceOf(entry, member));
+  }
+  for (const entry of possible.filter((each) => each.serial === undefined && free.includes(each))) {
     const places = heldPlaceOf(entry, member);
     const staysHeld = entry !== cameFrom && entry.line !== undefined && !samePlace(entry, member.identity);
     if (entry === cameFrom || entry.address === member.identity.address)
       found.push(...places.map((place) => ({ ...place, staysHeld })));
-    else if (places.some(({ held }) => held)) {
+    else if (places.some(({ held }) => held) && !memberAt(entry, deployed)) {
       member.store.warn(
         `The hold of ${describeProbe(entry)} has no node any more. Send hold if ${describeProbe(member.identity)} is that probe.`,
       );

@@ -22,6 +22,8 @@ export interface Match {
   own?: RosterEntry;
   /** The entries that it may be. */
   possible: RosterEntry[];
+  /** Those among them that it is taken not to be. */
+  unlikely: RosterEntry[];
   /** That which its nodes read before, if it is among those. */
   cameFrom?: RosterEntry;
 }
@@ -40,6 +42,22 @@ function sameBusOrLine(a: Identity, b: Identity): boolean {
 
 export function samePlace(a: Identity, b: Identity): boolean {
   return a.address === b.address && sameBusOrLine(a, b);
+}
+
+/** A new label means a new probe. Another case or spacing may be only a slip. */
+export function labelsDiffer(a: Identity, b: Identity): boolean {
+  const [first, second] = [a, b].map(({ label }) => label?.normalize('NFKC').toLowerCase().replace(/\s/g, ''));
+  return first !== undefined && second !== undefined && first !== second;
+}
+
+/** It was listed from the files of a release without a roster, and no node has read it since. */
+function predatesRoster({ line, simulated, nodes }: RosterEntry): boolean {
+  return line === undefined && (!simulated || nodes.length === 0);
+}
+
+/** What was read at this place as another type or model. */
+export function otherDevicesAt(place: Identity, entries: readonly RosterEntry[]): RosterEntry[] {
+  return entries.filter((entry) => entry.line !== undefined && samePlace(entry, place) && !sameDevice(entry, place));
 }
 
 function wasReadBy(entry: RosterEntry, { nodes }: Newcomer): boolean {
@@ -99,14 +117,15 @@ export function matchNewcomers(scene: Scene): Map<Newcomer, Match> {
         own?.bus !== undefined
           ? []
           : [...(named.get(newcomer) ?? []), ...free.filter((entry) => couldBe(entry, newcomer, scene))];
-      return [
-        newcomer,
-        {
-          own,
-          possible: [...new Set([...former, ...unsure, ...inherited])].filter((entry) => entry !== own),
-          cameFrom: former.at(-1),
-        },
-      ];
+      const passedOver = free.filter(({ id }) => former.some(({ leftBehind }) => leftBehind?.includes(id)));
+      const possible = [...new Set([...former, ...unsure, ...inherited, ...passedOver])].filter((each) => each !== own);
+      const unlikely = possible.filter(
+        (entry) =>
+          passedOver.includes(entry) ||
+          labelsDiffer(entry, newcomer.identity) ||
+          (!inherited.includes(entry) && isOfAnotherProbe(entry, newcomer, scene)),
+      );
+      return [newcomer, { own, possible, unlikely, cameFrom: former.at(-1) }];
     }),
   );
 }
@@ -136,10 +155,16 @@ function isInDoubt(own: RosterEntry, named: readonly RosterEntry[], newcomer: Ne
 /** For a probe that is new to the roster: whether it could be this one, which no node reads any more. */
 function couldBe(entry: RosterEntry, { identity }: Newcomer, { newcomers, running }: Scene): boolean {
   if (entry.declined) return false;
-  const bothLabelled = entry.label !== undefined && identity.label !== undefined;
-  if (sameBusOrLine(entry, identity)) return entry.address === identity.address || !bothLabelled;
-  // All that is known of the older label is its address, and a new label has always meant a new probe.
-  if (entry.address !== identity.address || bothLabelled) return false;
+  if (sameBusOrLine(entry, identity)) return entry.address === identity.address || !labelsDiffer(entry, identity);
   const buses = [...running, ...newcomers.map((each) => each.identity)];
-  return !buses.some(({ bus }) => bus === entry.bus);
+  return entry.address === identity.address && !buses.some(({ bus }) => bus === entry.bus);
+}
+
+/** A folder without a roster holds the corrections of probes that went long ago. They cast no doubt on the others. */
+function isOfAnotherProbe(entry: RosterEntry, { identity }: Newcomer, { newcomers }: Scene): boolean {
+  if (!predatesRoster(entry)) return false;
+  const hasSuccessor = newcomers.some(
+    ({ identity: other }) => sameDevice(entry, other) && entry.address === other.address && labelsDiffer(entry, other),
+  );
+  return entry.label === undefined ? entry.address !== identity.address : identity.label === undefined && hasSuccessor;
 }

@@ -15,4 +15,6 @@ export interface Member extends Newcomer {
   readonly alwaysHasSerial: boolean;
   /** Undefined until it has been matched, and again after any change. */
   entry?: RosterEntry;
+  /** The edit that brought it left a correction behind, and the log has yet to say so. */
+  owesWarning?: boolean;
 }

@@ -48,6 +48,7 @@ export class StoredProbe implements Member {
   told?: { serial?: string };
   orderedHold?: boolean;
   entry?: RosterEntry;
+  owesWarning?: boolean;
   private deployed: DeployedProbes;
   private matchedLabel?: string;
   private hasWarned = false;
@@ -132,6 +133,7 @@ export class StoredProbe implements Member {
   flagsSince(time: number, calibrations: readonly CalibrationSpec[] = []): Flag[] {
     const unclaimed = this.unclaimed(calibrations);
     const flags = this.flags.flagsSince(time);
+    if (this.owesWarning && calibrations.length > 0) this.warnOfLeftBehind(calibrations);
     if (unclaimed.length === 0) return flags;
     if (!this.hasWarned) this.warnOf(unclaimed[0]);
     return [...flags, 'correction-unclaimed'];
@@ -145,28 +147,13 @@ export class StoredProbe implements Member {
 
   /** The likeliest first. */
   unclaimed(calibrations: readonly CalibrationSpec[]): Unclaimed[] {
-    const own = this.matched();
-    const { roster } = this.deployed;
-    const found: Unclaimed[] = [];
-    for (const calibration of calibrations) {
-      const mayHaveOne = !calibration.flash && (calibration.origin !== undefined || own.unclaimed.length > 0);
-      if (!mayHaveOne || this.corrections.has(calibration)) continue;
-      for (const entry of [own, ...this.possibleEntries(own)]) {
-        const correction = roster
-          .filesOf(entry)
-          .corrections.nearest(calibration, entry === own ? this.inUse : () => []);
-        if (!correction) continue;
-        const was = entry === own ? `${correction.quantity} before the profile changed` : describeProbe(entry);
-        found.push({
-          from: entry.id,
-          was,
-          isLikely: entry === own || entry.id === own.cameFrom,
-          calibration,
-          correction,
-        });
-      }
-    }
-    return found.sort((a, b) => Number(b.isLikely) - Number(a.isLikely));
+    return this.offers(calibrations, this.matched().unclaimed);
+  }
+
+  /** Those, and the corrections that were taken to be another probe's. */
+  adoptable(calibrations: readonly CalibrationSpec[]): Unclaimed[] {
+    const { unclaimed, leftBehind = [] } = this.matched();
+    return this.offers(calibrations, [...new Set([...unclaimed, ...leftBehind])]);
   }
 
   /** This settles any claim for the quantity. */
@@ -189,6 +176,7 @@ export class StoredProbe implements Member {
     // It cannot be those others as well, so they stay on offer for the probes that may be.
     for (const entry of passedOver) delete entry.declined;
     own.unclaimed = [];
+    delete own.leftBehind;
     if (former && !deployed.isRead(former)) {
       for (const hold of heldPlaceOf(former, this)) moveHold(hold, this, deployed.members);
       own.keys = [...own.keys, ...former.keys];
@@ -212,18 +200,53 @@ export class StoredProbe implements Member {
     return this.deployed.entryOf(this);
   }
 
+  private offers(calibrations: readonly CalibrationSpec[], ids: readonly string[]): Unclaimed[] {
+    const own = this.matched();
+    const { roster } = this.deployed;
+    const found: Unclaimed[] = [];
+    for (const calibration of calibrations) {
+      const mayHaveOne = !calibration.flash && (calibration.origin !== undefined || ids.length > 0);
+      if (!mayHaveOne || this.corrections.has(calibration)) continue;
+      for (const entry of [own, ...this.possibleEntries(own, ids)]) {
+        const correction = roster
+          .filesOf(entry)
+          .corrections.nearest(calibration, entry === own ? this.inUse : () => []);
+        if (!correction) continue;
+        const was = entry === own ? `${correction.quantity} before the profile changed` : describeProbe(entry);
+        found.push({
+          from: entry.id,
+          was,
+          isLikely: entry === own || entry.id === own.cameFrom,
+          calibration,
+          correction,
+        });
+      }
+    }
+    return found.sort((a, b) => Number(b.isLikely) - Number(a.isLikely));
+  }
+
   private noticeNewLabel(): void {
     const { label } = this.probe;
     if (label !== this.matchedLabel && this.nodes.size > 0) this.entry = undefined;
     this.matchedLabel = label;
   }
 
-  private possibleEntries(own: RosterEntry): RosterEntry[] {
+  private possibleEntries(own: RosterEntry, ids: readonly string[] = own.unclaimed): RosterEntry[] {
     const { deployed } = this;
-    return own.unclaimed
+    return ids
       .flatMap((id) => deployed.roster.withId(id) ?? [])
       .filter(({ serial }) => own.serial === undefined || serial === undefined)
       .filter((entry) => !deployed.isRead(entry) || (entry.label !== undefined && entry.label === own.label));
+  }
+
+  private warnOfLeftBehind(calibrations: readonly CalibrationSpec[]): void {
+    this.owesWarning = false;
+    const left = this.offers(calibrations, this.matched().leftBehind ?? []).find(({ from }) => from !== this.entry?.id);
+    if (!left) return;
+    this.store.warn(
+      `The correction of ${left.was} (K ${left.correction.k}, B ${left.correction.b}) is left behind, for ${describeProbe(this.identity)} counts as another probe. ` +
+        'Send adoptCalibration if it is the same one.',
+    );
   }
 
   private warnOf({ was, correction }: Unclaimed): void {

@@ -59,7 +59,7 @@ describe('a correction and a hold, when the flow is edited', () => {
     'the node is deleted, and made again at another address': [{ id: 'n' }, () => [ntu({ id: 'm', address: 6 })], 6],
     'a probeId is added': [{}, () => [ntu({ probeId: 'T1' })], 5],
     'the probeId is removed': [{ probeId: 'T1' }, () => [ntu()], 5],
-    'the probeId changes': [{ probeId: 'T1' }, () => [ntu({ probeId: 't1' })], 5],
+    'the probeId changes its case and spacing': [{ probeId: 'T1' }, () => [ntu({ probeId: 't 1' })], 5],
     'the node gets a new bus on another port': [{}, () => [bus('b2', '/dev/ttyB'), ntu({ bus: 'b2' })], 5],
     'the flow is imported for another port': [{}, () => [bus('b2', '/dev/ttyB'), ntu({ id: 'm', bus: 'b2' })], 5],
   };
@@ -94,6 +94,70 @@ describe('a correction and a hold, when the flow is edited', () => {
       assert.deepEqual([await reads(id), await commands(id)], [[40], ['resetCalibration']]);
     });
   }
+
+  const relabelled = {
+    'in its node': [() => [ntu({ probeId: 'T2' })]],
+    'with a new import': [() => [bus('b2'), ntu({ bus: 'b2', id: 'm', probeId: 'T2' })]],
+    'where the release that stored them kept no roster': [() => [ntu({ probeId: 'T2' })], forgetRoster],
+  };
+  for (const [name, [edited, between]] of Object.entries<[() => { id: string }[], () => void]>(relabelled as never)) {
+    it(`start clean under a new label ${name}, with one warning, and can still be adopted`, async () => {
+      await startCorrected({ probeId: 'T1' });
+      await rig.restart(between, edited());
+      const { id } = edited().at(-1);
+      assert.deepEqual([await reads(id), await reads(id), await commands(id)], [[40], [40], []]);
+      assert.deepEqual(await rig.command('getCalibration', {}, id), { k: 1, b: 0, storedIn: 'host' });
+      assert.match(rig.logged('WARN').join('\n'), /^The correction of probe "T1".*K 1.25, B 0.*left behind.*"T2".*$/);
+      await rig.restart();
+      assert.deepEqual([await reads(id), rig.logged('WARN')], [[40], []]);
+      await rig.command('adoptCalibration', {}, id);
+      assert.deepEqual([await reads(id), await commands(id)], [[50], ['adoptCalibration', 'setCalibration']]);
+    });
+  }
+
+  it('of a replaced label: the hold stays, no later node is in doubt, and the old label has its correction', async () => {
+    await startCorrected({ probeId: 'T1' }, [jumoAt(5), jumoAt(6)]);
+    await rig.command('hold');
+    await rig.deploy([ntu({ probeId: 'T2' })]);
+    assert.deepEqual(await reads(), [40, 'held']);
+    await rig.deploy([ntu({ probeId: 'T2' }), ntu({ id: 'b', address: 6 })]);
+    assert.deepEqual(await reads('b'), [40]);
+    await rig.deploy([ntu({ probeId: 'T1' })]);
+    assert.deepEqual(await reads(), [50, 'held']);
+  });
+
+  it('of probes that went before there was a roster cast no doubt on an unchanged flow', async () => {
+    const [gone, replaced] = [ntu(), ntu({ id: 'labelled', address: 7, probeId: 'T1' })];
+    await startCorrected({}, [jumoAt(5), jumoAt(6), jumoAt(7)], [replaced]);
+    await rig.command('setCalibration', { k: 1.5 }, replaced.id);
+    await rig.command('hold', {}, replaced.id);
+    const flow = [
+      addSecondLine([jumoAt(7)]),
+      { ...gone, id: 'b', address: 6 },
+      { ...replaced, probeId: 'T2' },
+      ntu({ id: 'c', bus: 'second', address: 7 }),
+    ];
+    await rig.restart(forgetRoster, flow);
+    assert.deepEqual([await reads('b'), await reads(replaced.id), await reads('c')], [[40], [40, 'held'], [40]]);
+    assert.match(rig.logged('WARN').join(), /correction of address 5.*left behind/);
+    assert.doesNotMatch(rig.logged('WARN').join(), /hold/);
+    await rig.command('adoptCalibration', {}, 'b');
+    assert.deepEqual(await reads('b'), [50]);
+  });
+
+  it('of another type at that address: the hold comes along, and the log names the correction', async () => {
+    await startCorrected();
+    await rig.command('hold');
+    const profile = { values: [{ name: 'turbidity', register: 0x55, type: 'float32' }] };
+    await rig.deploy([sensor('probe', { id: 'm', address: 5, model: 'custom', profile })]);
+    assert.deepEqual((await rig.read('m')).flags, ['held']);
+    assert.match(rig.logged('WARN').join(), /made for jumo-turbidity, and is not applied to custom/);
+    await rig.command('release', {}, 'm');
+    await rig.restart();
+    assert.deepEqual((await rig.read('m')).flags, []);
+    await rig.deploy([ntu()]);
+    assert.deepEqual(await reads(), [50]);
+  });
 
   it('come back when a mistyped address is put right, and the hold is never dropped', async () => {
     await startCorrected({}, [jumoAt(5), jumoAt(6)]);
@@ -327,7 +391,9 @@ describe('a correction and a hold, when the flow is edited', () => {
         if (edit === 'move') one.probe.address = ++count;
         if (edit === 'exchange') [one.probe.address, next.probe.address] = [next.probe.address, one.probe.address];
         if (edit === 'swap nodes') [one.id, next.id] = [next.id, one.id];
-        if (edit === 'label' || edit === 'unlabel') one.probeId = edit === 'label' ? `T${++count}` : undefined;
+        // A label that differs from the probe's last one would say that it is a new probe.
+        if (edit === 'label') one.probeId = one.probeId === `T${index}` ? `t${index}` : `T${index}`;
+        if (edit === 'unlabel') one.probeId = undefined;
         if (edit === 'remake') one.id = `n${++count}`;
         if (edit === 'port') line = { ...line, path: `/dev/ttyEDITED${++count}` };
         if (edit === 'mend') await rig.command('setCalibration', { k: one.k }, one.id);
