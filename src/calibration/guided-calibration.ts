@@ -123,6 +123,8 @@ export class GuidedCalibration {
     return this.run(session, settling, async () => {
       const settled = await settling.run(session.lifetime.signal);
       const { result, points } = judgeCheck(settled, settling.standard, calibration, tolerance);
+      // A check changes nothing, so its result is worth having where no record can be kept.
+      if (this.calibrator.probe.store.refusal !== undefined) return { ...result, stored: false };
       const details = { quantity: calibration.quantity, points, ...result };
       this.calibrator.logbook.record(request, result.passed ? 'passed' : 'failed', details);
       return result;
@@ -165,7 +167,7 @@ export class GuidedCalibration {
   private begin(request: CalibrationRequest, method?: Method): Session {
     request.signal.throwIfAborted();
     // Better now than after minutes in a standard.
-    this.calibrator.probe.store.requireWritable();
+    if (method) this.calibrator.probe.store.requireWritable();
     const lifetime = new Lifetime(request.signal);
     const session: Session = { id: randomUUID(), begunAt: Date.now(), request, method, lifetime };
     const { signal } = session.lifetime;

@@ -76,9 +76,11 @@ describe('where things are stored', () => {
     await rig.restart();
     assert.deepEqual(await reads(), [50, 'held']);
     const asked = performance.now();
-    for (const command of ['calibrate', 'checkCalibration', 'setCalibration'])
+    for (const command of ['calibrate', 'setCalibration'])
       await rig.refuses(/^STORAGE.*readOnly.*storageDir/, command, { reference: 41, k: 1.1 });
     assert.ok(performance.now() - asked < 2000);
+    const { measured, passed, stored } = await rig.command('checkCalibration', { reference: 50 });
+    assert.deepEqual([measured, passed, stored], [50, true, false]);
     assert.deepEqual(
       opened.args.filter(([, flags]) => /[wa]/.test(String(flags))),
       [],
@@ -100,6 +102,23 @@ describe('where things are stored', () => {
     assert.match(rig.logged('WARN').join(), /STORAGE: cannot write.*EROFS/);
     mkdir.restore();
     assert.deepEqual(await rig.command('hold'), { held: true, stored: true });
+  });
+
+  it('is written once for all the serial numbers of a start, and not at all from then on', async () => {
+    const addresses = [1, 2, 3, 4, 5, 6];
+    const probes = addresses.map((address) => probeIn('ph', address));
+    const nodes = addresses.map((address) => sensor('ph', { id: `n${address}`, address, interval: 10 }));
+    await rig.start(nodes.slice(0, 1), probes);
+    await rig.read('n1');
+    await rig.command('hold', {}, 'n1');
+    const renamed = sinon.spy(fs, 'renameSync');
+    await rig.restart(undefined, nodes);
+    await rig.pass(60_000);
+    assert.equal(renamed.callCount, 2, 'the new nodes, and their serial numbers');
+    assert.ok(probes.every(({ serial }) => fs.readFileSync(rig.files('roster')[0], 'utf8').includes(serial)));
+    await rig.restart();
+    await rig.pass(300_000);
+    assert.equal(renamed.callCount, 2);
   });
 
   it('holds no hold of a simulated probe', async () => {
