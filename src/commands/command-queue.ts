@@ -1,5 +1,5 @@
 import { quote } from '../support/errors';
-import type { Fields } from '../support/fields';
+import { Fields } from '../support/fields';
 import { Lock } from '../support/lock';
 import { sameId } from '../sensors/probe';
 import type { Sensor } from '../sensors/sensor';
@@ -30,9 +30,9 @@ export class CommandQueue {
     return { name, result: await this.enqueue(name, args) };
   }
 
-  /** For a message that names no command. Its payload may be anything. */
+  /** For a message that names no command. Its payload may be anything, such as a row with a `probe_id` of its own. */
   read(args: Fields): Promise<Result> {
-    return this.enqueue('read', args);
+    return this.enqueue('read', args.names.includes('probeId') ? args : new Fields({}, 'BAD_INPUT'));
   }
 
   /** A `start` that leaves a running probe alone, and so begins no new warm-up. */

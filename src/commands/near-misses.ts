@@ -30,6 +30,8 @@ const UNRELATED = new Set([
   'baud',
   'bank',
   'land',
+  'sand',
+  'cable',
   'init',
   'forge',
   'preference',

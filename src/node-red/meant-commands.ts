@@ -8,7 +8,7 @@ const EXAMPLE = 'such as {"command": "hold"}';
 const LONGEST_LOOK = 64 * 1024;
 const MOST_ITEMS = 50;
 const ESCAPES = /&#?\w+;|%[0-9a-f]{2}|\\u[0-9a-f]{4}|\\[nrt]/gi;
-const COMMAND_KEY = /(^|[^a-z])(command|cmd)[^a-z\d\s]{0,4}\s*[:=]/i;
+const COMMAND_KEY = /(^|[^a-z])(command|cmd)[^a-z\d\s]{0,4}\s*[:=]/gi;
 const KEY_IN_TEXT = /\b(\w{1,20})[^\w\s]{0,3}\s?[:=]/g;
 const ARGUMENTS = /^[\s:=,;(]*([-+]?[.,]?\d|[{[]|(true|false)\W*$|["']?\w+["']?\s*[:=])/i;
 /** A name this long is no everyday word, so whatever comes near it means the command. */
@@ -16,7 +16,9 @@ const UNMISTAKABLE = 9;
 /** A flow that sends these has always got a reading, which is what it wanted. */
 const READING_WORDS = ['read', 'start'];
 
-const TELLING_ARGUMENTS = ['reference', 'buffer', 'k', 'coefficients', 'backup'];
+/** Logs and other devices use these words for things of their own: `INFO 12:00`, `{"release": "1.2"}`. */
+const COMMON_WORDS = ['info', 'report', 'backup', 'history', 'release', 'stop'];
+const SURELY_ARGUMENTS = /^[\s:=,;(]*(\{|(true|false)\W*$|["']?(format|limit|probeId)\b)/i;
 
 function refuse(detail: string): never {
   throw new WqError('BAD_INPUT', `${detail} Nothing was done.`);
@@ -33,13 +35,31 @@ function otherThanReading(value: unknown, names: readonly string[]): string | un
   return name && !READING_WORDS.includes(name) ? name : undefined;
 }
 
+/** Whether it is a command other than `read`, perhaps misspelt. */
+function isNearCommand(word: string, names: readonly string[]): boolean {
+  const folded = fold(word.slice(0, 100));
+  return names.some((name) => name !== 'read' && isMisspelt(folded, name.toLowerCase()));
+}
+
+function wordsOf(text: string): string[] {
+  return text.split(/[^\p{L}\p{N}]+/u).filter(Boolean);
+}
+
+/** As in `command=hold`. Other devices have commands too, and `cmd=poll` means none of ours. */
+function assignsCommand(text: string, names: readonly string[]): boolean {
+  return Array.from(text.matchAll(COMMAND_KEY)).some(({ index, 0: key }) => {
+    const words = wordsOf(text.slice(index + key.length, index + key.length + 60));
+    return [1, 2, 3].some((count) => isNearCommand(words.slice(0, count).join(''), names));
+  });
+}
+
 export function refuseCommandInText(whole: string, names: readonly string[]): void {
   const text = whole.slice(0, LONGEST_LOOK).normalize('NFKC');
   const plain = text.replace(ESCAPES, (escape) => (/%3a|%3d/i.test(escape) ? ':' : '"'));
-  const words = plain.split(/[^\p{L}\p{N}]+/u).filter(Boolean);
+  const words = wordsOf(plain);
   const named = words.map((word) => otherThanReading(word, names));
   const hasKeyWord = words.some((word) => ['command', 'cmd'].includes(word.toLowerCase()));
-  if (COMMAND_KEY.test(plain) || (hasKeyWord && named.some(Boolean))) {
+  if (assignsCommand(plain, names) || (hasKeyWord && named.some(Boolean))) {
     refuse(
       `msg.payload ${quote(text)} holds a command, but is not a JSON object. Send one, ${EXAMPLE}, with straight double quotes and nothing before or after it.`,
     );
@@ -47,7 +67,8 @@ export function refuseCommandInText(whole: string, names: readonly string[]): vo
   const first = named.at(0);
   if (first) {
     const rest = plain.slice(plain.indexOf(words[0]) + words[0].length);
-    if (first.length >= UNMISTAKABLE || ARGUMENTS.test(rest) || named.every(Boolean)) {
+    const hasArguments = (COMMON_WORDS.includes(first) ? SURELY_ARGUMENTS : ARGUMENTS).test(rest);
+    if (first.length >= UNMISTAKABLE || hasArguments || named.every(Boolean)) {
       refuse(
         `${quote(text)} is more than a command's name. Send JSON: {"command": "${first}"}, with its arguments as further keys.`,
       );
@@ -68,16 +89,18 @@ export function refuseMisnamedKey(where: string, object: Record<string, unknown>
     const name = commandNamed(value, names);
     if (key === 'command' || name === 'read') continue;
     const isMeant =
-      isWithinSlips(key, 'command', 1) ||
-      (name && (key === 'cmd' || (key !== 'comment' && isWithinSlips(key, 'command', 2)))) ||
-      (name && key === 'action' && name !== 'start' && name !== 'stop');
+      (isWithinSlips(key, 'command', 1) && isNearCommand(value, names)) ||
+      (name && (key === 'cmd' || (!['comment', 'common'].includes(key) && isWithinSlips(key, 'command', 2)))) ||
+      (name && key === 'action' && !['start', 'stop', 'info', 'report'].includes(name));
     if (isMeant) refuse(`${where} has the key ${quote(given)}. Did you mean command?`);
   }
 }
 
 function holdsCommand(value: unknown, names: readonly string[], depth: number): boolean {
-  if (typeof value === 'string') return /^\s*\{/.test(value) && COMMAND_KEY.test(value.slice(0, LONGEST_LOOK));
+  if (typeof value === 'string') return /^\s*\{/.test(value) && assignsCommand(value.slice(0, LONGEST_LOOK), names);
   if (depth === 0 || !(isRecord(value) || Array.isArray(value))) return false;
+  // A record of the history names the command that made it.
+  if (isRecord(value) && 'outcome' in value) return false;
   const items = Array.isArray(value) ? value.slice(0, MOST_ITEMS) : value;
   return Object.entries<unknown>(items as Record<string, unknown>).some(
     ([key, item]) =>
@@ -89,29 +112,42 @@ function holdsCommand(value: unknown, names: readonly string[], depth: number): 
 export function refuseCommandInData(payload: unknown, names: readonly string[]): void {
   if (Array.isArray(payload)) {
     const items: unknown[] = payload.slice(0, MOST_ITEMS);
-    if (items.some((item) => otherThanReading(item, names)) || holdsCommand(items, names, 3)) {
+    const named = items.map((item) => otherThanReading(item, names));
+    if (
+      named.some((name) => name && (!COMMON_WORDS.includes(name) || named.every(Boolean))) ||
+      holdsCommand(items, names, 3)
+    ) {
       refuse(`msg.payload is a list with a command in it. Send one command in each message, ${EXAMPLE}.`);
     }
   } else if (isRecord(payload)) {
     const keys = Object.keys(payload);
     const asKey = keys.length === 1 && otherThanReading(keys[0], names);
-    if (asKey) refuse(`msg.payload has ${asKey} as a key. Send {"command": "${asKey}"}.`);
+    if (asKey && (!COMMON_WORDS.includes(asKey) || payload[keys[0]] === true))
+      refuse(`msg.payload has ${asKey} as a key. Send {"command": "${asKey}"}.`);
     if (holdsCommand(payload, names, 3)) {
       refuse(`msg.payload has a command further inside it. Put it at the top, ${EXAMPLE}.`);
     }
   }
 }
 
-/** `takes` has the arguments of each command. */
-export function refuseBareArguments(payload: unknown, takes: readonly (readonly string[])[]): void {
+/** Other data has a `reference` or a `buffer` too, but not with a number in it. */
+function isTelling(key: string, value: unknown): boolean {
+  if (key === 'coefficients' || key === 'backup') return !isBlank(value) && typeof value !== 'boolean';
+  return (
+    ['reference', 'buffer', 'k'].includes(key) &&
+    (typeof value === 'number' || (typeof value === 'string' && /^\s*(ph\s?)?[-+.,]?\d/i.test(value)))
+  );
+}
+
+export function refuseBareArguments(payload: unknown, commands: readonly { takes: readonly string[] }[]): void {
   if (!isRecord(payload)) return;
   const keys = Object.keys(payload).slice(0, MOST_ITEMS);
-  const telling = keys.find((key) => TELLING_ARGUMENTS.includes(fold(key)) && !isBlank(payload[key]));
+  const telling = keys.find((key) => isTelling(fold(key), payload[key]));
   if (telling === undefined) return;
   const folded = keys.map(fold);
-  const areAllOf = (names: readonly string[]): boolean =>
-    folded.every((key) => key === 'probeid' || names.some((name) => fold(name) === key));
-  if (folded.includes('command') || takes.some(areAllOf)) {
+  const areAllOf = ({ takes }: { takes: readonly string[] }): boolean =>
+    folded.every((key) => key === 'probeid' || takes.some((name) => fold(name) === key));
+  if (folded.includes('command') || commands.some(areAllOf)) {
     refuse(`msg.payload has the argument ${quote(telling)}, but command is missing.`);
   }
 }

@@ -1,5 +1,4 @@
 import type { NodeMessage } from 'node-red';
-import { quote } from '../support/errors';
 import { Fields, isRecord } from '../support/fields';
 import { fold } from '../support/spelling';
 import { decodeText, isText, parseJson } from '../support/text';
@@ -34,32 +33,29 @@ export function readInstruction(
   const payload = isText(msg.payload) ? parsePayload(decodeText(msg.payload)) : msg.payload;
   const args = new Fields(isRecord(payload) ? payload : {}, 'BAD_INPUT');
   const envelope = new Fields(msg, 'BAD_INPUT');
-  for (const fields of [envelope, args]) fields.requireOneSpelling('command');
-  const outer = envelope.text('command');
-  const isRead = outer === undefined || fold(outer) === 'read';
-  const asText = isRead ? commandNamed(payload, names) : undefined;
-  const inner = isRead ? (args.text('command') ?? asText) : undefined;
+  const commandIn = (fields: Fields): string | undefined => {
+    fields.requireOneSpelling('command');
+    return fields.text('command');
+  };
+  // msg.command has the last word, so that any payload can be made to trigger a read.
+  const outer = commandIn(envelope);
+  const asText = outer === undefined ? commandNamed(payload, names) : undefined;
+  const command = outer ?? asText ?? commandIn(args);
 
-  if (outer !== undefined && inner !== undefined && !['read', 'start'].includes(fold(inner))) {
-    args.refuse(`msg.command is read, but msg.payload says ${quote(inner)}. Give one of the two.`);
-  }
-  if (isRead && inner === undefined) {
-    if (outer === undefined) refuseMisnamedKey('the message', msg, names);
+  const named = commandNamed(outer, names);
+  if (named && named !== 'read') refuseLostArguments(payload, named, commands[named].takes);
+  if (command === undefined) {
+    refuseMisnamedKey('the message', msg, names);
     if (isRecord(payload)) refuseMisnamedKey('msg.payload', payload, names);
     if (typeof payload === 'string') refuseCommandInText(payload, names);
-    // Another node's result, such as a history, is full of commands and arguments, and means none of them.
-    else if (msg.completed === undefined) refuseCommandInData(payload, names);
-    if (outer === undefined && msg.completed === undefined)
-      refuseBareArguments(
-        payload,
-        Object.values(commands).map(({ takes }) => takes),
-      );
+    // Another node's result is full of commands and arguments, and means none of them.
+    else if (msg.completed === undefined) {
+      refuseCommandInData(payload, names);
+      refuseBareArguments(payload, Object.values(commands));
+    }
   }
-  const named = isRead ? undefined : commandNamed(outer, names);
-  if (named) refuseLostArguments(payload, named, commands[named].takes);
-  const command = outer ?? inner;
   const isRetained = command !== undefined && envelope.boolean('retain') === true;
-  return { command, isBareText: outer === undefined && asText !== undefined, args, isRetained, payload };
+  return { command, isBareText: asText !== undefined, args, isRetained, payload };
 }
 
 function parsePayload(text: string): unknown {

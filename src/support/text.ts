@@ -39,10 +39,10 @@ function isUtf8(bytes: Uint8Array): boolean {
 
 /** Pasting brings along zero-width and direction marks, and old editors end a file with Ctrl-Z. */
 function trimUnseen(text: string): string {
-  const isUnseen = (at: number): boolean => /[\s\p{Cc}\p{Cf}]/u.test(text[at]);
   let [start, end] = [0, text.length];
-  while (start < end && isUnseen(start)) start++;
-  while (start < end && isUnseen(end - 1)) end--;
+  // Control characters at the start show binary data, which must not be cut down to a brace.
+  while (start < end && /[\s\p{Cf}]/u.test(text[start])) start++;
+  while (start < end && /[\s\p{Cc}\p{Cf}]/u.test(text[end - 1])) end--;
   return text.slice(start, end);
 }
 

@@ -38,6 +38,9 @@ describe('what the user meant', () => {
       ['｛"command"："hold"｝', /not a JSON object/],
       ['"command": "hold"', /not a JSON object/],
       ['command=hold', /not a JSON object/],
+      ['cmd = set calibraton', /not a JSON object/],
+      [`\x02${json}\x03`, /not a JSON object/],
+      ['report format=csv', /more than a command's name/],
       ['command\nhold', /not a JSON object/],
       [`'${json}'`, /not a JSON object/],
       [`[${json}]`, /not a JSON object/],
@@ -65,7 +68,6 @@ describe('what the user meant', () => {
     ].map(([payload, pattern]) => [{ payload }, pattern]);
     cases.push(
       [{ comand: 'hold' }, /the message has the key "comand"/],
-      [{ command: 'read', payload: 'hold' }, /msg.command is read/],
       [{ command: 'resetCalibration', payload: '“{"quantity": "orp"}”' }, /must be one JSON object/],
       [{ command: 'resetCalibration', payload: 'quantity=orp' }, /must be one JSON object/],
       [{ payload: 'hold', retain: true }, /retained/],
@@ -104,6 +106,25 @@ describe('what the user meant', () => {
     ];
     for (const payload of [...payloads, ...objects, Buffer.from([1, 0xfe, 3]), 'x '.repeat(100_000)])
       assert.equal((await rig.read('n', { payload, topic: 'hold' })).quality, 'good', show(payload));
+  });
+
+  it("is a read for logs and other devices' data, which only share a word with a command", async () => {
+    await start();
+    const payloads = [
+      ...['INFO 2026-12-22 pump on', 'Stop 12:00', 'Backup: 12 files', 'release 1.2.3', 'last command: none'],
+      ...['cmd=read', 'id=3&cmd=poll', Buffer.from([1, 3, 2, 0x7b, 0x10]), ['info', 'warn']],
+      ...[{ info: 'x' }, { release: '1.2' }, { backup: false }, { action: 'report' }, { command1: 'on' }],
+      ...[{ reference: 'order 12' }, { buffer: Buffer.from([1]) }, { probe_id: 4 }, { data: '{"cmd":"x"}' }],
+    ];
+    await rig.command('setCalibration', { k: 1.1 });
+    payloads.push(JSON.stringify(await rig.command('history')));
+    for (const payload of payloads) assert.equal((await rig.read('n', { payload })).quality, 'good', show(payload));
+  });
+
+  it('is a read whatever the payload, where msg.command says so', async () => {
+    await start();
+    for (const payload of ['stop', { command: 'on' }, { cmd: 'stop' }, ['stop']])
+      assert.equal((await rig.read('n', { command: 'read', payload })).quality, 'good', show(payload));
   });
 
   it("is a read for another node's result, and a command whatever else the payload says", async () => {
