@@ -2,6 +2,7 @@ import assert from 'node:assert/strict';
 import { phOfBuffer } from '../../src/calibration/ph-buffers';
 import { describeOffer } from '../../src/commands/describe-offer';
 import { deployedSensors } from '../../src/node-red/deployed-sensors';
+import { respond } from '../../src/simulator/simulator';
 import { floats, readReply, withCrc } from '../support/bytes';
 import { onRequest, probeIn } from '../support/fake-line';
 import { near } from '../support/near';
@@ -175,6 +176,36 @@ describe('what a laboratory expects', () => {
     await rig.refuses(/^UNSTABLE.*bad \(stuck\)/, 'calibrate', { reference: 1.413, timeout: 30 });
   });
 
+  for (const [flag, twin, fault, settings] of [
+    ['wiper-fault', 'yosemitech-turbidity', { hasFault: true }, {}],
+    ['probe-fault', 'yosemitech-sonde', { faultBits: 0x02 }, { fitted: 'turbidity' }],
+  ] as const) {
+    it(`no calibration from samples flagged ${flag}, and one once the fault has gone`, async () => {
+      const probe = probeIn(twin, 1, { turbidity: 18 }, settings);
+      const healthy = Object.fromEntries(Object.keys(fault).map((name) => [name, probe[name]]));
+      await rig.start([sensor('probe', { model: twin, ...settings })], [Object.assign(probe, fault)]);
+      await rig.refuses(new RegExp(`^UNSTABLE.*bad \\(${flag}\\)`), 'calibrate', { reference: 20, timeout: 30 });
+      const outcome = rig.post('n', { payload: { command: 'calibrate', reference: 20 } });
+      await rig.pass(30_000);
+      Object.assign(probe, healthy);
+      const mendedAt = performance.now();
+      const { payload, at } = await rig.until(outcome);
+      assert.deepEqual([payload.points[0].measured, at - mendedAt >= 20_000], [18, true]);
+    });
+  }
+
+  it('no calibration while a second probe answers at the address', async () => {
+    await start('conductivity', { conductivity: 1.4 });
+    await rig.read();
+    const second = probeIn('conductivity', 1, { conductivity: 1.1 });
+    rig.line.tamper = (request, reply) => [
+      [0, reply],
+      [50, respond([second], request)],
+    ];
+    await rig.refuses(/^BAD_REPLY/, 'calibrate', { reference: 1.413 });
+    assert.deepEqual(rig.line.writes, []);
+  });
+
   it("a sonde's oxygen is calibrated in air, where its conductivity has no signal", async () => {
     const settings = { model: 'yosemitech-sonde', fitted: 'oxygen,conductivity' };
     await rig.start(
@@ -304,6 +335,12 @@ describe('what a laboratory expects', () => {
       const probe = await startWithRecords();
       await rig.restart(() => (probe.offline = true));
       assert.match((await rig.command('report')).document, /YL4314010001[^]*Buffer 7/);
+    });
+
+    it('lets no name turn round the text after it', async () => {
+      await start('ph', {}, { name: 'Tank \u202e1' });
+      await rig.command('setCalibration', { b: 0.1 });
+      assert.match((await rig.command('report')).document, /<dd>Tank 1, YL/);
     });
 
     it('says that a probe is simulated, and that nothing is recorded', async () => {

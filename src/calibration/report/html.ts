@@ -4,7 +4,8 @@ import { describeState, partOf, pointsOf, remarksOn, type ReportSubject, textOf 
 const DAY = 86_400_000;
 
 const STYLE = `
-@page { margin: 18mm }
+@page { margin: 18mm; @bottom-right { content: 'Page ' counter(page) ' of ' counter(pages); font: 9pt system-ui, sans-serif } }
+@media screen { section { overflow-x: auto } }
 body { font: 10.5pt/1.4 system-ui, sans-serif; color: #000; background: #fff; max-width: 180mm; margin: 1.5em auto; padding: 0 1em; overflow-wrap: anywhere }
 h1 { font-size: 18pt; margin: 0 0 .6em }
 h2 { font-size: 13pt; margin: 1.5em 0 .5em; break-after: avoid }
@@ -47,7 +48,10 @@ function showQuantity(quantity: unknown): string {
 
 function escape(value: unknown): string {
   const entities: Record<string, string> = { '&': '&amp;', '<': '&lt;', '>': '&gt;', '"': '&quot;', "'": '&#39;' };
-  return textOf(value).replace(/[&<>"']/g, (character) => entities[character]);
+  // A pasted direction override would turn round the serial number that follows a name.
+  return textOf(value)
+    .replace(/[\u202a-\u202e\u2066-\u2069]/g, '')
+    .replace(/[&<>"']/g, (character) => entities[character]);
 }
 
 function showTime(time: number): string {
