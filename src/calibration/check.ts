@@ -12,6 +12,8 @@ export type CheckResult = {
   tolerance: number;
   unit: string;
   passed: boolean;
+  /** False where no record could be kept. */
+  stored?: false;
   buffer?: number;
   temperature?: number;
 };

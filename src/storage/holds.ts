@@ -23,7 +23,11 @@ export function entriesAt(place: Identity, entries: readonly RosterEntry[]): Ros
 /** Where the entry was last seen, if that is not where the member is, and it is marked. */
 export function heldPlaceOf(entry: RosterEntry, { identity, store }: Member): HeldPlace[] {
   const key = marksKeyFor(entry);
-  if (!key || sameKey(key, marksKeyFor(identity))) return [];
+  const here = marksKeyFor(identity);
+  if (!key || sameKey(key, here)) return [];
+  // A release without a roster forgot a hold at a new import. Marks that it stored since then have the last word.
+  const isOutdated = entry.line === undefined && entry.bus !== identity.bus;
+  if (isOutdated && here && store.attempt(() => store.has('marks', here))) return [];
   const { held = false, calibrating = false } = store.attempt(() => store.read('marks', key)) ?? {};
   return held || calibrating ? [{ held, calibrating, place: { ...entry } }] : [];
 }

@@ -265,6 +265,17 @@ describe('a correction and a hold, when the flow is edited', () => {
     assert.deepEqual(await reads('m'), [50, 'held']);
   });
 
+  it('bring back no hold that a release without a roster forgot, once it was released under the new ids', async () => {
+    await startCorrected();
+    await rig.command('hold');
+    const [file] = rig.files('marks');
+    const forgotten = readFileSync(file);
+    await rig.deploy([bus('b2'), ntu({ id: 'm', bus: 'b2' })]);
+    await rig.command('release', {}, 'm');
+    await rig.restart(() => (forgetRoster(), writeFileSync(file, forgotten)));
+    assert.deepEqual(await reads('m'), UNCLAIMED);
+  });
+
   it('follow a new import of the flow of format 1', async () => {
     const fixtures = join(__dirname, '..', 'fixtures', 'format-1');
     await rig.start([], [probeIn('jumo-turbidity', 5, { turbidity: 10 })]);
