@@ -58,8 +58,10 @@ export class Station {
 
   static async inSidebar(page) {
     await waitForEditor(page);
-    await page.click('#red-ui-sidebar .red-ui-tab-link-button-menu');
-    await page.click('#red-ui-tabs-menu-option-water-quality');
+    // Node-RED 4 has it in a menu, and 5 as a button.
+    const menu = page.locator('#red-ui-sidebar .red-ui-tab-link-button-menu');
+    if (await menu.isVisible()) await menu.click();
+    await page.click('#red-ui-tabs-menu-option-water-quality, button[data-tab-id="water-quality"]');
     return new Station(page);
   }
 

@@ -250,7 +250,7 @@ describe('the station page, in Chromium', () => {
     const station = await Station.inSidebar(page);
     await station.card('oxygen').waitFor();
     await station.assertUsable();
-    await page.click('#red-ui-tab-info-link-button');
+    await page.evaluate('RED.sidebar.show("help")');
     await station.root.getByText('Unknown').first().waitFor({ state: 'attached' });
     const before = requests;
     await page.clock.runFor(30_000);
