@@ -53,7 +53,9 @@ async function photographPhone(page: Page, url: string): Promise<Buffer[]> {
   const settling = await photographAfter(19);
   await page.getByText('It reads').waitFor({ timeout: 120_000 });
   const result = await photographAfter(3);
-  await press('Next: put it back', 'Move it into the tank', 'It is back: release it', 'Probes', 'Oxygen', 'Hold');
+  await press('Next: put it back', 'Move it into the tank');
+  await page.waitForTimeout(15_000);
+  await press('It is back: release it', 'Probes', 'Oxygen', 'Hold');
   await page.waitForTimeout(15_000);
   await press('Release');
   await page.waitForTimeout(20_000);

@@ -170,10 +170,17 @@ export class CalibrationTab implements ProbeTab {
     ];
   }
 
-  private release({ probe }: ProbeState, plan: Plan): Content {
+  private release({ probe, condition: { reading, ageText } }: ProbeState, plan: Plan): Content {
+    const value = reading?.payload[plan.offer.quantity];
+    const amount = value === undefined ? '–' : formatAmount(value, plan.offer.unit);
     return [
       heading('Put the probe back'),
-      instructions('Rinse the probe.', 'Put it back where it measures.', 'Release it, so that flows trust it again.'),
+      instructions(
+        'Rinse the probe.',
+        'Put it back where it measures.',
+        'Let its reading settle before flows trust it again.',
+      ),
+      h('p.row', {}, h('span', {}, 'Reading: ', h('strong', {}, amount)), h('span.faint', {}, ageText)),
       this.rehearsal(
         probe,
         plan,
