@@ -5,7 +5,7 @@ import type { CalibrationResult } from '../../node-red/page/protocol';
 import { type Content, h } from '../dom';
 import { formatAmount, formatDifference, formatExact, formatValue, withUnit } from '../format';
 import { icon } from '../icons';
-import { facts, table } from '../parts';
+import { facts, notice, table } from '../parts';
 
 function verdict(isGood: boolean, text: string): Content {
   return h(`h3.verdict.${isGood ? 'good' : 'bad'}`, { tabindex: -1 }, icon(isGood ? 'good' : 'bad'), text);
@@ -57,6 +57,8 @@ export function checkView(result: CheckResult): Content {
       ['Deviation', formatDifference(measured, reference, unit)],
       ['Allowed', `± ${formatExact(tolerance, 3)} ${unit}`],
     ]),
+    result.stored === false &&
+      notice('warning', ['This check was not recorded', 'Node-RED cannot store anything here.']),
     !passed && h('p', {}, 'Clean the probe, make sure that the standard is fresh, and calibrate it.'),
   ];
 }
