@@ -25,7 +25,7 @@ export const MEMORY_BUS = { transport: 'rtu-tcp', host: 'memory.invalid' };
 /** Puts the built package on sinon's clock, and its TCP connections on `line`. */
 export function useMemoryLine(line: MemoryLine): Clock {
   const load = createRequire(__filename);
-  const built = load(join(PACKAGE_ROOT, 'dist/src/transports/tcp.js')) as { TcpTransport: typeof TcpTransport };
+  const built = load(join(PACKAGE_ROOT, 'dist/src/node-red/index.js')) as { TcpTransport: typeof TcpTransport };
   let current: ConnectionListener | undefined;
   built.TcpTransport.prototype.open = (listener) => {
     current = listener;

@@ -1,4 +1,3 @@
-import { execFileSync } from 'node:child_process';
 import { readdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { buildSync } from 'esbuild';
@@ -8,26 +7,30 @@ import { buildPage } from './build-page';
 const root = join(__dirname, '..');
 const dist = join(root, 'dist');
 
-/** For the package's size. Files, functions and classes keep their names, so that a stack trace still tells. */
-function minifyInPlace(folder: string): void {
-  const scripts = readdirSync(folder, { recursive: true, encoding: 'utf8' }).filter((name) => name.endsWith('.js'));
-  buildSync({
-    absWorkingDir: folder,
-    entryPoints: scripts,
+/** Functions and classes keep their names, so that a stack trace still tells. */
+function buildRuntime(): void {
+  const common = {
+    absWorkingDir: root,
     outbase: '.',
-    outdir: '.',
-    allowOverwrite: true,
-    minify: true,
-    lineLimit: 200,
-    charset: 'utf8',
+    outdir: 'dist',
+    platform: 'node',
+    format: 'cjs',
     target: 'node20',
+  } as const;
+  const nodes = readdirSync(join(root, 'nodes')).filter((name) => name.startsWith('wq-'));
+  buildSync({ ...common, entryPoints: nodes.map((name) => `nodes/${name}/${name}.ts`) });
+  buildSync({
+    ...common,
+    entryPoints: ['src/node-red/index.ts'],
+    bundle: true,
+    packages: 'external',
+    minifySyntax: true,
+    minifyWhitespace: true,
+    lineLimit: 160,
   });
 }
 
 rmSync(dist, { recursive: true, force: true });
-execFileSync(process.execPath, [require.resolve('typescript/lib/tsc'), '-p', join(root, 'tsconfig.build.json')], {
-  stdio: 'inherit',
-});
-minifyInPlace(dist);
+buildRuntime();
 buildEditor(root);
 buildPage(root);

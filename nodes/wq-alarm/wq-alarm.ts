@@ -1,6 +1,5 @@
 import type { NodeAPI } from 'node-red';
-import { registerAlarmNode } from '../../src/node-red/alarm-node';
-import { registerQuantitiesRoute } from '../../src/node-red/editor/quantities';
+import { registerAlarmNode, registerQuantitiesRoute } from '../../src/node-red';
 
 export = (RED: NodeAPI): void => {
   registerAlarmNode(RED);

@@ -1,4 +1,4 @@
 import type { NodeAPI } from 'node-red';
-import { registerToolNode } from '../../src/node-red/tool-node';
+import { registerToolNode } from '../../src/node-red';
 
 export = (RED: NodeAPI): void => registerToolNode(RED);

@@ -1,7 +1,5 @@
 import type { NodeAPI } from 'node-red';
-import { registerBusNode } from '../../src/node-red/bus-node';
-import { registerEditorRoutes } from '../../src/node-red/editor/routes';
-import { registerPageRoutes } from '../../src/node-red/page/routes';
+import { registerBusNode, registerEditorRoutes, registerPageRoutes } from '../../src/node-red';
 
 export = (RED: NodeAPI): void => {
   registerBusNode(RED);

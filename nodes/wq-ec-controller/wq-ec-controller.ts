@@ -1,4 +1,4 @@
 import type { NodeAPI } from 'node-red';
-import { registerSensorNode } from '../../src/node-red/sensor-node';
+import { registerSensorNode } from '../../src/node-red';
 
 export = (RED: NodeAPI): void => registerSensorNode(RED, 'ec-controller');
