@@ -32,6 +32,9 @@ export function useBrowser() {
     await page.goto(url);
     await logIn?.(page);
     await waitForEditor(page);
+    // Node-RED's debug sidebar throws if a node logs an error before the editor has loaded that node's flow.
+    const isDebugRace = (text) => /reading 'label'/.test(text) && /handleDebugMessage|RED\.comms\.subscribe/.test(text);
+    page.errors = page.errors.filter((text) => !isDebugRace(text));
     return page;
   };
 }
