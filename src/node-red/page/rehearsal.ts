@@ -1,5 +1,6 @@
 // Stands in for a technician's hands on a simulator bus. The page speaks in the node's units, the simulator in its own.
 import { calibrationsOf } from '../../calibration/request';
+import { CELSIUS } from '../../calibration/standard';
 import { readStandard } from '../../commands/read-standard';
 import type { CalibrationSpec } from '../../devices/device';
 import type { Sensor } from '../../sensors/sensor';
@@ -43,7 +44,7 @@ async function valueOf(
 ): Promise<number> {
   const standard = readStandard(given, sensor.device, calibration, given.text('method') === 'buffers');
   if (!standard.isOtherQuantity)
-    return (standard.referenceAt({ temperature }) / standard.scaleAt({})) * calibration.scale;
+    return (standard.referenceAt({ [CELSIUS]: temperature }) / standard.scaleAt({})) * calibration.scale;
   const { values } = await sensor.compensator.current();
   return (
     (100 * standard.nominal) / oxygenSolubility(values.temperature ?? temperature, values.pressure, values.salinity)
