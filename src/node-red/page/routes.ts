@@ -3,13 +3,14 @@ import type { NodeAPI } from 'node-red';
 import { CommandQueue } from '../../commands/command-queue';
 import type { Sensor } from '../../sensors/sensor';
 import { quote, WqError } from '../../support/errors';
-import { Fields, isRecord } from '../../support/fields';
+import { Fields } from '../../support/fields';
 import { now } from '../../support/time';
 import { type DeployedSensor, deployedSensors, onReading } from '../deployed-sensors';
 import { accessOf, READ, withOperator, WRITE } from './access';
 import { answering, forOwnSite, Refusal } from './answers';
 import { Attempts } from './attempts';
 import { asset, withFinalSlash } from './assets';
+import { commandIn, takeUnparsedBodies } from './command-body';
 import { lineSummaries } from './line-summary';
 import { hasPageKey, isFromOtherSite } from './own-site';
 import { detailOf } from './probe-detail';
@@ -39,11 +40,7 @@ function queryOf({ query }: Request): Fields {
 
 function bodyOf(request: Request): Record<string, unknown> {
   if (isFromOtherSite(request)) throw new Refusal('FORBIDDEN', 'a page of another site may not send commands.');
-  const body: unknown = request.body;
-  if (!request.is('application/json') || !isRecord(body)) {
-    throw new WqError('BAD_INPUT', 'the body must be a JSON object, sent as application/json.');
-  }
-  return withOperator(request, body);
+  return withOperator(request, commandIn(request));
 }
 
 /** Serves the station page and its data, and keeps the trends. */
@@ -68,6 +65,7 @@ export function registerPageRoutes(RED: NodeAPI): void {
     httpAdmin.post(`${ROOT}/probes/:id${path}`, forOwnSite, auth.needsPermission(WRITE), handler);
   };
 
+  takeUnparsedBodies(httpAdmin, new RegExp(`^${ROOT}/probes/[^/]+/command/?$`));
   httpAdmin.get(ROOT, forOwnSite, withFinalSlash, asset('page.html'));
   for (const name of ['page.js', 'page.css']) httpAdmin.get(`${ROOT}/${name}`, asset(name));
 
