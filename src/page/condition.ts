@@ -54,13 +54,13 @@ const OVERDUE: Words = [
 const WARMING_UP: Words = ['No reading yet', 'A probe warms up after a deploy, which can take a minute.'];
 const ON_REQUEST: Words = ['No recent reading', 'This probe is read only on request.'];
 
-function stateOf({ code, running, reading }: ProbeSummary, isFresh: boolean): StateName {
+function stateOf({ code, running, reading, age }: ProbeSummary, isFresh: boolean): StateName {
   if (code) return code === 'TIMEOUT' || code === 'OFFLINE' || code === 'BUS_DOWN' ? 'silent' : 'failed';
   if (running?.isCalibrating) return 'calibrating';
   if (running?.isHeld) return 'held';
   if (running?.isStopped) return 'stopped';
   if (reading && isFresh) return reading.quality;
-  return reading && !running?.isOnRequest ? 'overdue' : 'waiting';
+  return age !== undefined && !running?.isOnRequest ? 'overdue' : 'waiting';
 }
 
 function dueWords({ dueAt, calibratedAt }: Due): Words {

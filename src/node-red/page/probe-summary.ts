@@ -12,12 +12,15 @@ export function nameOf({ name, sensor, nodeType }: DeployedSensor): string {
 export function summaryOf(deployed: DeployedSensor, trends: Trends): ProbeSummary {
   const { id, sensor, reading, error } = deployed;
   const lastAt = trends.of(deployed)?.lastAt;
+  const age = lastAt === undefined ? undefined : Math.round(now() - lastAt);
+  // A stopped node has no error, nor has one whose line has just come back. Yet its reading may be hours old.
+  const isOld = sensor !== undefined && sensor.settings.interval > 0 && (age ?? 0) > freshFor(sensor);
   return {
     id,
     name: nameOf(deployed),
     label: sensor?.device.label ?? deployed.nodeType,
-    ...(error ? failureOf(error) : { reading }),
-    age: lastAt === undefined ? undefined : Math.round(now() - lastAt),
+    ...(error ? failureOf(error) : !isOld && { reading }),
+    age,
     running: sensor && stateOf(sensor, reading !== undefined),
   };
 }
