@@ -86,8 +86,14 @@ export function wordsFor<K extends string>(words: Record<K, Words>, key: K): Wor
   return Object.hasOwn(words, key) ? words[key] : [key, 'Reload the page to learn what this means.'];
 }
 
+/** Advice that is meant for those who write messages. The page has buttons for it. */
+const FOR_MESSAGES = / (force: true [^.]*|The earlier points are kept: .*)\.?/g;
+
 /** An error's own text as a sentence, without its code. */
 export function detailOf(message: string): string {
-  const detail = message.replace(/^[A-Z_]+: /, '');
+  const detail = message
+    .replace(/^[A-Z_]+: /, '')
+    .replace(FOR_MESSAGES, '')
+    .replace('bottle as reference', 'bottle under “Other value”');
   return detail.replace(/^[a-z](?![A-Z])/, (letter) => letter.toUpperCase());
 }

@@ -9,6 +9,7 @@ import { failureOf } from './answers';
 import { identityOf } from './identity';
 import { isHeld } from './probe-summary';
 import type { Attempt, GuidedArguments } from './protocol';
+import { isTooWide } from './wide-band';
 
 /** How long its end is still told of a probe that is not held, as after a deploy that cancelled it. */
 const TOLD_FOR = 60_000;
@@ -38,8 +39,11 @@ export class Attempts {
       .command(command)
       .then(
         ({ payload }) => (attempt.result = payload as Attempt['result']),
-        (error: unknown) =>
-          (attempt.failure = { ...failureOf(error), ...(error instanceof UnstableError && error.details) }),
+        (error: unknown) => {
+          const { band, unit } = error instanceof UnstableError ? error.details : {};
+          const isFarOff = band !== undefined && isTooWide(band, sensor, command);
+          attempt.failure = { ...failureOf(error), band, unit, isFarOff };
+        },
       )
       .then(() => Object.assign(kept, { endedAt: now(), outcome: sensor.probe.guidedCalibration.lastOutcome }));
     return attempt;

@@ -29,7 +29,7 @@ export interface Due {
   dueAt?: number;
 }
 
-/** It has a `reading` or an `error`, never both. */
+/** It has a `reading` or an `error`, never both, and neither before its first reading or when that is overdue. */
 export interface ProbeSummary extends Partial<Failure> {
   id: string;
   name: string;
@@ -120,7 +120,8 @@ export interface Attempt {
   /** Since its end. */
   age?: number;
   result?: CalibrationResult | CheckResult;
-  failure?: Failure & PassingBand;
+  /** `isFarOff`: the band that would have passed is too wide to offer. */
+  failure?: Failure & PassingBand & { isFarOff?: boolean };
 }
 
 export interface Rehearsal {

@@ -1,6 +1,6 @@
 import type { CalibrationSnapshot } from '../../calibration/snapshot';
 import type { Attempt, GuidedArguments } from '../../node-red/page/protocol';
-import type { Content } from '../dom';
+import { type Content, h } from '../dom';
 import { formatExact } from '../format';
 import { button, buttons, detail, notice, problemNotice } from '../parts';
 
@@ -9,8 +9,7 @@ const UNFINISHED = [
   'It was cancelled, or the flows were deployed. The earlier calibration stays.',
 ] as const;
 
-/** Advice that is meant for those who write messages. The page has buttons for it. */
-const FOR_MESSAGES = / (force: true accepts it|The earlier points are kept: .*)\.?/g;
+const FAR_OFF = 'So wide a band would give a wrong result. Wait, and measure again.';
 
 /** Why the last attempt led nowhere, and what to try. `retry` is missing where nothing may be sent. */
 export function failureNotice(
@@ -25,9 +24,10 @@ export function failureNotice(
   if (failure.code === 'CANCELLED')
     return notice('plain', UNFINISHED, !/cancelCalibration/.test(failure.error) && detail(failure.error));
   const { band, unit = '' } = failure;
+  if (failure.isFarOff) return problemNotice(failure.code, failure.error, h('p', {}, FAR_OFF));
   const wider =
     band !== undefined &&
     retry &&
     button(`Try with a band of ${formatExact(band)} ${unit}`, () => retry({ ...command, band }));
-  return problemNotice(failure.code, failure.error.replace(FOR_MESSAGES, ''), wider && buttons(wider));
+  return problemNotice(failure.code, failure.error, wider && buttons(wider));
 }
