@@ -1,6 +1,6 @@
 import { asProblem, type Problem } from './api';
-import type { Content } from './dom';
-import { problemNotice } from './parts';
+import { type Content, h } from './dom';
+import { button, buttons, problemNotice } from './parts';
 
 /** What a group of buttons sets off: one thing at a time, and its failure stays until the next. */
 export class Action {
@@ -24,6 +24,12 @@ export class Action {
         this.isBusy = false;
         this.changed();
       });
+  }
+
+  /** For a tall screen, where the button that failed may be anywhere: it stays in sight until it is closed. */
+  banner(): Content {
+    const close = button('Close', () => (this.problem = undefined));
+    return this.problem && h('div.connection', {}, this.notice(buttons(close)));
   }
 
   notice(...more: Content[]): Content {

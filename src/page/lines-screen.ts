@@ -43,7 +43,7 @@ function conflicts({ addresses }: LineSummary): Content {
   );
 }
 
-function lineCard(line: LineSummary): Content {
+export function lineCard(line: LineSummary): Content {
   const { connected, load, replyTime, waiting, disconnects, strayBytes } = line.bus;
   const state = connected ? badge('good', 'Connected') : badge('bad', 'Down', 'silent');
   return h(

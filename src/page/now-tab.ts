@@ -32,8 +32,7 @@ export class NowTab implements ProbeTab {
     const quantity = this.quantityOf(probe);
     const unit = probe.units[quantity];
     return [
-      this.action.problem &&
-        h('div.connection', {}, this.action.notice(buttons(button('Close', () => (this.action.problem = undefined))))),
+      this.action.banner(),
       h(
         'section.card',
         { 'aria-label': 'Reading' },

@@ -6,6 +6,8 @@ import { detailOf, PROBLEM_WORDS, type Words, wordsFor } from './words';
 
 export type Tone = 'good' | 'warning' | 'bad' | 'info' | 'plain';
 
+const MOST_TILES = 8;
+
 const TONE_ICONS = { good: 'good', warning: 'warning', bad: 'bad', info: 'info', plain: 'info' } as const;
 
 export function badge(tone: Tone, text: string, name: IconName = TONE_ICONS[tone]): Described {
@@ -42,6 +44,22 @@ export function choices(legend: string, options: Choice[], chosen: number, choos
     return h('label.choice', { key: label }, input, h('span', {}, label, ' ', hint && h('small', {}, hint)));
   });
   return h('fieldset', { key: legend }, h('legend', {}, legend), h('div.choices', {}, tiles));
+}
+
+/** Tiles for a few options, and a list for more than a screen would hold. */
+export function choiceAmong(
+  legend: string,
+  labels: string[],
+  chosen: number,
+  choose: (index: number) => void,
+): Described {
+  if (labels.length > MOST_TILES) return selectField(legend, labels, chosen, choose);
+  return choices(
+    legend,
+    labels.map((label) => ({ label })),
+    chosen,
+    choose,
+  );
 }
 
 export function button(content: Content, onclick: () => void, attributes: Attributes = {}): Described {

@@ -48,8 +48,9 @@ export class CalibrationTab implements ProbeTab {
     this.shown = shown;
     const content = step ? this[step](state, plan) : this.released();
     return [
+      this.action.banner(),
       stepList(step),
-      h('section.card.step', { key }, content, this.action.notice()),
+      h('section.card.step', { key }, content),
       this.link.readerNotice('calibrate'),
     ];
   }
@@ -186,6 +187,7 @@ export class CalibrationTab implements ProbeTab {
         plan,
         !probe.rehearsal?.isInTank && { label: 'Move it into the tank', body: { tank: true } },
       ),
+      button('Read now', () => this.action.run(() => this.link.command('read')), { disabled: this.action.isBusy }),
       this.primary('It is back: release it', () => this.link.command('release')),
       button('Back', () => (this.seen = this.ending = undefined), { class: 'quiet' }),
     ];

@@ -2,7 +2,7 @@ import type { QuantityOffer } from '../../calibration/offer';
 import type { Attempt, GuidedArguments, ProbeDetail } from '../../node-red/page/protocol';
 import { type Content, h } from '../dom';
 import { quantityName } from '../format';
-import { choices, selectField, textField } from '../parts';
+import { choiceAmong, choices, selectField, textField } from '../parts';
 import { type Method, methodsOf, sequenceOf, type Standard, standardsOf } from './methods';
 
 type Option = 'stableFor' | 'timeout' | 'band' | 'tolerance' | 'operator' | 'note';
@@ -75,14 +75,14 @@ export class StandardForm {
   }
 
   view(probe: ProbeDetail, { offer, method, taken }: Plan): Content {
-    const quantities = probe.offers.map(({ quantity }) => ({ label: quantityName(quantity) }));
+    const quantities = probe.offers.map(({ quantity }) => quantityName(quantity));
     const chooseOffer = (index: number): void => {
       [this.offerIndex, this.methodIndex] = [index, 0];
       this.clearStandard();
     };
     const isFree = !probe.progress;
     return [
-      isFree && quantities.length > 1 && choices('Quantity', quantities, this.offerIndex, chooseOffer),
+      isFree && quantities.length > 1 && choiceAmong('Quantity', quantities, this.offerIndex, chooseOffer),
       isFree && choices('Method', methodsOf(offer), this.methodIndex, (index) => (this.methodIndex = index)),
       method.name !== 'buffers' && this.standards(offer),
       !isFree &&
