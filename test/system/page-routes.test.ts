@@ -84,6 +84,41 @@ describe('the routes of the station page', () => {
     await red.waitFor('the Catch node', ({ error }) => error?.code === 'CALIBRATION_REJECTED');
   });
 
+  it('take a name as a JSON string, and answer any other body with a code and an error', async () => {
+    async function send(body, type = 'application/json', headers = {}) {
+      const options = { method: 'POST', body, headers: { 'content-type': type, ...headers } };
+      const response = await fetch(`${red.url}/water-quality/probes/ec/command`, options);
+      return { status: response.status, ...(await response.json()) };
+    }
+    assert.match((await send('"info"')).serial, /^YL/);
+    assert.equal((await send('"info"', undefined, { origin: 'http://other.example' })).code, 'FORBIDDEN');
+    const bodies = [
+      ['{"command":'],
+      ['info'],
+      ['7'],
+      ['info', 'text/plain'],
+      ['{}', 'application/json; charset=latin1'],
+    ];
+    for (const [body, type] of bodies) {
+      const { status, code } = await send(body, type);
+      assert.deepEqual([status, code], [400, 'BAD_INPUT'], body);
+    }
+  });
+
+  it('tell a band that may be offered from one that would pass a reading on its way', async () => {
+    async function failureIn(more) {
+      const check = { command: 'checkCalibration', stableFor: 2, timeout: 3, band: 1e-9 };
+      await ask('probes/ec/attempt', { ...check, ...more });
+      return eventually('the end', async () => (await ask('probes/ec')).attempt.failure);
+    }
+    const inTank = await failureIn({ reference: '702 µS/cm' });
+    assert.deepEqual([inTank.code, inTank.unit, inTank.isFarOff], ['UNSTABLE', 'µS/cm', false]);
+    await ask('probes/ec/simulate', { standard: { reference: 12.88 } });
+    assert.equal((await failureIn({ reference: 12.88 })).isFarOff, true);
+    await ask('probes/ec/simulate', { tank: true });
+    await command('ec', { command: 'release' });
+  });
+
   it('keep the outcome of a measurement that they only began, and let one run at a time', async () => {
     const check = { command: 'checkCalibration', reference: 5, stableFor: 1 };
     const { id } = await ask('probes/ec/attempt', check);
@@ -146,7 +181,13 @@ describe('the routes of the station page', () => {
         async () => (await ask(`probes/${id}`)).offers && ask(`probes/${id}`),
       );
       assert.ok(offers.length > 0, `${id}: ${error}`);
-      for (const { quantity, unit } of offers) {
+      for (const { quantity, unit, standards } of offers) {
+        for (const { args: standard, label } of standards)
+          assert.equal(
+            (await ask(`probes/${id}/simulate`, { quantity, standard })).error,
+            undefined,
+            `${id}, ${label}`,
+          );
         assert.equal(
           (await ask(`probes/${id}/simulate`, { quantity, standard: { reference: 9, unit } })).error,
           undefined,
@@ -199,6 +240,13 @@ describe('the routes of the station page, with adminAuth and no editor', () => {
     assert.deepEqual(await statusesOf(await as('nobody')), [401, 401]);
     assert.deepEqual(await statusesOf(await as('rita')), [200, 401]);
     assert.deepEqual(await statusesOf(await as('tech')), [200, 200]);
+  });
+
+  it('ask for the login before they look at a body that Node-RED could not parse', async () => {
+    // The client sends its body as JSON, and Node-RED's parser takes no string.
+    const statusOf = async ({ command }) => (await command('ec', 'info')).status;
+    const clients = [clientOf(root), await as('rita'), await as('tech')];
+    assert.deepEqual(await Promise.all(clients.map(statusOf)), [401, 401, 200]);
   });
 
   it('record the logged-in user as the operator, whatever the body says', async () => {

@@ -186,11 +186,27 @@ describe('the station page, in Chromium', () => {
       await station.press('Restore');
     }
     await restore(Buffer.from('Dear diary'));
-    await station.see('That was not accepted');
-    await station.press('Keep it');
+    await station.see('This file cannot be restored');
+    await station.press('Close');
     await restore(Buffer.from(`\uFEFF${backup.text}`, 'utf16le'));
     await station.see('The backup is restored');
     assert.equal((await red.send('ntu', { payload: { command: 'getCalibration' } })).payload.k, 1.25);
+  });
+
+  it('says when a hold will not outlast a restart', async () => {
+    const station = await open('probe/ntu/calibrate');
+    // A simulator bus stores nothing, so the page spares a rehearsal this notice. Here it is told of a real probe.
+    await station.page.route('**/probes/ntu', async (route) => {
+      const detail = await (await route.fetch()).json();
+      await route.fulfill({ json: { ...detail, rehearsal: undefined } });
+    });
+    await station.button('Hold the probe').waitFor();
+    await station.root.locator('.rehearsal').waitFor({ state: 'detached' });
+    await station.press('Hold the probe');
+    await station.see('The hold will not outlast a restart');
+    await station.press('Stop, and release it', 'Read now', 'It is back: release it');
+    await station.see('Released');
+    await station.page.unrouteAll({ behavior: 'ignoreErrors' });
   });
 
   it('wipes a probe that has a wiper', async () => {

@@ -1,0 +1,72 @@
+import assert from 'node:assert/strict';
+import { summaryOf } from '../../src/node-red/page/probe-summary';
+import { failureNotice } from '../../src/page/calibration/failure-notice';
+import { checkView } from '../../src/page/calibration/result-view';
+import { conditionOf } from '../../src/page/condition';
+import { lineCard } from '../../src/page/lines-screen';
+import { detailOf } from '../../src/page/words';
+import { now } from '../../src/support/time';
+
+const partsOf = (content) =>
+  [content]
+    .flat(Infinity)
+    .filter(Boolean)
+    .flatMap((part) => [part, ...partsOf(part.children)]);
+const textOf = (content) =>
+  partsOf(content)
+    .filter((part) => typeof part === 'string')
+    .join(' ');
+
+describe('the notices of the page', () => {
+  it('name an address from which more than one reply comes', () => {
+    const counts = { online: true, requests: 9, replies: 9, timeouts: 0, damaged: 0 };
+    const told = (conflict) =>
+      textOf(
+        lineCard({ bus: { load: 0 }, names: { 3: ['pH'] }, addresses: { 2: counts, 3: { ...counts, conflict } } }),
+      );
+    assert.match(told('Two probes may share it.'), /reply comes from address 3 Two probes may share it.*pH Conflict/);
+    assert.doesNotMatch(told('Two probes may share it.'), /address 2/);
+    assert.doesNotMatch(told(undefined), /Conflict|More than one/);
+  });
+
+  it('say that a check was not recorded', () => {
+    const told = (stored) =>
+      textOf(checkView({ passed: true, measured: 7, reference: 7, tolerance: 0.1, unit: 'pH', stored }));
+    assert.match(told(false), /Check passed.*not recorded/);
+    assert.doesNotMatch(told(undefined), /not recorded/);
+  });
+
+  it('offer a wider band, unless it would give a wrong result', () => {
+    const told = (isFarOff) =>
+      textOf(
+        failureNotice(
+          { failure: { code: 'UNSTABLE', error: '', band: 40, unit: 'µS/cm', isFarOff } },
+          undefined,
+          () => {},
+        ),
+      );
+    assert.match(told(false), /Try with a band of 40 µS/);
+    assert.doesNotMatch(told(true), /Try with/);
+  });
+
+  it('leave out advice that only a message can follow', () => {
+    assert.equal(detailOf('CALIBRATION_REJECTED: it reads 7.4 pH. force: true accepts it.'), 'It reads 7.4 pH.');
+  });
+
+  it('call a reading overdue that the list no longer gives, though no error has come', () => {
+    const summary = (age, interval) => {
+      const sensor = {
+        bus: { settings: { name: 'A' } },
+        device: {},
+        probe: { sampler: {}, stored: { flagsSince: () => [] }, guidedCalibration: { snapshot() {} } },
+        settings: { interval, samples: 1, sampleGap: 0, driver: {} },
+      };
+      const reading = { quality: 'good', flags: [] };
+      return summaryOf({ name: 'pH', sensor, reading }, { of: () => ({ lastAt: now() - age }) });
+    };
+    assert.equal(summary(20_000, 10_000).reading.quality, 'good');
+    assert.equal(summary(40_000, 10_000).reading, undefined);
+    assert.equal(conditionOf(summary(40_000, 10_000), 0).word, 'Overdue');
+    assert.equal(summary(3_600_000, 0).reading.quality, 'good');
+  });
+});
