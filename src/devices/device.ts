@@ -27,6 +27,8 @@ export interface Coefficients extends GainAndOffset {
 /** What a probe says of itself. */
 export interface Identity {
   serial?: string;
+  /** The register that gave it, where a maker has more than one. */
+  serialAt?: number;
   /** The kind of probe, in its maker's code: the digits of a Yosemitech serial number, or an Aqualabo's model. */
   kindCode?: string;
   description?: string;

@@ -30,6 +30,8 @@ export async function readOptional(
   const ask = (): Promise<Buffer | undefined> =>
     endpoint.send(request, { attempts: isVital ? 3 : 1, mayBeIgnored: true }).catch((error: unknown) => {
       if (hasCode(error, 'TIMEOUT')) return undefined;
+      // A damaged reply is a reply, and gets the usual retries.
+      if (hasCode(error, 'BAD_REPLY') && !isVital) return endpoint.send(request);
       throw error;
     });
   let data: Buffer | undefined;

@@ -1,6 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Calibrator } from '../calibration/calibrator';
 import type { Device, Driver, ProbeMemory } from '../devices/device';
+import { notReady } from '../devices/measurement';
 import { Endpoint } from '../master/endpoint';
 import type { ModbusMaster } from '../master/master';
 import type { Store } from '../storage/store';
@@ -12,6 +13,9 @@ import type { Life } from './life';
 import { RestartWatch } from './restart-watch';
 import type { Sample, SampleRequest } from './sample';
 import type { SwapWatch } from './swap-watch';
+
+const MOST_WARMUPS = 4;
+const START_AGAIN_AFTER = 60_000;
 
 /** A probe, as far as its sampler needs to know it. */
 export interface SampledProbe {
@@ -48,6 +52,8 @@ export class Sampler {
   private urgentWaiters = 0;
   private wakers = 0;
   private last: Outcome = {};
+  /** Why the latest start was not confirmed, until the probe is seen to measure. */
+  private startFailure?: WqError;
   private readonly isUrgent = (): boolean => this.urgentWaiters > 0;
 
   constructor(private readonly probe: SampledProbe) {}
@@ -61,9 +67,14 @@ export class Sampler {
   }
 
   async sample(request: SampleRequest): Promise<Sample> {
-    for (;;) {
+    for (let warmups = 0; ; warmups++) {
       const attempt = await this.takeTurn(request, (endpoint, missed) => this.attempt(endpoint, request, missed));
       if ('measurement' in attempt) return attempt;
+      // A node with a shorter warm-up may find the probe idle, and start it again, each time that this one waits.
+      if (warmups === MOST_WARMUPS) {
+        const { serial } = this.probe.memory.identity;
+        return { measurement: notReady(), conditions: await request.conditions(), askedAt: now(), serial };
+      }
       request.warmingUp(attempt.readyAt);
       await sleepUntil(attempt.readyAt, request.signal);
     }
@@ -172,6 +183,8 @@ export class Sampler {
 
     const sample = { measurement, conditions, askedAt, serial: memory.identity.serial };
     if (measurement.restart === 'needed') life.on('idle');
+    if (!measurement.restart) this.startFailure = undefined;
+    else if (this.startFailure) this.doubtStart(this.startFailure);
     const restartedAt = this.restarts.restartBefore(sample, driver, warmup, life.startedAt);
     if (restartedAt !== undefined) {
       life.on('restart', restartedAt);
@@ -195,6 +208,7 @@ export class Sampler {
   /** Some probes, and many gateways, refuse or ignore a start. Most such probes measure anyway. */
   private async launch(endpoint: Endpoint, request: SampleRequest, mustBeSeenToWork: boolean): Promise<void> {
     const { device, life, memory } = this.probe;
+    this.startFailure = undefined;
     try {
       await device.start?.(endpoint);
     } catch (error) {
@@ -203,9 +217,17 @@ export class Sampler {
         ? await request.driver.sample(endpoint, (await request.conditions()).values, memory)
         : {};
       if (restart) throw notStarted(error);
+      this.startFailure = error;
     }
     life.on('start');
     await request.driver.setUp?.(endpoint, memory, true);
+  }
+
+  /** It may have been stopped before the deploy, which its zeros do not tell from being dry. */
+  private doubtStart(failure: WqError): void {
+    const { life, memory } = this.probe;
+    memory.warnOnce(`if it is in water, ${notStarted(failure).detail}`);
+    if (now() - life.startedAt >= START_AGAIN_AFTER) life.on('idle');
   }
 
   private async halt(endpoint: Endpoint, probeId?: string): Promise<void> {

@@ -48,6 +48,7 @@ export class Sensor implements BusSensor {
     this.calibrations = calibrationsOf(settings.driver);
     this.timedRequest = this.request(true);
     this.probe = bus.attach(this);
+    if (!bus.isSimulated) this.stuck.takeOver(this.stuckKey);
     if (settings.interval === 0) return;
     this.schedule = new Schedule(settings.interval, {
       run: () => this.readOnSchedule(),
@@ -61,6 +62,11 @@ export class Sensor implements BusSensor {
 
   get signal(): AbortSignal {
     return this.lifetime.signal;
+  }
+
+  /** The same after a deploy, for any node that reads this probe in this way. */
+  private get stuckKey(): string {
+    return `${this.probe.place} ${JSON.stringify(this.settings.driver.variant)}`;
   }
 
   /** Begins the timed readings or, if there are none, the warm-up. */
@@ -117,6 +123,7 @@ export class Sensor implements BusSensor {
 
   close(): Promise<void> {
     this.schedule?.stop();
+    if (!this.bus.isSimulated) this.stuck.handOver(this.stuckKey);
     this.lifetime.end('the node was closed by a deploy or a shutdown.');
     return this.bus.detach(this);
   }

@@ -2,6 +2,10 @@ import type { Measurement } from '../devices/measurement';
 import { now } from '../support/time';
 
 const FEWEST_READINGS = 10;
+const LONGEST_DEPLOY = 60_000;
+
+/** The watches of nodes that have just closed, so that a deploy does not make a frozen probe good again. */
+const handedOver = new Map<string, { watch: StuckWatch; at: number }>();
 
 /** Notices a probe whose output has frozen. One value often repeats in still water, so all are judged together. */
 export class StuckWatch {
@@ -25,6 +29,17 @@ export class StuckWatch {
 
   isStuckAt(sample: Measurement): boolean {
     return this.readings >= FEWEST_READINGS && now() - this.since >= this.limit && this.isUnchanged(sample);
+  }
+
+  handOver(key: string): void {
+    for (const [other, { at }] of handedOver) if (now() - at > LONGEST_DEPLOY) handedOver.delete(other);
+    if (this.readings > 1) handedOver.set(key, { watch: this, at: now() });
+  }
+
+  takeOver(key: string): void {
+    const { watch, at = 0 } = handedOver.get(key) ?? {};
+    if (!watch || this.limit === 0 || now() - at > LONGEST_DEPLOY) return;
+    [this.values, this.since, this.readings] = [watch.values, watch.since, watch.readings];
   }
 
   private isUnchanged({ values }: Measurement): boolean {

@@ -1,16 +1,16 @@
 import type { Endpoint } from '../../master/endpoint';
-import { isRefusal } from '../../modbus/exceptions';
 import { encodeFloats } from '../../modbus/floats';
 import { writeRegisters } from '../../modbus/requests';
 import { oxygenSolubility, STANDARD_PRESSURE } from '../../water/oxygen';
 import type { Compensation, ProbeMemory, Quirks } from '../device';
 import type { Values } from '../measurement';
+import { combined } from './combined';
 import { ignoredCompensation } from './stored-settings';
 
 /** Temperature, pressure and salinity follow each other, and end here. */
 const END = 0x0063;
 const POWER_UP_TEMPERATURE = 25;
-const WRITES_SINGLY = 'writes-singly';
+const writeCombined = combined('writes');
 const WAS_SENT_A_TEMPERATURE = 'was-sent-a-temperature';
 const DEFAULTS: Compensation = { pressure: STANDARD_PRESSURE, salinity: 0 };
 
@@ -38,14 +38,9 @@ export async function writeCompensation(
     const register = END - 2 * (values.length - from);
     return endpoint.send(writeRegisters(endpoint.address, register, data), from > 0 ? { onRetry } : undefined);
   };
-  try {
-    if (!quirks.has(WRITES_SINGLY)) return void (await write(0, values.length));
-  } catch (error) {
-    if (!isRefusal(error)) throw error;
-  }
+  if (await writeCombined(quirks, () => write(0, values.length))) return;
   // The manual shows only one float in a write.
   for (let index = 0; index < values.length; index++) await write(index, 1);
-  quirks.learn(WRITES_SINGLY);
 }
 
 /** Whether the probe is set to ignore a value that is not merely the node's default. */

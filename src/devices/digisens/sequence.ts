@@ -1,10 +1,10 @@
 import type { Endpoint } from '../../master/endpoint';
-import { isRefusal } from '../../modbus/exceptions';
 import { decodeFloats } from '../../modbus/floats';
 import { readRegisters, type Request, writeRegister } from '../../modbus/requests';
 import { now, sleepUntil } from '../../support/time';
 import type { Quirks } from '../device';
 import { Measurement, type Flag } from '../measurement';
+import { combined } from './combined';
 
 const START = 0x0001;
 const STATUS = 0x0052;
@@ -13,7 +13,7 @@ export const SHORTEST_MEASUREMENT = 300;
 const POLL_PAUSE = 50;
 const LONGEST_MEASUREMENT = 3000;
 const PENDING = 7;
-const READS_SEPARATELY = 'reads-separately';
+const readCombined = combined('reads');
 
 export interface MeasurementPlan {
   /** The payload name of each wanted field, by its place: temperature is at 0, the value at 0x0055 is at 1. */
@@ -61,15 +61,8 @@ export async function runSequence(
 
 /** The status, and with it the values if the probe allows one read for both; the manual shows only separate ones. */
 async function readStatus(endpoint: Endpoint, valueCount: number, quirks: Quirks): Promise<Buffer> {
-  if (!quirks.has(READS_SEPARATELY)) {
-    try {
-      return await endpoint.read(STATUS, 1 + 2 * valueCount);
-    } catch (error) {
-      if (!isRefusal(error)) throw error;
-      quirks.learn(READS_SEPARATELY);
-    }
-  }
-  return endpoint.send(statusRequest(endpoint.address));
+  const data = await readCombined(quirks, () => endpoint.read(STATUS, 1 + 2 * valueCount));
+  return data ?? endpoint.send(statusRequest(endpoint.address));
 }
 
 function statusAt(data: Buffer, place: number): number {

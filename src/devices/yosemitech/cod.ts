@@ -4,14 +4,14 @@ import { readRegisters } from '../../modbus/requests';
 import type { Device, ProbeMemory } from '../device';
 import { readOptional } from '../optional-read';
 import { concentration, TURBIDITY } from '../quantities';
-import { SERIAL_NUMBER } from './identity';
+import { serialQuestion } from './identity';
 import { optical, readWithFlag } from './optical';
 
 const TURBIDITY_ALONE = 0x1200;
 
 async function readTurbidity(endpoint: Endpoint, memory: ProbeMemory): Promise<number | undefined> {
   const request = readRegisters(endpoint.address, TURBIDITY_ALONE, 2);
-  const data = await readOptional(endpoint, memory, { request, witness: SERIAL_NUMBER.question(endpoint.address) });
+  const data = await readOptional(endpoint, memory, { request, witness: serialQuestion(endpoint, memory) });
   if (!data) memory.warnOnce('it does not give its turbidity, so the readings have none.');
   return data && decodeFloats(data, 'little')[0];
 }

@@ -58,7 +58,7 @@ export const yosemitech: Common = {
   interval: 10,
   compensations: [],
   hasSerialNumber: true,
-  identify: identifyAt(SERIAL_NUMBER),
+  identify: identifyAt(SERIAL_NUMBER, 'after a timeout'),
   info: async (endpoint) => decodeVersions(await endpoint.read(VERSIONS, 2)),
   async writeAddress(endpoint, address) {
     await endpoint.send(writeRegisters(endpoint.address, ADDRESS, Buffer.from([address, 0])), { attempts: 1 });

@@ -8,7 +8,7 @@ import { Measurement, notReady, type Values } from '../measurement';
 import { readOptional } from '../optional-read';
 import { ALGAE, CHLOROPHYLL, concentration, conductivityIn, driverOf, ORP, OXYGEN } from '../quantities';
 import { PH, TEMPERATURE, TURBIDITY } from '../quantities';
-import { identifyAt, SERIAL_NUMBER, SONDE_SERIAL_NUMBER } from './identity';
+import { identifyAt, serialQuestion, SONDE_SERIAL_NUMBER } from './identity';
 import { yosemitechModel } from './model';
 import { readFloats } from './protocol';
 import { wiperAt, WIPER_SETTINGS } from './wiper';
@@ -25,6 +25,7 @@ const SENSORS = {
 };
 const THERMOMETER = { register: 0x2606, place: 4 };
 const BLOCK = 0x2601;
+const HAS_ONLY_THE_BLOCK = 'has-only-the-block';
 const STATUS = 0x0800;
 const BRUSH_FAULT = 0x01;
 const HUMIDITY_OR_SUPPLY_FAULT = 0x06;
@@ -54,13 +55,36 @@ const SETTINGS = {
   ...WIPER_SETTINGS,
 } as const satisfies Settings;
 
+function readIfThere(
+  register: number,
+  count: number,
+  endpoint: Endpoint,
+  memory: ProbeMemory,
+  isVital = false,
+): Promise<Buffer | undefined> {
+  const request = readRegisters(endpoint.address, register, count);
+  return readOptional(endpoint, memory, { request, witness: serialQuestion(endpoint, memory), isVital });
+}
+
+/** Undefined if the sonde lacks the single registers. It may then answer with words of its block, halves of two floats. */
+async function readTemperatureAlone(endpoint: Endpoint, memory: ProbeMemory): Promise<number | undefined> {
+  if (memory.has(HAS_ONLY_THE_BLOCK)) return undefined;
+  const single = await readIfThere(THERMOMETER.register, 2, endpoint, memory, true);
+  if (!single) return undefined;
+  const [degrees] = decodeFloats(single, 'little');
+  if (Math.abs(degrees) > 0.001 && Math.abs(degrees) < 200) return degrees;
+  const block = await readIfThere(BLOCK, 16, endpoint, memory);
+  const at = 2 * (THERMOMETER.register - BLOCK);
+  if (!block?.subarray(at, at + 4).equals(single) || block.readFloatLE(4 * THERMOMETER.place) === 0) return degrees;
+  memory.learn(HAS_ONLY_THE_BLOCK);
+  return undefined;
+}
+
 /** Later versions are said to reorder the block, so it is used only for a sonde that lacks the single registers. */
 async function readValues(fitted: SensorName[], endpoint: Endpoint, memory: ProbeMemory): Promise<Values> {
-  const request = readRegisters(endpoint.address, THERMOMETER.register, 2);
-  const witness = SONDE_SERIAL_NUMBER.question(endpoint.address);
-  const single = await readOptional(endpoint, memory, { request, witness, isVital: true });
-  const block = single ? undefined : await readFloats(endpoint, BLOCK, 8);
-  const values: Values = { temperature: single ? decodeFloats(single, 'little')[0] : block?.[THERMOMETER.place] };
+  const single = await readTemperatureAlone(endpoint, memory);
+  const block = single === undefined ? await readFloats(endpoint, BLOCK, 8) : undefined;
+  const values: Values = { temperature: single ?? block?.[THERMOMETER.place] };
   for (const name of fitted) {
     const { register, place } = SENSORS[name];
     values[name] = block ? block[place] : (await readFloats(endpoint, register, 1))[0];
@@ -70,11 +94,9 @@ async function readValues(fitted: SensorName[], endpoint: Endpoint, memory: Prob
 
 async function sample(fitted: SensorName[], endpoint: Endpoint, memory: ProbeMemory): Promise<Measurement> {
   const values = await readValues(fitted, endpoint, memory);
-  const [request, witness] = [
-    readRegisters(endpoint.address, STATUS, 1),
-    SONDE_SERIAL_NUMBER.question(endpoint.address),
-  ];
-  const status = (await readOptional(endpoint, memory, { request, witness }))?.[0] ?? 0;
+  const word = await readIfThere(STATUS, 1, endpoint, memory);
+  if (!word) memory.warnOnce('it does not give its status, so a fault of its brush, seal or supply is not flagged.');
+  const status = word?.[0] ?? 0;
   if (status & BRUSH_FAULT) return new Measurement().fail('wiper-fault');
   if (status & HUMIDITY_OR_SUPPLY_FAULT) return new Measurement().fail('probe-fault');
 
@@ -89,7 +111,7 @@ async function sample(fitted: SensorName[], endpoint: Endpoint, memory: ProbeMem
   return measurement.add(values);
 }
 
-const wiper = wiperAt({ wipe: 0x2f00, interval: 0x0e00, serial: SONDE_SERIAL_NUMBER });
+const wiper = wiperAt({ wipe: 0x2f00, interval: 0x0e00 });
 
 export const sonde: Device = {
   ...yosemitechModel,
@@ -97,7 +119,7 @@ export const sonde: Device = {
   label: 'Yosemitech Y4000 sonde',
   evidence: ['manual', 'field'],
   kinds: { YL38: { kind: 'multi-parameter' } },
-  identify: identifyAt(SONDE_SERIAL_NUMBER, SERIAL_NUMBER),
+  identify: identifyAt(SONDE_SERIAL_NUMBER, 'at once'),
   settings: SETTINGS,
   warmup: 60,
   refresh: 4,

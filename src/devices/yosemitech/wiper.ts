@@ -6,7 +6,7 @@ import { hasCode } from '../../support/errors';
 import type { Fields } from '../../support/fields';
 import type { Driver, ProbeMemory, Wiper } from '../device';
 import { readOptional } from '../optional-read';
-import { SERIAL_NUMBER, type SerialRegister } from './identity';
+import { serialQuestion } from './identity';
 
 export const WIPER_SETTINGS = {
   wipeInterval: {
@@ -24,7 +24,6 @@ export const WIPER_SETTINGS = {
 interface Layout {
   wipe?: number;
   interval?: number;
-  serial?: SerialRegister;
   /** The code of a kind that is built without a wiper. */
   notOn?: string;
 }
@@ -32,18 +31,19 @@ interface Layout {
 const WAS_CHECKED = 'wipe-interval-checked';
 // A power cut that falls between two readings shows nowhere else.
 const CHECK_EVERY = 60_000;
+const WRITE_AGAIN_AFTER = 600_000;
 
 export interface YosemitechWiper extends Wiper {
   /** The part of a driver that keeps the node's `wipeInterval` in the probe. */
   keeping(settings: Fields): Pick<Driver, 'written' | 'setUp'>;
 }
 
-export function wiperAt({ wipe = 0x3100, interval = 0x3200, serial = SERIAL_NUMBER, notOn }: Layout): YosemitechWiper {
+export function wiperAt({ wipe = 0x3100, interval = 0x3200, notOn }: Layout): YosemitechWiper {
   const isFitted: Wiper['isFitted'] = ({ kindCode }) => notOn === undefined || kindCode !== notOn;
 
   /** Writing may restart the probe's countdown, so an interval that it still holds is left alone. */
   async function stillHolds(minutes: number, endpoint: Endpoint, memory: ProbeMemory): Promise<boolean> {
-    const [request, witness] = [readRegisters(endpoint.address, interval, 1), serial.question(endpoint.address)];
+    const [request, witness] = [readRegisters(endpoint.address, interval, 1), serialQuestion(endpoint, memory)];
     const data = await readOptional(endpoint, memory, { request, witness });
     return data === undefined || data.readUInt16LE(0) === minutes;
   }
@@ -64,6 +64,7 @@ export function wiperAt({ wipe = 0x3100, interval = 0x3200, serial = SERIAL_NUMB
     } catch (error) {
       if (!hasCode(error, 'TIMEOUT', 'BAD_REPLY', 'EXCEPTION')) throw error;
       memory.warnOnce(`it did not confirm wipeInterval, so it may wipe at its own interval. ${error.message}`);
+      return memory.note(WAS_CHECKED, minutes, WRITE_AGAIN_AFTER);
     }
     memory.note(WAS_CHECKED, minutes, CHECK_EVERY);
   }

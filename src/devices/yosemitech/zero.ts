@@ -5,7 +5,7 @@ import { now } from '../../support/time';
 import type { ProbeMemory } from '../device';
 import { type Measurement, notReady } from '../measurement';
 import { readOptional } from '../optional-read';
-import { SERIAL_NUMBER } from './identity';
+import { serialQuestion } from './identity';
 import type { Block } from './protocol';
 
 // Another master may have calibrated the probe.
@@ -39,9 +39,8 @@ export class Zero {
   async beside(value: number, endpoint: Endpoint, memory: ProbeMemory): Promise<number> {
     const known = memory.recall(this.name);
     if (known !== undefined || !(Math.abs(value) <= this.reach)) return known ?? 0;
-    const { address } = endpoint;
-    const request = readRegisters(address, this.block.register, 4);
-    const witness = SERIAL_NUMBER.question(address);
+    const request = readRegisters(endpoint.address, this.block.register, 4);
+    const witness = serialQuestion(endpoint, memory);
     const data = await readOptional(endpoint, memory, { request, witness, isVital: true });
     const b = data ? decodeFloats(data, 'little')[1] : NaN;
     const zero = Number.isFinite(b) ? b : 0;
