@@ -98,6 +98,26 @@ describe('a probe that behaves otherwise than its twin', () => {
     assert.deepEqual((await rig.read()).payload, { temperature: 20, oxygen: 8.2, ph: 7.5 });
   });
 
+  for (const model of ['yosemitech-ammonium', 'yosemitech-depth']) {
+    it(`is not ready if it is a ${model} that restarts just before its temperature is read`, async () => {
+      let hasRestarted = false;
+      await start([sensor('probe', { model })], [probeIn(model, 1)], (request) => {
+        hasRestarted ||= request[2] === 0x24;
+        return hasRestarted && request[2] >= 0x24 ? readReply(1, Buffer.alloc(2 * request[5])) : undefined;
+      });
+      assert.deepEqual(verdict(await rig.read()), ['bad', 'not-ready']);
+    });
+  }
+
+  it('is not ready if it is a sonde whose zeros end after its temperature is read', async () => {
+    await start(
+      [sondeNode()],
+      [sonde()],
+      onRequest('01 03 26 06', () => readReply(1, floats('LE', 0)), 1),
+    );
+    assert.deepEqual(verdict(await rig.read()), ['bad', 'not-ready']);
+  });
+
   it('is asked again after a damaged first reply from an optional register', async () => {
     await start([sondeNode()], [sonde()], onRequest('01 03 08', damaged, 1));
     assert.equal((await rig.read()).quality, 'good');

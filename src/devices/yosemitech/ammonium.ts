@@ -23,8 +23,10 @@ const QUANTITIES = {
 
 async function sample(endpoint: Endpoint, _: unknown, memory: ProbeMemory): Promise<Measurement> {
   const [ammoniumNitrogen, potassium, ammonium] = await readFloats(endpoint, IONS, 3);
-  const [, ph] = await readFloats(endpoint, MEASUREMENT, 2);
+  let [, ph] = await readFloats(endpoint, MEASUREMENT, 2);
   const [temperature] = await readFloats(endpoint, TEMPERATURE_ALONE, 1);
+  // That 0 may come from a power cut between the reads, and then the pH shows it too.
+  if (temperature === 0 && ph !== 0) [, ph] = await readFloats(endpoint, MEASUREMENT, 2);
   // An electrode's response is logarithmic, so no water gives exactly 0.
   const isIdle =
     (await PH_ZERO.matches(ph, endpoint, memory)) || (await NITROGEN_ZERO.matches(ammoniumNitrogen, endpoint, memory));

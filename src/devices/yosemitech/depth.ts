@@ -23,8 +23,10 @@ const driver = driverOf(
   { temperature: TEMPERATURE, depth: DEPTH },
   {
     async sample(endpoint, _, memory) {
-      const [, millimetres] = await readFloats(endpoint, MEASUREMENT, 3);
+      let [, millimetres] = await readFloats(endpoint, MEASUREMENT, 3);
       const [temperature] = await readFloats(endpoint, TEMPERATURE_ALONE, 1);
+      // That 0 may come from a power cut between the two reads, and then the depth shows it too.
+      if (temperature === 0 && millimetres !== 0) [, millimetres] = await readFloats(endpoint, MEASUREMENT, 3);
       const measurement = new Measurement().add({ temperature, depth: rescale(millimetres, 0.001) });
       // Exactly 0 is a probe in air, or one that has just been powered.
       return judgeZero(measurement, millimetres === 0, memory);

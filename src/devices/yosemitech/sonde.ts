@@ -102,6 +102,8 @@ async function sample(fitted: SensorName[], endpoint: Endpoint, memory: ProbeMem
 
   const silent = fitted.filter((name) => values[name] === 0);
   if (silent.length === fitted.length) return notReady();
+  // The zeros of a power-up may have ended after the first read.
+  if (values.temperature === 0 && (await readValues([], endpoint, memory)).temperature !== 0) return notReady();
   const measurement = new Measurement();
   for (const name of silent) {
     values[name] = undefined;
