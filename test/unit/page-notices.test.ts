@@ -2,6 +2,7 @@ import assert from 'node:assert/strict';
 import { summaryOf } from '../../src/node-red/page/probe-summary';
 import { failureNotice } from '../../src/page/calibration/failure-notice';
 import { checkView } from '../../src/page/calibration/result-view';
+import { trendOf } from '../../src/page/calibration/settling-view';
 import { conditionOf } from '../../src/page/condition';
 import { lineCard } from '../../src/page/lines-screen';
 import { detailOf } from '../../src/page/words';
@@ -47,6 +48,12 @@ describe('the notices of the page', () => {
       );
     assert.match(told(false), /Try with a band of 40 µS/);
     assert.doesNotMatch(told(true), /Try with/);
+  });
+
+  it('call no reading steady on its first sample', () => {
+    const after = (steadyFor) =>
+      trendOf({ trend: 'steady', series: [{ time: 0, value: 7 }], steadyFor, stableFor: 20_000 })[1];
+    assert.deepEqual([after(0), after(5000)], ['Watching', 'Steady']);
   });
 
   it('leave out advice that only a message can follow', () => {

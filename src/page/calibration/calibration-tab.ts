@@ -1,4 +1,4 @@
-import type { GuidedArguments, ProbeDetail } from '../../node-red/page/protocol';
+import type { Failure, GuidedArguments, ProbeDetail } from '../../node-red/page/protocol';
 import type { Action } from '../action';
 import { type Content, h } from '../dom';
 import { formatAmount, formatExact, withUnit } from '../format';
@@ -6,6 +6,7 @@ import { downloadReport } from '../history/downloads';
 import { icon } from '../icons';
 import { button, buttons, notice, problemNotice } from '../parts';
 import type { ProbeLink, ProbeState, ProbeTab } from '../probe-link';
+import { PROBLEM_WORDS } from '../words';
 import { failureNotice } from './failure-notice';
 import { type Move, rehearsalBox, truthOf } from './rehearsal';
 import { calibrationView, checkView, pointsTable } from './result-view';
@@ -14,6 +15,11 @@ import { type Plan, StandardForm } from './standard-form';
 import { heading, instructions, preparationFor, type Step, stepList, stepOf } from './steps';
 
 const NOT_STORED = ['The hold will not outlast a restart', 'Node-RED could not store it. You can go on.'] as const;
+
+/** Two codes may be told in the same words. */
+function isSame(code: Failure['code'], other?: Failure['code']): boolean {
+  return other !== undefined && PROBLEM_WORDS[code] === PROBLEM_WORDS[other];
+}
 
 /** Leads through a calibration or a check, one step at a time. */
 export class CalibrationTab implements ProbeTab {
@@ -102,14 +108,15 @@ export class CalibrationTab implements ProbeTab {
     const begin = (command: GuidedArguments): Promise<unknown> =>
       link.post('/attempt', { ...command, planned: method.standards });
     const retry = (command: GuidedArguments): void => this.action.run(() => begin(command));
+    const unseen = attempt?.id === this.seen ? undefined : attempt;
     const nth = method.standards > 1 ? `Standard ${taken + 1} of ${method.standards}` : '';
     const dip = standard && { label: `Move it into ${standard.label}`, body: { standard: standard.args } };
     return [
       heading(progress ? nth : 'Choose how'),
       this.operator(probe),
       !this.isHoldStored && notice('warning', NOT_STORED),
-      failureNotice(attempt?.id === this.seen ? undefined : attempt, progress, link.mayWrite ? retry : undefined),
-      probe.code && problemNotice(probe.code, ''),
+      failureNotice(unseen, progress, link.mayWrite ? retry : undefined),
+      probe.code && !isSame(probe.code, unseen?.failure?.code) && problemNotice(probe.code, ''),
       progress && pointsTable(progress.points, progress.unit),
       link.mayWrite && [
         form.view(probe, plan),
@@ -138,6 +145,7 @@ export class CalibrationTab implements ProbeTab {
     return [
       heading(`${method.name ? 'Measuring' : 'Checking'} in ${label}${nth}`),
       this.operator(probe),
+      probe.code && problemNotice(probe.code, ''),
       isLive
         ? this.settling.view(progress?.settling, elapsed)
         : h('p', {}, 'It goes on without this page, which will catch up.'),

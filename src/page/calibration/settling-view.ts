@@ -19,6 +19,7 @@ const TRENDS: Record<SettlingSnapshot['trend'], [Tone, string]> = {
 };
 
 const LEVELLING: [Tone, string] = ['info', 'Levelling off'];
+const WATCHING: [Tone, string] = ['plain', 'Watching'];
 
 /**
  * For how long the reading has held. Node-RED judges a whole window, which counts as rising for as long as the move
@@ -33,6 +34,14 @@ export function levelFor({ series, band = 0, steadyFor, stableFor }: SettlingSna
     level = series[series.length - 1].time - time;
   }
   return Math.min(Math.max(level, steadyFor), stableFor);
+}
+
+export function trendOf(settling: SettlingSnapshot): [Tone, string] {
+  const { trend, stableFor } = settling;
+  const hasHeld = levelFor(settling) >= stableFor / 4;
+  // A first sample has no drift, and that is no steadiness.
+  if (trend === 'steady' && !hasHeld) return WATCHING;
+  return (trend === 'rising' || trend === 'falling') && hasHeld ? LEVELLING : TRENDS[trend];
 }
 
 /** The scale follows the latest readings, so that the band comes into view as the curve levels off. */
@@ -62,8 +71,7 @@ export class SettlingView {
     if (!settling || settling.trend === 'warming-up') return h('p.empty', {}, 'Waiting for the probe’s first value…');
     const { series, unit, flags, band, trend, reference, stableFor, timeLeft } = settling;
     const level = levelFor(settling);
-    const isLevelling = (trend === 'rising' || trend === 'falling') && level >= stableFor / 4;
-    const [tone, word] = isLevelling ? LEVELLING : TRENDS[trend];
+    const [tone, word] = trendOf(settling);
     const toGo = `About ${Math.max(Math.ceil((stableFor - level) / 1000), 1)} s to go`;
     const limit = timeLeft !== undefined && `Gives up in ${formatDuration(timeLeft - elapsed)}`;
     const value = series.at(-1)?.value ?? undefined;
