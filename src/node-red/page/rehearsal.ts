@@ -15,9 +15,8 @@ import type { Rehearsal } from './protocol';
 const ERROR = { gain: 1.1, tolerances: 3 };
 
 /** How many of the simulator's unit make one of the node's. */
-function simulatorFactor({ device }: Sensor, { quantity, unit }: CalibrationSpec): number {
-  const showsItsOwn = device.type === 'ec-controller' || device.model === 'custom';
-  return quantity === 'conductivity' && unit === 'µS/cm' && !showsItsOwn ? 0.001 : 1;
+function simulatorFactor({ quantity, unit, ownUnit }: CalibrationSpec): number {
+  return quantity === 'conductivity' && unit === 'µS/cm' && ownUnit !== unit ? 0.001 : 1;
 }
 
 export function rehearsalOf(sensor: Sensor): Rehearsal | undefined {
@@ -29,7 +28,7 @@ export function rehearsalOf(sensor: Sensor): Rehearsal | undefined {
     .map((calibration) => {
       const { quantity } = calibration;
       const { gain, offset } = probe.errorOf(quantity);
-      const value = significant(water[quantity] / simulatorFactor(sensor, calibration));
+      const value = significant(water[quantity] / simulatorFactor(calibration));
       return { quantity, value, hasError: gain !== 1 || offset !== 0 };
     });
   return { isInTank: probe.immersion.isInTank, quantities };
@@ -64,7 +63,7 @@ export async function rehearse(sensor: Sensor, args: Fields): Promise<void> {
   );
   const calibration = calibrations.find(({ quantity }) => quantity === named) ?? calibrations[0];
   const { quantity, onePointSets, tolerance, scale } = calibration;
-  const factor = simulatorFactor(sensor, calibration);
+  const factor = simulatorFactor(calibration);
   const change = (changes: object): void => void simulate(simulator, new Fields({ address, ...changes }, 'BAD_INPUT'));
 
   const standard = args.raw('standard');
