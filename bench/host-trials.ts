@@ -1,6 +1,6 @@
 /** Trials of what the package costs its host. Each runs in a process of its own. */
 import { setTimeout as delay } from 'node:timers/promises';
-import type { Reading } from '../src/sensors/reading';
+import type { Reading } from '../src/probes/sensors/reading';
 import { ourFlow } from './contenders/ours';
 import { embedNodeRed } from './embedded';
 import { faultyLine, MEMORY_BUS, soundLine, useMemoryLine } from './memory-line';

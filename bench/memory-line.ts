@@ -2,11 +2,11 @@
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { PACKAGE_ROOT } from '../scripts/node-red-process';
-import { rtuFrame } from '../src/modbus/crc';
-import type { SimulatedProbe } from '../src/simulator/probe';
-import { respond } from '../src/simulator/simulator';
-import type { TcpTransport } from '../src/transports/tcp';
-import type { ConnectionListener } from '../src/transports/transport';
+import { rtuFrame } from '../src/line/modbus/crc';
+import type { SimulatedProbe } from '../src/probes/simulator/probe';
+import { respond } from '../src/probes/simulator/simulator';
+import type { TcpTransport } from '../src/line/transports/tcp';
+import type { ConnectionListener } from '../src/line/transports/transport';
 import { CHARACTER, SILENCE, timeOnLine } from './wire';
 
 export interface Clock {

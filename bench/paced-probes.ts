@@ -1,7 +1,7 @@
 /** The probes of one line, as a process of its own. It blocks on purpose: timers are too coarse to pace single bytes. */
 import { constants, openSync, readSync, writeSync } from 'node:fs';
-import { hasGoodCrc } from '../src/modbus/crc';
-import { respond } from '../src/simulator/simulator';
+import { hasGoodCrc } from '../src/line/modbus/crc';
+import { respond } from '../src/probes/simulator/simulator';
 import { createProbes } from './probes';
 import { CHARACTER, type Kind, sharedNow, TURNAROUND } from './wire';
 

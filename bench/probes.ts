@@ -1,6 +1,6 @@
-import type { SimulatedProbe } from '../src/simulator/probe';
-import { writeRegisters } from '../src/modbus/requests';
-import { createProbe } from '../src/simulator/simulator';
+import type { SimulatedProbe } from '../src/probes/simulator/probe';
+import { writeRegisters } from '../src/line/modbus/requests';
+import { createProbe } from '../src/probes/simulator/simulator';
 import { type Kind, MAIN_VALUE, TEMPERATURE, valueAt } from './wire';
 
 /** Probes at addresses from 1, each in its own water. They keep their noise, or they would count as stuck. */

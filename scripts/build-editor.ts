@@ -1,7 +1,7 @@
 import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { buildSync } from 'esbuild';
-import { formMarkup } from '../src/editor/markup';
+import { formMarkup } from '../src/browser/editor/markup';
 import { helpOf } from './build-help';
 import { NODE_DECLARATIONS } from './node-declarations';
 
@@ -33,7 +33,7 @@ export function buildEditor(root: string): void {
   rmSync(resources, { recursive: true, force: true });
   // One plain script, which has run by the time Node-RED runs the inline ones.
   buildSync({
-    absWorkingDir: join(root, 'src', 'editor'),
+    absWorkingDir: join(root, 'src', 'browser', 'editor'),
     entryPoints: ['index.ts', 'editor.css'].map((name) => ({ in: name, out: 'editor' })),
     outdir: resources,
     define: { NODE_DECLARATIONS: JSON.stringify(NODE_DECLARATIONS) },

@@ -1,9 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { listOf, type NamedSetting, type NodeDeclaration } from '../src/editor/declaration';
-import { restsOn } from '../src/editor/evidence';
-import { FLAG_WORDS } from '../src/page/words';
-import { SECONDS } from '../src/settings/setting';
+import { listOf, type NamedSetting, type NodeDeclaration } from '../src/browser/editor/declaration';
+import { restsOn } from '../src/browser/editor/evidence';
+import { FLAG_WORDS } from '../src/browser/page/words';
+import { SECONDS } from '../src/common/settings/setting';
 import { NODE_DECLARATIONS } from './node-declarations';
 
 type Attributes = Partial<Record<string, string>>;

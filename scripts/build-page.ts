@@ -4,7 +4,7 @@ import { buildSync } from 'esbuild';
 
 /** Writes the station page into `resources`, which the editor's build empties first. */
 export function buildPage(root: string): void {
-  const [source, outdir] = [join(root, 'src', 'page'), join(root, 'resources')];
+  const [source, outdir] = [join(root, 'src', 'browser', 'page'), join(root, 'resources')];
   const common = { outdir, bundle: true, minify: true, charset: 'utf8', target: ['es2022', 'safari16'] } as const;
   const build = (entryPoints: { in: string; out: string }[], banner = {}): void =>
     void buildSync({ ...common, target: [...common.target], absWorkingDir: source, entryPoints, banner });

@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { existsSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { join } from 'node:path';
-import { messageOf, systemCodeOf } from '../src/support/errors';
+import { messageOf, systemCodeOf } from '../src/common/errors';
 import { demoFlow, FIRST_READING } from './demo-flow';
 import { PACKAGE_ROOT, startNodeRed } from './node-red-process';
 

@@ -1,11 +1,11 @@
-import { ALARM_SETTINGS } from '../src/alarm/settings';
-import { DEVICES, MODEL } from '../src/devices/catalogue';
-import type { Device } from '../src/devices/device';
-import type { ModelDeclaration, NodeDeclaration } from '../src/editor/declaration';
-import { EXPORT_SETTINGS } from '../src/export/settings';
-import { BUS_SETTINGS } from '../src/master/settings';
-import { sensorSettingsOf } from '../src/sensors/settings';
-import { BUS, NAME, type Setting, type Settings } from '../src/settings/setting';
+import { ALARM_SETTINGS } from '../src/plant/alarm/settings';
+import { DEVICES, MODEL } from '../src/probes/devices/catalogue';
+import type { Device } from '../src/probes/devices/device';
+import type { ModelDeclaration, NodeDeclaration } from '../src/browser/editor/declaration';
+import { EXPORT_SETTINGS } from '../src/plant/export/settings';
+import { BUS_SETTINGS } from '../src/line/master/settings';
+import { sensorSettingsOf } from '../src/probes/sensors/settings';
+import { BUS, NAME, type Setting, type Settings } from '../src/common/settings/setting';
 
 const BEFORE_A_MODEL: Settings = { name: NAME, bus: BUS, model: MODEL };
 

@@ -1,6 +1,6 @@
 // Makes the pictures of docs/editor.md. Run it after a build: npx tsx scripts/screenshot-editor.ts
 import { join } from 'node:path';
-import { PRESETS } from '../src/devices/custom/presets';
+import { PRESETS } from '../src/probes/devices/custom/presets';
 import { closeForm, launchChromium, openForm, waitForEditor } from './browser';
 import { PACKAGE_ROOT, startNodeRed } from './node-red-process';
 

@@ -1,4 +1,4 @@
-import type { Reading } from '../../src/sensors/reading';
+import type { Reading } from '../../src/probes/sensors/reading';
 import { embedNodeRed, type FlowNode } from '../embedded';
 import { type Kind, MAIN_VALUE } from '../wire';
 import type { Contender } from './contender';

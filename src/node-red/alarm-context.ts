@@ -1,5 +1,5 @@
 import type { Node } from 'node-red';
-import { messageOf } from '../support/errors';
+import { messageOf } from '../common/errors';
 
 /** Keeps each alarm's state: here for a deploy, which must work with any context store, and there for a restart. */
 export class AlarmContext {

@@ -1,12 +1,12 @@
 import type { Node, NodeAPI, NodeDef } from 'node-red';
-import { packMemory, unpackMemory } from '../alarm/memory';
-import { ALARM_SETTINGS, type AlarmSettings, readAlarmSettings } from '../alarm/settings';
-import { type Report, type State, Watch } from '../alarm/watch';
-import { receiveReading } from '../incoming/received-reading';
-import { readSettings } from '../settings/read';
-import { messageOf, WqError } from '../support/errors';
-import { type Fields, isRecord } from '../support/fields';
-import { Alarm as Timer, now } from '../support/time';
+import { packMemory, unpackMemory } from '../plant/alarm/memory';
+import { ALARM_SETTINGS, type AlarmSettings, readAlarmSettings } from '../plant/alarm/settings';
+import { type Report, type AlarmState, Watch } from '../plant/alarm/watch';
+import { receiveReading } from '../plant/incoming/received-reading';
+import { readSettings } from '../common/settings/read';
+import { messageOf, WqError } from '../common/errors';
+import { type Fields, isRecord } from '../common/fields';
+import { Timer, now } from '../common/time';
 import { AlarmContext } from './alarm-context';
 import { settingsOf } from './bus-node';
 import { located } from './inputs';
@@ -16,7 +16,7 @@ import { type Status, StatusLine } from './status';
 
 const LONGEST_STATUS = 80;
 
-const LOOKS: Record<State | 'waiting', Omit<Status, 'text'>> = {
+const LOOKS: Record<AlarmState | 'waiting', Omit<Status, 'text'>> = {
   waiting: { fill: 'grey', shape: 'ring' },
   ok: { fill: 'green', shape: 'dot' },
   low: { fill: 'red', shape: 'dot' },
@@ -41,7 +41,7 @@ export function registerAlarmNode(RED: NodeAPI): void {
 
 function runAlarm(RED: NodeAPI, node: Node, settings: AlarmSettings, context: AlarmContext): void {
   const line = new StatusLine(node, false);
-  let remembered: State | undefined;
+  let remembered: AlarmState | undefined;
   const watch: Watch = new Watch(settings, unpackMemory(context.recall(node), settings), {
     report(report) {
       // Not at a repeat, which would keep a context store writing to its disk.

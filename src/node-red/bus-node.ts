@@ -1,8 +1,8 @@
 import type { Node, NodeAPI, NodeDef } from 'node-red';
-import { readBusSettings } from '../master/settings';
-import { Bus, type BusLog } from '../sensors/bus';
-import { messageOf, quote, WqError } from '../support/errors';
-import { Fields } from '../support/fields';
+import { readBusSettings } from '../line/master/settings';
+import { Bus, type BusLog } from '../probes/sensors/bus';
+import { messageOf, quote, WqError } from '../common/errors';
+import { Fields } from '../common/fields';
 import { deployStore } from './store-location';
 
 const CLOSE_DEADLINE = 3000;

@@ -1,11 +1,11 @@
 import type { Node, NodeAPI } from 'node-red';
-import { COMPENSATION_MAX_AGE } from '../devices/common-settings';
-import type { CompensationName, Device } from '../devices/device';
-import { Compensator, readCompensationValue, type Source } from '../sensors/compensation';
-import { readSettings } from '../settings/read';
-import { SOURCE_TYPES } from '../settings/setting';
-import { messageOf, quote } from '../support/errors';
-import { canonical, Fields, isBlank, isRecord } from '../support/fields';
+import { COMPENSATION_MAX_AGE } from '../probes/devices/common-settings';
+import type { CompensationName, Device } from '../probes/devices/device';
+import { Compensator, readCompensationValue, type Source } from '../probes/sensors/compensation';
+import { readSettings } from '../common/settings/read';
+import { SOURCE_TYPES } from '../common/settings/setting';
+import { messageOf, quote } from '../common/errors';
+import { canonical, Fields, isBlank, isRecord } from '../common/fields';
 import type { Instruction, Message } from './messages';
 
 const INPUT = new Fields({}, 'BAD_INPUT');

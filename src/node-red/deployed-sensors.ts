@@ -1,5 +1,5 @@
-import type { Reading } from '../sensors/reading';
-import type { Sensor } from '../sensors/sensor';
+import type { Reading } from '../probes/sensors/reading';
+import type { Sensor } from '../probes/sensors/sensor';
 import type { Message } from './messages';
 
 /** A sensor node, as the station page sees it. */

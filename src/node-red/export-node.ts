@@ -1,8 +1,8 @@
 import type { Node, NodeAPI, NodeDef } from 'node-red';
-import { Exporter } from '../export/exporter';
-import { type ExportSettings, readExportSettings } from '../export/settings';
-import { receiveReading } from '../incoming/received-reading';
-import { asError } from '../support/errors';
+import { Exporter } from '../plant/export/exporter';
+import { type ExportSettings, readExportSettings } from '../plant/export/settings';
+import { receiveReading } from '../plant/incoming/received-reading';
+import { asError } from '../common/errors';
 import { settingsOf } from './bus-node';
 import { located } from './inputs';
 import { answer, type Message } from './messages';

@@ -1,11 +1,11 @@
 // What the nodes' entry points need. The build makes one file of it, which loads in half the time of its modules.
 export { registerAlarmNode } from './alarm-node';
 export { registerBusNode } from './bus-node';
-export { registerQuantitiesRoute } from './editor/quantities';
-export { registerEditorRoutes } from './editor/routes';
+export { registerQuantitiesRoute } from './editor-api/quantities';
+export { registerEditorRoutes } from './editor-api/routes';
 export { registerExportNode } from './export-node';
-export { registerPageRoutes } from './page/routes';
+export { registerPageRoutes } from './page-api/routes';
 export { registerSensorNode } from './sensor-node';
 export { registerToolNode } from './tool-node';
 // The benchmark puts its lines in memory here.
-export { TcpTransport } from '../transports/tcp';
+export { TcpTransport } from '../line/transports/tcp';

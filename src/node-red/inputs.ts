@@ -1,5 +1,5 @@
 import type { Node } from 'node-red';
-import { asError, WqError } from '../support/errors';
+import { asError, WqError } from '../common/errors';
 import type { Message } from './messages';
 
 const MOST_WAITING = 100;

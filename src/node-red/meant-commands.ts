@@ -1,6 +1,6 @@
-import { quote, WqError } from '../support/errors';
-import { isBlank, isRecord } from '../support/fields';
-import { fold, isMisspelt, isWithinSlips } from '../support/spelling';
+import { quote, WqError } from '../common/errors';
+import { isBlank, isRecord } from '../common/fields';
+import { fold, isMisspelt, isWithinSlips } from '../common/spelling';
 
 // Any message without a command is a read. These checks find those that were meant to have one.
 

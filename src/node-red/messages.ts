@@ -1,7 +1,7 @@
 import type { NodeMessage } from 'node-red';
-import { Fields, isRecord } from '../support/fields';
-import { fold } from '../support/spelling';
-import { decodeText, isText, parseJson } from '../support/text';
+import { Fields, isRecord } from '../common/fields';
+import { fold } from '../common/spelling';
+import { decodeText, isText, parseJson } from '../common/text';
 import {
   commandNamed,
   refuseBareArguments,

@@ -1,7 +1,7 @@
 import type { Node, NodeAPI } from 'node-red';
-import type { Bus } from '../sensors/bus';
-import { asError, messageOf } from '../support/errors';
-import type { Fields } from '../support/fields';
+import type { Bus } from '../probes/sensors/bus';
+import { asError, messageOf } from '../common/errors';
+import type { Fields } from '../common/fields';
 import { busFor, closeWith, whenBusIsReplaced } from './bus-node';
 import { handleInputs, type InputHandler, located } from './inputs';
 import { troubleStatus } from './status';

@@ -1,7 +1,7 @@
-import type { Result } from '../commands/command';
-import { CommandQueue, SENSOR_COMMANDS } from '../commands/command-queue';
-import type { Reading } from '../sensors/reading';
-import type { Sensor } from '../sensors/sensor';
+import type { Result } from '../probes/commands/command';
+import { CommandQueue, SENSOR_COMMANDS } from '../probes/commands/command-queue';
+import type { Reading } from '../probes/sensors/reading';
+import type { Sensor } from '../probes/sensors/sensor';
 import type { CompensationInputs } from './compensation-inputs';
 import type { Outputs } from './inputs';
 import { answer, type Instruction, type Message, readInstruction } from './messages';

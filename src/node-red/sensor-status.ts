@@ -1,7 +1,7 @@
-import type { Reading } from '../sensors/reading';
-import type { Sensor } from '../sensors/sensor';
-import { hasCode } from '../support/errors';
-import { Alarm, now } from '../support/time';
+import type { Reading } from '../probes/sensors/reading';
+import type { Sensor } from '../probes/sensors/sensor';
+import { hasCode } from '../common/errors';
+import { Timer, now } from '../common/time';
 import { readingStatus, type Status, type StatusLine, troubleStatus } from './status';
 
 const READY: Status = { fill: 'grey', shape: 'dot', text: 'ready' };
@@ -11,7 +11,7 @@ export class SensorStatus {
   private latest: Status = { fill: 'grey', shape: 'ring', text: 'connecting' };
   private progress?: string;
   private isBusDown = false;
-  private readonly warmupEnd = new Alarm(() => this.set(READY));
+  private readonly warmupEnd = new Timer(() => this.set(READY));
 
   constructor(
     private readonly line: StatusLine,

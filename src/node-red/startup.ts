@@ -1,5 +1,5 @@
 import type { Node } from 'node-red';
-import { asError } from '../support/errors';
+import { asError } from '../common/errors';
 import { located } from './inputs';
 import { troubleStatus } from './status';
 

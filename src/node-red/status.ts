@@ -1,6 +1,6 @@
 import type { Node, NodeStatus } from 'node-red';
-import type { Reading } from '../sensors/reading';
-import { significant } from '../support/numbers';
+import type { Reading } from '../probes/sensors/reading';
+import { significant } from '../common/numbers';
 
 const LONGEST_TROUBLE = 80;
 const FILLS = { good: 'green', uncertain: 'yellow', bad: 'red' } as const;

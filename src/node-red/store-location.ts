@@ -1,10 +1,10 @@
 import { homedir } from 'node:os';
 import { isAbsolute, join, relative, resolve } from 'node:path';
 import type { NodeAPI } from 'node-red';
-import type { BusSettings } from '../master/settings';
-import { isEmpty, relocate } from '../storage/relocate';
-import { Store } from '../storage/store';
-import { messageOf, quote, WqError } from '../support/errors';
+import type { BusSettings } from '../line/master/settings';
+import { isEmpty, relocate } from '../probes/storage/relocate';
+import { Store } from '../probes/storage/store';
+import { messageOf, quote, WqError } from '../common/errors';
 
 type Warn = (text: string) => void;
 

@@ -1,11 +1,11 @@
 import type { Node, NodeAPI, NodeDef } from 'node-red';
-import { type Tool, TOOL_COMMANDS } from '../commands/bus-tool';
-import { resolveCommand } from '../commands/command';
-import { requireKnownKeys } from '../commands/near-misses';
-import type { Bus, BusUser } from '../sensors/bus';
-import { hasCode } from '../support/errors';
-import { Lock } from '../support/lock';
-import { Lifetime } from '../support/time';
+import { type Tool, TOOL_COMMANDS } from '../probes/commands/bus-tool';
+import { resolveCommand } from '../probes/commands/command';
+import { requireKnownKeys } from '../probes/commands/near-misses';
+import type { Bus, BusUser } from '../probes/sensors/bus';
+import { hasCode } from '../common/errors';
+import { Lock } from '../common/lock';
+import { Lifetime } from '../common/time';
 import { settingsOf } from './bus-node';
 import { answer, readInstruction } from './messages';
 import { type BusWork, runOnBus } from './on-bus';

@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { DEVICES } from '../../src/devices/catalogue';
+import { DEVICES } from '../../src/probes/devices/catalogue';
 import { near } from '../support/near';
 import { tool, useRig } from '../support/rig';
 

@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { PRESETS } from '../../src/devices/custom/presets';
+import { PRESETS } from '../../src/probes/devices/custom/presets';
 import { bytes, readReply } from '../support/bytes';
 import { onRequest, probeIn } from '../support/fake-line';
 import { LOW_COST_REPLIES } from '../support/more-frames';

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import fc from 'fast-check';
-import { respond } from '../../src/simulator/simulator';
+import { respond } from '../../src/probes/simulator/simulator';
 import { bytes, damaged, floats, readReply, withCrc } from '../support/bytes';
 import { probeIn } from '../support/fake-line';
 import { sensor, useRig } from '../support/rig';

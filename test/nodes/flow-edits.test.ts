@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { cpSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
-import { SerialTransport } from '../../src/transports/serial';
+import { SerialTransport } from '../../src/line/transports/serial';
 import { FakeLine, probeIn } from '../support/fake-line';
 import { sensor, useRig } from '../support/rig';
 

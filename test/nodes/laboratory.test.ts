@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
-import { phOfBuffer } from '../../src/calibration/ph-buffers';
-import { describeOffer } from '../../src/commands/describe-offer';
+import { phOfBuffer } from '../../src/probes/calibration/ph-buffers';
+import { describeCapabilities } from '../../src/probes/commands/describe-capabilities';
 import { deployedSensors } from '../../src/node-red/deployed-sensors';
-import { respond } from '../../src/simulator/simulator';
+import { respond } from '../../src/probes/simulator/simulator';
 import { floats, readReply, withCrc } from '../support/bytes';
 import { onRequest, probeIn } from '../support/fake-line';
 import { near } from '../support/near';
@@ -246,7 +246,7 @@ describe('what a laboratory expects', () => {
   it('standards on offer that the probe takes as they are', async () => {
     for (const type of ['conductivity', 'oxygen', 'ph', 'jumo-turbidity']) {
       await start(type, {});
-      for (const { quantity, standards } of describeOffer(deployed().sensor).quantities) {
+      for (const { quantity, standards } of describeCapabilities(deployed().sensor).quantities) {
         assert.ok(standards.length > 1);
         for (const { args } of standards)
           assert.ok('passed' in (await rig.command('checkCalibration', { ...args, quantity, stableFor: 0 })));

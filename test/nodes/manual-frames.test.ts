@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
-import { ModbusException } from '../../src/modbus/exceptions';
-import { writeRegister } from '../../src/modbus/requests';
-import { RtuFinder } from '../../src/modbus/rtu-finder';
-import { respond } from '../../src/simulator/simulator';
+import { ModbusException } from '../../src/line/modbus/exceptions';
+import { writeRegister } from '../../src/line/modbus/requests';
+import { RtuFinder } from '../../src/line/modbus/rtu-finder';
+import { respond } from '../../src/probes/simulator/simulator';
 import { bytes, exceptionTo, floats, hex, readReply, withCrc } from '../support/bytes';
 import { FakeLine, probeIn } from '../support/fake-line';
 import { FRAMES } from '../support/manual-frames';

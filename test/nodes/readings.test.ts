@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { DEVICES } from '../../src/devices/catalogue';
+import { DEVICES } from '../../src/probes/devices/catalogue';
 import { exceptionTo, floats, readReply } from '../support/bytes';
 import { onRequest, probeIn } from '../support/fake-line';
 import { near } from '../support/near';

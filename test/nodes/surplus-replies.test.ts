@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { respond } from '../../src/simulator/simulator';
+import { respond } from '../../src/probes/simulator/simulator';
 import { bytes, floats, readReply, withCrc } from '../support/bytes';
 import { onRequest, probeIn } from '../support/fake-line';
 import { sensor, tool, useRig } from '../support/rig';

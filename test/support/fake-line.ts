@@ -1,4 +1,4 @@
-import { createProbe, respond } from '../../src/simulator/simulator';
+import { createProbe, respond } from '../../src/probes/simulator/simulator';
 import { hex } from './bytes';
 
 export const CHARACTER = 10_000 / 9600;

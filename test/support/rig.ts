@@ -6,12 +6,12 @@ import { join } from 'node:path';
 import RED from 'node-red';
 import helper from 'node-red-node-test-helper';
 import sinon from 'sinon';
-import { DEVICES } from '../../src/devices/catalogue';
+import { DEVICES } from '../../src/probes/devices/catalogue';
 import { registerBusNode } from '../../src/node-red/bus-node';
 import { registerSensorNode } from '../../src/node-red/sensor-node';
 import { registerToolNode } from '../../src/node-red/tool-node';
-import { SerialTransport } from '../../src/transports/serial';
-import { TcpTransport } from '../../src/transports/tcp';
+import { SerialTransport } from '../../src/line/transports/serial';
+import { TcpTransport } from '../../src/line/transports/tcp';
 import { drive, useFakeClock } from './clock';
 import { FakeLine } from './fake-line';
 

@@ -5,7 +5,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { SerialPort } from 'serialport';
 import { openTerminalPair } from '../../scripts/pseudo-terminal';
-import { respond } from '../../src/simulator/simulator';
+import { respond } from '../../src/probes/simulator/simulator';
 import { withCrc } from './bytes';
 import { probeIn } from './fake-line';
 

@@ -1,12 +1,12 @@
 import assert from 'node:assert/strict';
 import { closeForm, openForm } from '../../scripts/browser';
-import { readBusSettings } from '../../src/master/settings';
-import { deviceFor, DEVICES } from '../../src/devices/catalogue';
+import { readBusSettings } from '../../src/line/master/settings';
+import { deviceFor, DEVICES } from '../../src/probes/devices/catalogue';
 import { NODE_DECLARATIONS } from '../../scripts/node-declarations';
-import { listOf } from '../../src/editor/declaration';
+import { listOf } from '../../src/browser/editor/declaration';
 import { CompensationInputs } from '../../src/node-red/compensation-inputs';
-import { readSensorSettings } from '../../src/sensors/settings';
-import { Fields } from '../../src/support/fields';
+import { readSensorSettings } from '../../src/probes/sensors/settings';
+import { Fields } from '../../src/common/fields';
 import { helpOf } from '../../scripts/build-help';
 import { PACKAGE_ROOT, startNodeRed } from '../../scripts/node-red-process';
 import { flowOf, onTab, TAB, useBrowser } from '../support/editor-page';

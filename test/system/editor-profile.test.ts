@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
 import { closeForm, openForm } from '../../scripts/browser';
 import { startNodeRed } from '../../scripts/node-red-process';
-import { PRESETS } from '../../src/devices/custom/presets';
-import { readProfile } from '../../src/devices/custom/read-profile';
+import { PRESETS } from '../../src/probes/devices/custom/presets';
+import { readProfile } from '../../src/probes/devices/custom/read-profile';
 import { withCrc } from '../support/bytes';
 import { flowOf, onTab, TAB, testRead, useBrowser } from '../support/editor-page';
 import { SerialProbes } from '../support/wired-probes';

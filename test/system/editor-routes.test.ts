@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { mkdirSync, mkdtempSync, realpathSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { listSerialPorts } from '../../src/node-red/editor/serial-ports';
+import { listSerialPorts } from '../../src/node-red/editor-api/serial-ports';
 import { useCleanup } from '../support/cleanup';
 import { timesOpen } from '../support/editor-page';
 import { eventsOf, post, typed } from '../support/editor-requests';

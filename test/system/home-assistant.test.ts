@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { Mosquitto } from '../../scripts/mosquitto-process';
-import { DEVICES } from '../../src/devices/catalogue';
+import { DEVICES } from '../../src/probes/devices/catalogue';
 import { listenTo } from '../support/broker';
 import { loadExample, runExample } from '../support/example-flows';
 import { checkDiscovery, shownBy } from '../support/home-assistant';

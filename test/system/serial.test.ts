@@ -5,7 +5,7 @@ import { readdirSync, readlinkSync, realpathSync } from 'node:fs';
 import { setTimeout as delay } from 'node:timers/promises';
 import { promisify } from 'node:util';
 import { SerialPort } from 'serialport';
-import { connectPort } from '../../src/transports/serial-connection';
+import { connectPort } from '../../src/line/transports/serial-connection';
 import { bytes, hex } from '../support/bytes';
 import { useCleanup } from '../support/cleanup';
 import { FRAMES } from '../support/manual-frames';

@@ -1,9 +1,9 @@
 import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { packMemory, unpackMemory } from '../../src/alarm/memory';
-import { readAlarmSettings } from '../../src/alarm/settings';
-import { Fields } from '../../src/support/fields';
+import { packMemory, unpackMemory } from '../../src/plant/alarm/memory';
+import { readAlarmSettings } from '../../src/plant/alarm/settings';
+import { Fields } from '../../src/common/fields';
 
 const SETTINGS = readAlarmSettings(new Fields({ quantity: 'oxygen', low: 5 }, 'BAD_CONFIG'));
 

@@ -1,11 +1,11 @@
 import assert from 'node:assert/strict';
 import fc from 'fast-check';
 import sinon from 'sinon';
-import { packMemory, unpackMemory } from '../../src/alarm/memory';
-import { readAlarmSettings } from '../../src/alarm/settings';
-import { Watch } from '../../src/alarm/watch';
-import { receiveReading } from '../../src/incoming/received-reading';
-import { Fields } from '../../src/support/fields';
+import { packMemory, unpackMemory } from '../../src/plant/alarm/memory';
+import { readAlarmSettings } from '../../src/plant/alarm/settings';
+import { Watch } from '../../src/plant/alarm/watch';
+import { receiveReading } from '../../src/plant/incoming/received-reading';
+import { Fields } from '../../src/common/fields';
 import { useFakeClock } from '../support/clock';
 import { reading } from '../support/readings';
 

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { FLAG_WORDS, PROBLEM_WORDS } from '../../src/page/words';
+import { FLAG_WORDS, PROBLEM_WORDS } from '../../src/browser/page/words';
 
 const ROOT = join(__dirname, '..', '..');
 const filesIn = (folder) => readdirSync(join(ROOT, folder)).map((name) => join(folder, name));

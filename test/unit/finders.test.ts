@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
 import fc from 'fast-check';
-import { readRegisters, writeRegister, writeRegisters } from '../../src/modbus/requests';
-import { RtuFinder } from '../../src/modbus/rtu-finder';
-import { TcpFinder } from '../../src/modbus/tcp-finder';
+import { readRegisters, writeRegister, writeRegisters } from '../../src/line/modbus/requests';
+import { RtuFinder } from '../../src/line/modbus/rtu-finder';
+import { TcpFinder } from '../../src/line/modbus/tcp-finder';
 import { bytes, hex, withCrc } from '../support/bytes';
 
 const request = readRegisters(1, 0x2800, 2);

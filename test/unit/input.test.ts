@@ -1,9 +1,9 @@
 import assert from 'node:assert/strict';
 import fc from 'fast-check';
-import { explainOpenFailure } from '../../src/transports/serial';
-import { ADDRESS, Fields } from '../../src/support/fields';
-import { readNumberList } from '../../src/support/number-list';
-import { shortestFloat32 } from '../../src/support/numbers';
+import { explainOpenFailure } from '../../src/line/transports/serial';
+import { ADDRESS, Fields } from '../../src/common/fields';
+import { readNumberList } from '../../src/common/number-list';
+import { shortestFloat32 } from '../../src/common/numbers';
 
 const given = (x) => new Fields({ x }, 'BAD_INPUT');
 

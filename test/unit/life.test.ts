@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import fc from 'fast-check';
-import { Life } from '../../src/sensors/life';
+import { Life } from '../../src/probes/sensors/life';
 
 const EVENTS = ['identify', 'swap', 'refuse', 'lose', 'start', 'warm', 'restart', 'idle', 'stop'];
 

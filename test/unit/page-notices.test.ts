@@ -1,12 +1,12 @@
 import assert from 'node:assert/strict';
-import { summaryOf } from '../../src/node-red/page/probe-summary';
-import { failureNotice } from '../../src/page/calibration/failure-notice';
-import { checkView } from '../../src/page/calibration/result-view';
-import { trendOf } from '../../src/page/calibration/settling-view';
-import { conditionOf } from '../../src/page/condition';
-import { lineCard } from '../../src/page/lines-screen';
-import { detailOf } from '../../src/page/words';
-import { now } from '../../src/support/time';
+import { summaryOf } from '../../src/node-red/page-api/probe-summary';
+import { failureNotice } from '../../src/browser/page/calibration/failure-notice';
+import { checkView } from '../../src/browser/page/calibration/result-view';
+import { trendOf } from '../../src/browser/page/calibration/settling-view';
+import { conditionOf } from '../../src/browser/page/condition';
+import { lineCard } from '../../src/browser/page/lines-screen';
+import { detailOf } from '../../src/browser/page/words';
+import { now } from '../../src/common/time';
 
 const partsOf = (content) =>
   [content]

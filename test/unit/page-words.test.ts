@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
-import { levelFor } from '../../src/page/calibration/settling-view';
-import { conditionOf } from '../../src/page/condition';
-import { formatValue, quantityName } from '../../src/page/format';
-import { settingsOver } from '../../src/page/history/drift-card';
+import { levelFor } from '../../src/browser/page/calibration/settling-view';
+import { conditionOf } from '../../src/browser/page/condition';
+import { formatValue, quantityName } from '../../src/browser/page/format';
+import { settingsOver } from '../../src/browser/page/history/drift-card';
 
 const reading = { payload: { ph: 7 }, units: { ph: 'pH' }, quality: 'good', flags: [] };
 const probe = (running = {}, more = {}) => ({ reading, age: 1000, running: { freshFor: 30_000, ...running }, ...more });

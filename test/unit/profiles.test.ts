@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
-import { decodeInEachOrder, decodeStatus, decodeValue } from '../../src/devices/custom/decode';
-import { PRESETS } from '../../src/devices/custom/presets';
-import { ProfileError } from '../../src/devices/custom/profile-part';
-import { readProfile } from '../../src/devices/custom/read-profile';
+import { decodeInEachOrder, decodeStatus, decodeValue } from '../../src/probes/devices/custom/decode';
+import { PRESETS } from '../../src/probes/devices/custom/presets';
+import { ProfileError } from '../../src/probes/devices/custom/profile-part';
+import { readProfile } from '../../src/probes/devices/custom/read-profile';
 
 const LEVEL = { name: 'level', register: 0, type: 'uint16' };
 

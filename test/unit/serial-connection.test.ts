@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
 import Module from 'node:module';
 import sinon from 'sinon';
-import { SerialTransport } from '../../src/transports/serial';
-import { connectPort } from '../../src/transports/serial-connection';
+import { SerialTransport } from '../../src/line/transports/serial';
+import { connectPort } from '../../src/line/transports/serial-connection';
 import { bytes } from '../support/bytes';
 import { useFakeClock } from '../support/clock';
 

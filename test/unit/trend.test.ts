@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
 import fc from 'fast-check';
-import { sparklineOf } from '../../src/node-red/page/sparkline';
-import { SPANS, Trend } from '../../src/node-red/page/trend';
-import { trendLine } from '../../src/page/trend-picture';
+import { sparklineOf } from '../../src/node-red/page-api/sparkline';
+import { SPANS, Trend } from '../../src/node-red/page-api/trend';
+import { trendLine } from '../../src/browser/page/trend-picture';
 
 const [MINUTE, HOUR, DAY] = [60_000, 3_600_000, 86_400_000];
 const FRESH_FOR = 30_000;

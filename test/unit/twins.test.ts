@@ -1,10 +1,10 @@
 import assert from 'node:assert/strict';
 import sinon from 'sinon';
-import { PRESETS } from '../../src/devices/custom/presets';
-import { simulate } from '../../src/simulator/control';
-import { respond, Simulator } from '../../src/simulator/simulator';
-import { TWINS } from '../../src/simulator/twins';
-import { Fields } from '../../src/support/fields';
+import { PRESETS } from '../../src/probes/devices/custom/presets';
+import { simulate } from '../../src/probes/simulator/control';
+import { respond, Simulator } from '../../src/probes/simulator/simulator';
+import { TWINS } from '../../src/probes/simulator/twins';
+import { Fields } from '../../src/common/fields';
 import { bytes, floats, hex, readReply, withCrc } from '../support/bytes';
 import { useFakeClock } from '../support/clock';
 import { probeIn } from '../support/fake-line';

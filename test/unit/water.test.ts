@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
-import { practicalSalinity, resistivity, totalDissolvedSolids } from '../../src/water/conductivity';
-import { oxygenSolubility } from '../../src/water/oxygen';
+import { practicalSalinity, resistivity, totalDissolvedSolids } from '../../src/common/water/conductivity';
+import { oxygenSolubility } from '../../src/common/water/oxygen';
 import { near } from '../support/near';
 
 describe('the chemistry', () => {

@@ -1,0 +1,29 @@
+// Rules that span several settings of a node. They are the runtime's own, so the editor says the same.
+import { readAlarmSettings } from '../../plant/alarm/settings';
+import { readExportSettings } from '../../plant/export/settings';
+import { WqError } from '../../common/errors';
+import { Fields } from '../../common/fields';
+import { isVariable, type Values } from './settings';
+
+const READERS: Partial<Record<string, (fields: Fields) => unknown>> = {
+  'wq-alarm': readAlarmSettings,
+  'wq-export': readExportSettings,
+};
+
+/** The runtime's reason for refusing what `read` reads, if it would. */
+export function refusalOf(read: () => unknown): string | undefined {
+  try {
+    read();
+    return undefined;
+  } catch (error) {
+    if (error instanceof WqError) return error.detail;
+    throw error;
+  }
+}
+
+/** A refusal belongs to the setting that it begins with. */
+export function problemAmongSettings(type: string, name: string, values: Values): string | undefined {
+  const known = Object.fromEntries(Object.entries(values).filter(([, value]) => !isVariable(value)));
+  const refusal = refusalOf(() => READERS[type]?.(new Fields(known, 'BAD_CONFIG')));
+  return refusal?.startsWith(`${name} `) ? refusal : undefined;
+}

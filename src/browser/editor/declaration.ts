@@ -1,0 +1,36 @@
+// What the build hands to the browser about each node type: the runtime's declarations, as JSON.
+import type { Setting, Settings } from '../../common/settings/setting';
+
+export type Evidence = 'manual' | 'field' | 'driver';
+
+export interface ModelDeclaration {
+  label: string;
+  evidence: readonly Evidence[];
+  settings: Settings;
+}
+
+export interface NodeDeclaration {
+  /** With `models`, those of all models together. */
+  settings: Settings;
+  /** Of the device, for a node that reads only one. */
+  label?: string;
+  isSensor?: boolean;
+  isConfig?: boolean;
+  /** By the value of the setting `model`. */
+  models?: Readonly<Record<string, ModelDeclaration>>;
+}
+
+export type NamedSetting = Setting & { name: string };
+
+export function listOf(settings: Settings): NamedSetting[] {
+  return Object.entries(settings).map(([name, setting]) => ({ ...setting, name }));
+}
+
+/** The properties of a node that hold a setting. */
+export function propertiesOf({ kind, name }: NamedSetting): string[] {
+  return kind === 'source' ? [name, `${name}Type`] : [name];
+}
+
+export function inputId({ isConfig }: NodeDeclaration, property: string): string {
+  return `${isConfig ? 'node-config-input' : 'node-input'}-${property}`;
+}

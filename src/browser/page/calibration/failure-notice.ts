@@ -1,0 +1,33 @@
+import type { CalibrationSnapshot } from '../../../probes/calibration/snapshot';
+import type { Attempt, GuidedArguments } from '../../../node-red/page-api/protocol';
+import { type Content, h } from '../dom';
+import { formatExact } from '../format';
+import { button, buttons, detail, notice, problemNotice } from '../parts';
+
+const UNFINISHED = [
+  'It ended unfinished',
+  'It was cancelled, or the flows were deployed. The earlier calibration stays.',
+] as const;
+
+const FAR_OFF = 'So wide a band would give a wrong result. Wait, and measure again.';
+
+/** Why the last attempt led nowhere, and what to try. `retry` is missing where nothing may be sent. */
+export function failureNotice(
+  attempt: Attempt | undefined,
+  progress: CalibrationSnapshot | undefined,
+  retry?: (command: GuidedArguments) => void,
+): Content {
+  if (!attempt) return undefined;
+  const { failure, result, command } = attempt;
+  if (result) return !progress && 'state' in result && result.state === 'waiting' && notice('plain', UNFINISHED);
+  if (!failure) return undefined;
+  if (failure.code === 'CANCELLED')
+    return notice('plain', UNFINISHED, !/cancelCalibration/.test(failure.error) && detail(failure.error));
+  const { band, unit = '' } = failure;
+  if (failure.isFarOff) return problemNotice(failure.code, failure.error, h('p', {}, FAR_OFF));
+  const wider =
+    band !== undefined &&
+    retry &&
+    button(`Try with a band of ${formatExact(band)} ${unit}`, () => retry({ ...command, band }));
+  return problemNotice(failure.code, failure.error, wider && buttons(wider));
+}

@@ -1,0 +1,69 @@
+import type { CalibrationRecord, ProbeDetail } from '../../../node-red/page-api/protocol';
+import { probePath } from '../api';
+import { type Content, h } from '../dom';
+import { Feed } from '../feed';
+import { button, card, problemNotice } from '../parts';
+import type { ProbeLink, ProbeState, ProbeTab } from '../probe-link';
+import { DriftCard } from './drift-card';
+import { FilesCard } from './files-card';
+import { recordItem } from './record-item';
+
+const MOST_RECORDS = 1000;
+const AT_A_TIME = 20;
+
+/** A probe's records, what they say about its ageing, and its files. */
+export class HistoryTab implements ProbeTab {
+  private readonly history: Feed<{ records: CalibrationRecord[] }>;
+  private readonly files: FilesCard;
+  private readonly drifts = new Map<string, DriftCard>();
+  private wasCalibrating = false;
+  private listed = AT_A_TIME;
+
+  constructor(private readonly link: ProbeLink) {
+    // Asking for the records asks the probe who it is, so that is not done again and again.
+    this.history = new Feed(link.page.api, probePath(link.id, `/history?limit=${MOST_RECORDS}`), Infinity);
+    this.files = new FilesCard(link, () => this.history.refresh());
+  }
+
+  enter(): void {
+    this.history.interrupt();
+  }
+
+  feeds({ progress }: ProbeDetail): Feed<unknown>[] {
+    if (this.wasCalibrating && !progress) this.history.interrupt();
+    this.wasCalibrating = progress !== undefined;
+    return [this.history];
+  }
+
+  view({ probe }: ProbeState): Content {
+    const records = this.history.data?.records;
+    const drifts = probe.offers.map(({ quantity, ownUnit }) => {
+      const drift = this.drifts.get(quantity) ?? new DriftCard(quantity);
+      this.drifts.set(quantity, drift);
+      return records && drift.view(records, ownUnit, probe.time);
+    });
+    return [this.files.view(probe), drifts, card('Records', this.records(probe.offers.length > 1))];
+  }
+
+  close(): void {
+    for (const drift of this.drifts.values()) drift.close();
+  }
+
+  private records(namesQuantity: boolean): Content {
+    const { data, problem } = this.history;
+    if (problem) return [problemNotice(problem.code, problem.message), button('Try again', () => this.enter())];
+    if (!data) return h('p.faint', {}, 'Loading…');
+    if (data.records.length === 0) {
+      const begin = this.link.mayWrite && button('Calibrate or check', () => this.link.go('calibrate'));
+      return [h('p', {}, 'This probe has not been calibrated or checked yet.'), begin];
+    }
+    return [
+      h(
+        'ul.records',
+        {},
+        data.records.slice(0, this.listed).map((record) => recordItem(record, namesQuantity)),
+      ),
+      data.records.length > this.listed && button('Show older ones', () => (this.listed += AT_A_TIME)),
+    ];
+  }
+}

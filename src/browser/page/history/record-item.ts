@@ -1,0 +1,57 @@
+import type { CalibrationRecord } from '../../../node-red/page-api/protocol';
+import { type Content, h } from '../dom';
+import { formatAmount, formatClock, formatDate, formatExact, quantityName, withUnit } from '../format';
+import { badge, detail, type Tone } from '../parts';
+
+const COMMANDS = new Map([
+  ['calibrate', 'Calibration'],
+  ['checkCalibration', 'Check'],
+  ['setCalibration', 'Set by command'],
+  ['resetCalibration', 'Reset'],
+  ['adoptCalibration', 'Correction adopted'],
+  ['setCapCoefficients', 'New cap coefficients'],
+  ['restore', 'Backup restored'],
+  ['rollback', 'Earlier coefficients put back'],
+]);
+
+const TONES = new Map<string, Tone>([
+  ['done', 'good'],
+  ['passed', 'good'],
+  ['started', 'info'],
+  ['cancelled', 'plain'],
+  ['unstable', 'warning'],
+]);
+
+function change(name: string, before: number | undefined, after: number | undefined): string[] {
+  if (before === undefined || after === undefined || before === after) return [];
+  return [`${name} ${formatExact(before, 4)} → ${formatExact(after, 4)}`];
+}
+
+/** `namesQuantity` is for a probe that calibrates more than one. */
+export function recordItem(record: CalibrationRecord, namesQuantity: boolean): Content {
+  const { id, time, command, outcome, operator, note, quantity, unit, before, after } = record;
+  const title = `${COMMANDS.get(command) ?? command}${namesQuantity && quantity ? `: ${quantityName(quantity)}` : ''}`;
+  const standard = (reference: number): string => withUnit(formatExact(reference), unit);
+  const points = record.points?.map(
+    ({ reference, measured }) => `${formatAmount(measured, unit)} in ${standard(reference)}`,
+  );
+  const changes =
+    outcome === 'done' ? [...change('Gain', before?.k, after?.k), ...change('Offset', before?.b, after?.b)] : [];
+  return h(
+    'li',
+    { key: id },
+    h('div.row', {}, h('h4', {}, title), badge(TONES.get(outcome) ?? 'bad', quantityName(outcome))),
+    h(
+      'p.faint',
+      {},
+      `${formatDate(time)}, ${formatClock(time)}`,
+      operator && ` · ${operator}`,
+      record.force && ' · forced',
+    ),
+    points && points.length > 0 && h('p', {}, `Read ${points.join(', ')}`),
+    changes.length > 0 && h('p', {}, changes.join(', ')),
+    record.adopted && h('p.detail', {}, `That of ${record.adopted}`),
+    detail(record.error),
+    note && h('p.note', {}, note),
+  );
+}

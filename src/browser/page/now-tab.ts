@@ -1,0 +1,134 @@
+import type { ProbeDetail } from '../../node-red/page-api/protocol';
+import type { Action } from './action';
+import type { Remark } from './condition';
+import { type Content, h } from './dom';
+import type { Feed } from './feed';
+import { formatAmount, formatDate, quantityName } from './format';
+import { button, buttons, card, detail, facts, notice } from './parts';
+import { bigValue } from './probe-card';
+import type { ProbeLink, ProbeState, ProbeTab } from './probe-link';
+import { TrendCard } from './trend-card';
+import { unclaimedChoices } from './unclaimed';
+
+/** A probe's values, what is the matter with it, and its trend. */
+export class NowTab implements ProbeTab {
+  private readonly trend: TrendCard;
+  private readonly action: Action;
+  private chosen?: string;
+
+  constructor(private readonly link: ProbeLink) {
+    this.trend = new TrendCard(link.page.api, link.id, () => link.page.update());
+    this.action = link.action();
+  }
+
+  feeds(probe: ProbeDetail): Feed<unknown>[] {
+    this.trend.follow(this.quantityOf(probe), probe.trendLength);
+    return [this.trend.feed];
+  }
+
+  view(state: ProbeState): Content {
+    const { probe, condition, isLive } = state;
+    const { reading, ageText, remarks } = condition;
+    const quantity = this.quantityOf(probe);
+    const unit = probe.units[quantity];
+    return [
+      this.action.banner(),
+      h(
+        'section.card',
+        { 'aria-label': 'Reading' },
+        h(
+          'div',
+          {},
+          h('p.row.faint', {}, h('span', {}, quantityName(quantity)), h('span.age', {}, ageText)),
+          bigValue(reading?.payload[quantity], unit),
+        ),
+        h(
+          'div.stack',
+          {},
+          remarks.map((remark) => this.remark(remark, probe)),
+        ),
+        this.quantities(state, quantity),
+      ),
+      isLive && this.trend.view(quantity, unit),
+      card('Probe', this.facts(state), this.link.mayWrite && this.commands(probe)),
+    ];
+  }
+
+  close(): void {
+    this.trend.close();
+  }
+
+  private quantityOf({ units, running }: ProbeDetail): string {
+    return this.chosen !== undefined && Object.hasOwn(units, this.chosen) ? this.chosen : (running?.headline ?? '');
+  }
+
+  private quantities({ probe: { units, running }, condition: { reading } }: ProbeState, chosen: string): Content {
+    const names = [...new Set([running?.headline ?? chosen, ...Object.keys(units)])];
+    const tiles = names.map((name) => {
+      const value = reading?.payload[name];
+      const content = [
+        h('small', {}, quantityName(name)),
+        ' ',
+        value === undefined ? '–' : formatAmount(value, units[name]),
+      ];
+      return button(content, () => (this.chosen = name), { 'aria-pressed': name === chosen });
+    });
+    return names.length > 1 && h('div.quantities', { role: 'group', 'aria-label': 'Value shown' }, tiles);
+  }
+
+  private remark({ tone, words, about }: Remark, probe: ProbeDetail): Content {
+    if (about === 'correction-unclaimed')
+      return notice(tone, words, unclaimedChoices(this.link, this.action, probe.unclaimed ?? []));
+    const cures = this.cures(about, probe);
+    return notice(tone, words, about === 'error' && detail(probe.error), cures && buttons(cures));
+  }
+
+  private cures(about: Remark['about'], { running }: ProbeDetail): Content {
+    const { link } = this;
+    if (about === 'calibrating' && running?.isCalibrating) return button('Follow it', () => link.go('calibrate'));
+    if (!link.mayWrite) return undefined;
+    switch (about) {
+      case 'held':
+        return !running?.isCalibrating && this.commandButton('Release', 'release');
+      case 'stopped':
+        return this.commandButton('Start', 'start');
+      case 'due':
+        return button('Calibrate or check', () => link.go('calibrate'));
+      default:
+        return undefined;
+    }
+  }
+
+  private facts({ probe: { running, serial, probeId }, condition: { reading } }: ProbeState): Content {
+    const { calibratedAt, dueAt } = running?.due ?? {};
+    const { pressure, salinity, temperature } = reading?.compensation ?? {};
+    return facts([
+      ['Line', running?.line],
+      ['Serial number', serial],
+      ['Probe id', probeId !== serial && probeId],
+      ['Calibrated or checked', calibratedAt !== undefined && formatDate(calibratedAt)],
+      ['Due', dueAt !== undefined && formatDate(dueAt)],
+      ['Pressure used', pressure !== undefined && formatAmount(pressure, 'hPa')],
+      ['Salinity used', salinity !== undefined && formatAmount(salinity, 'PSU')],
+      ['Temperature used', temperature !== undefined && formatAmount(temperature, '°C')],
+    ]);
+  }
+
+  private commands({ commands, running }: ProbeDetail): Content {
+    return buttons(
+      this.commandButton('Read now', 'read'),
+      commands.includes('wipe') && this.commandButton('Wipe', 'wipe', true),
+      !running?.isHeld && this.commandButton('Hold', 'hold'),
+    );
+  }
+
+  /** With `thenRead` its effect shows at once, and not only after the next timed reading. */
+  private commandButton(label: string, command: string, thenRead = false): Content {
+    const { action, link } = this;
+    const send = async (): Promise<void> => {
+      await link.command(command);
+      if (thenRead) await link.readAgain();
+    };
+    return button(label, () => action.run(send), { disabled: action.isBusy });
+  }
+}

@@ -1,0 +1,74 @@
+import type { ProbeDetail } from '../../node-red/page-api/protocol';
+import { Action } from './action';
+import { probePath } from './api';
+import type { Condition } from './condition';
+import type { Content } from './dom';
+import { Feed } from './feed';
+import { button, buttons, notice } from './parts';
+import type { Surroundings } from './screen';
+
+/** A probe's state for one drawing of a tab. */
+export interface ProbeState {
+  probe: ProbeDetail;
+  condition: Condition;
+  /** Without it, no value may be shown as the present. */
+  isLive: boolean;
+  /** Milliseconds to add to an age in `probe`. */
+  elapsed: number;
+}
+
+export interface ProbeTab {
+  view(state: ProbeState): Content;
+  /** It has come into sight. */
+  enter?(): void;
+  feeds?(probe: ProbeDetail): Feed<unknown>[];
+  close?(): void;
+}
+
+/** How the tabs of one probe reach it. */
+export class ProbeLink {
+  readonly detail: Feed<ProbeDetail>;
+
+  constructor(
+    readonly page: Surroundings,
+    readonly id: string,
+  ) {
+    this.detail = new Feed(page.api, probePath(id), 1000);
+  }
+
+  get mayWrite(): boolean {
+    return this.detail.data?.access.mayWrite ?? false;
+  }
+
+  go(tab: string): void {
+    this.page.go(`probe/${encodeURIComponent(this.id)}/${tab}`);
+  }
+
+  action(): Action {
+    return new Action(
+      () => this.detail.refresh(),
+      () => this.page.update(),
+    );
+  }
+
+  command<T>(command: string, args: object = {}): Promise<T> {
+    return this.post('/command', { command, ...args });
+  }
+
+  /** Shows a command's effect before the next timed reading. A read that fails shows as the probe's error. */
+  async readAgain(): Promise<void> {
+    await this.command('read').catch(() => undefined);
+  }
+
+  post<T>(path: string, body: object): Promise<T> {
+    return this.page.api.post(probePath(this.id, path), body);
+  }
+
+  /** Tells a reader why there are no buttons. */
+  readerNotice(what: string): Content {
+    if (this.mayWrite) return undefined;
+    const { askForLogin } = this.page;
+    const words = ['You may only look', `To ${what}, log in as a user who may make changes.`] as const;
+    return notice('plain', words, askForLogin && buttons(button('Log in', askForLogin)));
+  }
+}

@@ -1,0 +1,38 @@
+// What the editor and its routes say to each other. Types only, so that the browser can share them.
+import type { Profile } from '../../probes/devices/custom/profile';
+import type { Reading } from '../../probes/sensors/reading';
+import type { FoundDevice } from '../../probes/sensors/scan';
+
+export type { FoundDevice, Reading };
+
+export interface SerialPortEntry {
+  path: string;
+  /** The device that a stable name points to, and its maker, as far as they are known. */
+  detail: string;
+}
+
+/** A node as it stands in its form. */
+export interface TypedNode {
+  id: string;
+  type: string;
+  settings: Record<string, unknown>;
+  /** The variables of the node's groups and flow. One that only the runtime can work out is null. */
+  env: Record<string, string | null>;
+}
+
+/** Where a request had to depart from the typed settings, or shares a line. */
+export type Note = 'sharedBus' | 'deployedProbeId' | 'temperatureNotSent' | 'stopBitsNotTried' | 'sharedAddress';
+
+/** One line of a streamed answer. The last is `done` or `failed`. */
+export type LineEvent =
+  | { event: 'note'; note: Note }
+  | { event: 'progress'; address: number; done: number; total: number; hasTwoStopBits?: boolean }
+  | { event: 'found'; device: FoundDevice; needsTwoStopBits?: boolean }
+  | { event: 'garbled' | 'conflict'; address: number }
+  | { event: 'warmup'; milliseconds: number }
+  | { event: 'words'; profile: Profile; replies: number[][] }
+  | { event: 'reading'; reading: Reading }
+  | { event: 'done' }
+  | { event: 'failed'; error: string };
+
+export type Tell = (event: LineEvent) => void;

@@ -1,0 +1,70 @@
+import { promisify } from 'node:util';
+import { gzip } from 'node:zlib';
+import type { Request, RequestHandler, Response } from 'express';
+import { type ErrorCode, messageOf, WqError } from '../../common/errors';
+import type { Failure } from './protocol';
+
+const WORTH_COMPRESSING = 4000;
+
+/** What is not named here is the fault of the probe or the line: 502. */
+const STATUSES: Partial<Record<Failure['code'], number>> = {
+  BAD_INPUT: 400,
+  UNSUPPORTED: 400,
+  FORBIDDEN: 403,
+  NOT_FOUND: 404,
+  BAD_CONFIG: 409,
+  BUSY: 409,
+  CANCELLED: 409,
+  UNSTABLE: 422,
+  CALIBRATION_REJECTED: 422,
+  WRITE_LIMIT: 429,
+  STORAGE: 500,
+  INTERNAL: 500,
+};
+
+/** A failure of the request itself, which no node has seen. */
+export class Refusal extends Error {
+  constructor(
+    readonly code: Exclude<Failure['code'], ErrorCode>,
+    detail: string,
+  ) {
+    super(`${code}: ${detail}`);
+  }
+}
+
+export function failureOf(error: unknown): Failure {
+  return {
+    code: error instanceof WqError || error instanceof Refusal ? error.code : 'INTERNAL',
+    error: messageOf(error),
+  };
+}
+
+/** Takes back Node-RED's permission for other sites to read the answer. */
+export const forOwnSite: RequestHandler = (_request, response, next) => {
+  response.removeHeader('Access-Control-Allow-Origin');
+  response.set({ 'Cache-Control': 'no-store', 'X-Content-Type-Options': 'nosniff' });
+  next();
+};
+
+/** A phone at a tank often has a poor connection. */
+export async function sendCompressed(request: Request, response: Response, type: string, body: string): Promise<void> {
+  response.type(type).vary('Accept-Encoding');
+  if (body.length < WORTH_COMPRESSING || !request.get('accept-encoding') || !request.acceptsEncodings('gzip')) {
+    return void response.send(body);
+  }
+  const compressed = await promisify(gzip)(body, { level: 3 });
+  response.set('Content-Encoding', 'gzip').send(compressed);
+}
+
+/** Answers with what `work` gives, as JSON, or with its failure. */
+export function answering(work: (request: Request) => unknown): RequestHandler {
+  return (request, response) => {
+    Promise.resolve()
+      .then(() => work(request))
+      .then((result) => sendCompressed(request, response, 'json', JSON.stringify(result ?? {})))
+      .catch((error: unknown) => {
+        const failure = failureOf(error);
+        if (!response.headersSent) response.status(STATUSES[failure.code] ?? 502).json(failure);
+      });
+  };
+}

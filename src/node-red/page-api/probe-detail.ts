@@ -1,0 +1,35 @@
+import { calibrationsOf } from '../../probes/calibration/request';
+import { describeCapabilities } from '../../probes/commands/describe-capabilities';
+import type { Sensor } from '../../probes/sensors/sensor';
+import { now } from '../../common/time';
+import type { DeployedSensor } from '../deployed-sensors';
+import { summaryOf } from './probe-summary';
+import type { ProbeDetail, UnclaimedCorrection } from './protocol';
+import { rehearsalOf } from './rehearsal';
+import type { Trends } from './trends';
+
+function unclaimedOf({ probe, settings }: Sensor): UnclaimedCorrection[] {
+  return probe.stored.unclaimed(calibrationsOf(settings.driver)).map(({ from, was, calibration, correction }) => {
+    const { k, b, unit } = correction;
+    return { from, was, quantity: calibration.quantity, k, b, unit };
+  });
+}
+
+export function detailOf(deployed: DeployedSensor, trends: Trends): Omit<ProbeDetail, 'access' | 'attempt'> {
+  const { sensor } = deployed;
+  const common = { ...summaryOf(deployed, trends), time: Date.now() };
+  if (!sensor) return { ...common, units: {}, commands: [], offers: [], trendLength: 0 };
+  const { commands, quantities } = describeCapabilities(sensor);
+  return {
+    ...common,
+    serial: sensor.probe.serial,
+    probeId: sensor.settings.probeId,
+    units: sensor.settings.driver.units,
+    commands,
+    offers: quantities,
+    trendLength: Math.round(now() - (trends.of(deployed)?.firstAt ?? now())),
+    progress: sensor.probe.guidedCalibration.snapshot(),
+    unclaimed: common.reading?.flags.includes('correction-unclaimed') ? unclaimedOf(sensor) : undefined,
+    rehearsal: rehearsalOf(sensor),
+  };
+}

@@ -1,0 +1,64 @@
+import type { Document } from '../../../common/files';
+import { describeState, partOf, pointsOf, remarksOn, type ReportSubject, textOf } from './rows';
+
+const COLUMNS: Record<string, (record: Document, point: Document) => unknown> = {
+  time: ({ time }) => time,
+  command: ({ command }) => command,
+  outcome: ({ outcome }) => outcome,
+  name: ({ probe }) => partOf(probe).name,
+  type: ({ probe }) => partOf(probe).type,
+  model: ({ probe }) => partOf(probe).model,
+  serial: ({ serial }) => serial,
+  probeId: ({ probe }) => partOf(probe).probeId,
+  bus: ({ probe }) => partOf(probe).bus,
+  address: ({ probe }) => partOf(probe).address,
+  simulated: ({ probe }) => partOf(probe).simulated,
+  quantity: ({ quantity }) => quantity,
+  method: ({ method }) => method,
+  unit: ({ unit }) => unit,
+  reference: (_, { reference }) => reference,
+  measured: (_, { measured }) => measured,
+  residual: (_, { residual }) => residual,
+  deviation: ({ deviation }) => deviation,
+  tolerance: ({ tolerance }) => tolerance,
+  temperature: (_, { temperature }) => temperature,
+  buffer: (_, { buffer }) => buffer,
+  given: (_, { given }) => given,
+  band: (_, { band }) => band,
+  kBefore: ({ before }) => partOf(before).k,
+  bBefore: ({ before }) => partOf(before).b,
+  kAfter: ({ after }) => partOf(after).k,
+  bAfter: ({ after }) => partOf(after).b,
+  otherBefore: ({ before }) => besideKAndB(before),
+  otherAfter: ({ after }) => besideKAndB(after),
+  operator: ({ operator }) => operator,
+  note: ({ note }) => note,
+  remarks: (record) => remarksOn(record).join('. '),
+  id: ({ id }) => id,
+};
+
+function besideKAndB(state: unknown): string {
+  return describeState(
+    Object.fromEntries(Object.entries(partOf(state)).filter(([name]) => !['k', 'b'].includes(name))),
+  );
+}
+
+/** A spreadsheet runs a cell that begins like a formula, and one set for semicolons also splits a cell at them. */
+const FORMULA = /(^|[;\t\r\n])(?=[\s"\p{Cc}\p{Cf}]{0,99}[=+\-@＝＋－＠])|^(?=[\s\p{Cc}\p{Cf}])/gu;
+
+function cell(value: unknown): string {
+  if (typeof value === 'number') return String(value);
+  const text = textOf(value).replace(FORMULA, "$1'");
+  return /[",;\s]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
+}
+
+/** One row for each point, the oldest first. The byte-order mark tells Excel that it is UTF-8. */
+export function csvReport({ records }: ReportSubject): string {
+  const rows = records.toReversed().flatMap((record) => {
+    const points = pointsOf(record);
+    return (points.length > 0 ? points : [{}]).map((point) =>
+      Object.values(COLUMNS).map((of) => cell(of(record, point))),
+    );
+  });
+  return `\uFEFF${[Object.keys(COLUMNS), ...rows].map((row) => `${row.join(',')}\r\n`).join('')}`;
+}

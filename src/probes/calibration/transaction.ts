@@ -1,0 +1,114 @@
+import type { Endpoint } from '../../line/master/endpoint';
+import type { CalibrationSpec, FlashBlock, Coefficients } from '../devices/device';
+import { shortestFloat32 } from '../../common/numbers';
+import { sameFloats } from './coefficients';
+import type { Logbook } from './logbook';
+import type { FlashLedger } from '../storage/flash-ledger';
+import type { StoredProbe } from '../storage/stored-probe';
+import { writeVerified } from './flash-writes';
+import type { Document } from '../../common/files';
+import type { CalibrationRequest } from './request';
+
+export interface Adjustment {
+  calibration: CalibrationSpec;
+  before: Coefficients;
+  after: Coefficients;
+}
+
+export interface BeforeAndAfter {
+  before: Document;
+  after: Document;
+}
+
+/** An identified probe that nobody else is changing: reads and writes its coefficients, wherever they are kept. */
+export class Transaction {
+  readonly ledger: FlashLedger;
+
+  constructor(
+    readonly endpoint: Endpoint,
+    readonly stored: StoredProbe,
+    readonly logbook: Logbook,
+  ) {
+    this.ledger = stored.files.ledger;
+  }
+
+  async read(calibration: CalibrationSpec): Promise<Coefficients> {
+    const { flash, buffers } = calibration;
+    if (!flash) {
+      this.stored.corrections.reload();
+      return this.stored.corrections.stored(calibration);
+    }
+    const [k, b] = await flash.read(this.endpoint);
+    const coefficients = await buffers?.coefficients.read(this.endpoint);
+    await this.endpoint.confirmReplies();
+    return { k, b, ...(coefficients && { coefficients }) };
+  }
+
+  /** Records and makes the adjustments. The first one is the node's own quantity. */
+  async adjust(
+    request: CalibrationRequest,
+    wanted: readonly Adjustment[],
+    details: Document = {},
+  ): Promise<BeforeAndAfter> {
+    const adjustments = wanted.map((adjustment) => ({ ...adjustment, after: asStored(adjustment.after) }));
+    const result = { before: summarise(adjustments, 'before'), after: summarise(adjustments, 'after') };
+    const unclaimed = this.stored.unclaimed(wanted.map(({ calibration }) => calibration));
+    const declined = [...new Set(unclaimed.map(({ was }) => was))];
+    const record = {
+      quantity: wanted[0].calibration.quantity,
+      ...details,
+      ...result,
+      ...(declined.length > 0 && !('adopted' in details) && { declined }),
+    };
+    if (adjustments.some(changesAnything) || unclaimed.length > 0) {
+      const writes = adjustments.flatMap(flashWrites).length;
+      if (writes > 0) this.ledger.requireRoom(writes);
+      await this.logbook.change(request, record, async () => {
+        for (const adjustment of adjustments) await this.write(adjustment);
+      });
+    } else if ('points' in details) {
+      // Someone measured a standard, which is worth a record even if nothing had to change.
+      this.logbook.record(request, 'done', record);
+    }
+    return result;
+  }
+
+  /** Writes only what differs. */
+  async write(adjustment: Adjustment): Promise<void> {
+    const { calibration, after } = adjustment;
+    if (!calibration.flash) return this.stored.saveCorrection(calibration, after);
+    for (const [block, values] of flashWrites(adjustment)) await writeVerified(this, block, values);
+  }
+}
+
+export function changesAnything({ before, after }: Adjustment): boolean {
+  return !sameFloats(
+    [before.k, before.b, ...(before.coefficients ?? [])],
+    [after.k, after.b, ...(after.coefficients ?? [])],
+  );
+}
+
+function flashWrites({
+  calibration: { flash, buffers },
+  before,
+  after,
+}: Adjustment): [FlashBlock, readonly number[]][] {
+  const writes: [FlashBlock, readonly number[]][] = [];
+  if (buffers && after.coefficients && !sameFloats(before.coefficients, after.coefficients)) {
+    writes.push([buffers.coefficients, after.coefficients]);
+  }
+  if (flash && !sameFloats([before.k, before.b], [after.k, after.b])) writes.push([flash, [after.k, after.b]]);
+  return writes;
+}
+
+function asStored({ k, b, coefficients }: Coefficients): Coefficients {
+  return {
+    k: shortestFloat32(k),
+    b: shortestFloat32(b),
+    ...(coefficients && { coefficients: coefficients.map(shortestFloat32) }),
+  };
+}
+
+function summarise([own, ...others]: readonly Adjustment[], side: 'before' | 'after'): Document {
+  return { ...own[side], ...Object.fromEntries(others.map((other) => [other.calibration.quantity, other[side]])) };
+}

@@ -1,0 +1,47 @@
+import { type CalibrationRequest, withSiblings } from '../calibration/request';
+import type { Driver } from '../devices/device';
+import { quote, WqError } from '../../common/errors';
+import { canonical, type Fields } from '../../common/fields';
+import type { Sensor } from '../sensors/sensor';
+
+const LONGEST_REMARK = 2000;
+
+/** The arguments that go into the record of a change or a check. */
+export const REMARKS = ['operator', 'note'];
+
+export function readCalibrationRequest(
+  { settings, signal }: Sensor,
+  args: Fields,
+  command: string,
+): CalibrationRequest {
+  return {
+    command,
+    driver: driverFor(settings.driver, args.text('quantity')),
+    probeId: settings.probeId,
+    nodeName: settings.name,
+    signal,
+    operator: readRemark(args, 'operator'),
+    note: readRemark(args, 'note'),
+    force: args.boolean('force') ?? false,
+  };
+}
+
+function readRemark(args: Fields, name: string): string | undefined {
+  const text = args.text(name);
+  return text && text.length > LONGEST_REMARK
+    ? args.refuse(`${name} is longer than ${LONGEST_REMARK} characters.`)
+    : text;
+}
+
+function driverFor(own: Driver, quantity: string | undefined): Driver {
+  if (quantity === undefined) return own;
+  const drivers = withSiblings(own);
+  // A profile may have names that differ only in their case.
+  const found =
+    drivers.find(({ calibration }) => calibration.quantity === quantity) ??
+    drivers.find(({ calibration }) => canonical(calibration.quantity) === canonical(quantity)) ??
+    drivers.find(({ headline }) => canonical(headline) === canonical(quantity));
+  if (found) return found;
+  const quantities = drivers.map(({ calibration }) => calibration.quantity).join(' or ');
+  throw new WqError('UNSUPPORTED', `it has no calibration of ${quote(quantity)}. quantity can be ${quantities}.`);
+}

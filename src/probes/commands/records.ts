@@ -1,0 +1,69 @@
+import { csvReport } from '../calibration/report/csv';
+import { htmlReport } from '../calibration/report/html';
+import type { ReportSubject } from '../calibration/report/rows';
+import { calibrationsOf } from '../calibration/request';
+import type { Sensor } from '../sensors/sensor';
+import type { Document } from '../../common/files';
+import { hasCode } from '../../common/errors';
+import type { Commands } from './command';
+
+const LIMIT = { min: 1, whole: true };
+const DAY = 86_400_000;
+const REPORTS = { html: htmlReport, csv: csvReport };
+
+async function newestRecords({ probe, device, settings, signal }: Sensor, limit: number): Promise<Document[]> {
+  try {
+    await probe.identify(probe.commandEndpoint(signal), settings.probeId);
+  } catch (error) {
+    // The records of the probe that was last here are still worth having when it has died.
+    const isKnown = !device.hasSerialNumber || probe.stored.lastSerial !== undefined;
+    if (!isKnown || !hasCode(error, 'TIMEOUT', 'OFFLINE', 'BAD_REPLY', 'BUS_DOWN')) throw error;
+  }
+  return probe.stored.files.records.newest(limit);
+}
+
+function subjectOf({ probe, device, settings }: Sensor, records: Document[], limit: number): ReportSubject {
+  const interval = settings.calibrationInterval;
+  return {
+    probe: { ...probe.describe(), serial: probe.serial ?? probe.stored.lastSerial },
+    name: settings.name,
+    deviceLabel: device.label,
+    interval: interval && interval / DAY,
+    quantities: calibrationsOf(settings.driver).map((calibration) => ({
+      ...probe.calibrator.dueStatus(calibration, interval ?? Infinity),
+      quantity: calibration.quantity,
+      ownUnit: calibration.ownUnit,
+      storedIn: calibration.flash ? 'probe' : 'host',
+      unclaimed: probe.stored.unclaimed([calibration]).length > 0,
+    })),
+    records: records.slice(0, limit),
+    isCutShort: records.length > limit,
+  };
+}
+
+/** A flow may hand it to a file node as it is, so it holds nothing but letters, digits and hyphens. */
+function filenameOf({ probe, name }: ReportSubject, format: string): string {
+  const id = probe.serial ?? probe.probeId ?? `${probe.model ?? probe.type} ${probe.address}`;
+  const words = `${name.slice(0, 40)} ${id.slice(0, 40)}`
+    .normalize('NFKD')
+    .replace(/\p{M}/gu, '')
+    .match(/[A-Za-z0-9]+/g);
+  return `${['calibration', ...(words ?? []), new Date().toISOString().slice(0, 10)].join('-')}.${format}`;
+}
+
+export const RECORDS: Commands<Sensor> = {
+  history: {
+    takes: ['limit'],
+    run: async (sensor, args) => ({ records: await newestRecords(sensor, args.number('limit', LIMIT) ?? 100) }),
+  },
+
+  report: {
+    takes: ['format', 'limit'],
+    async run(sensor, args) {
+      const format = args.choice('format', ['html', 'csv']) ?? 'html';
+      const limit = args.number('limit', LIMIT) ?? Infinity;
+      const subject = subjectOf(sensor, await newestRecords(sensor, limit + 1), limit);
+      return { document: REPORTS[format](subject), filename: filenameOf(subject, format) };
+    },
+  },
+};

@@ -1,0 +1,71 @@
+import type { Settings } from '../../../common/settings/setting';
+import { STANDARD_PRESSURE } from '../../../common/water/oxygen';
+import type { Device, Driver } from '../device';
+import { type Flag, Measurement } from '../measurement';
+import { driverOf, type Quantity } from '../quantities';
+import { calibrationOf } from './calibration';
+import { type Decoded, decodeStatus, decodeValue, type Replies } from './decode';
+import type { Profile } from './profile';
+import { readProfile } from './read-profile';
+import { readWords } from './read-words';
+
+const SETTINGS = {
+  profile: {
+    kind: 'profile',
+    label: 'Profile',
+    icon: 'table',
+    isRequired: true,
+    whenMissing: 'Choose a preset, or add a value.',
+  },
+} as const satisfies Settings;
+
+const FLAGS: Record<NonNullable<Decoded['problem']>, Flag> = {
+  absent: 'measurement-failed',
+  'not-a-number': 'not-a-number',
+  'out-of-range': 'out-of-range',
+};
+
+function judge(profile: Profile, replies: Replies): Measurement {
+  const measurement = new Measurement();
+  if (decodeStatus(profile, replies)?.isOk === false) return measurement.fail('probe-fault');
+  for (const wanted of profile.values) {
+    const { name, value, problem } = decodeValue(profile, replies, wanted);
+    if (problem) measurement.fail(FLAGS[problem]);
+    else measurement.add({ [name]: value });
+  }
+  return measurement;
+}
+
+function driverFor(profile: Profile): Driver {
+  const { values, quantity } = profile;
+  const quantities = values.map((value): [string, Quantity] => {
+    const { name, unit, min = -Infinity, max = Infinity } = value;
+    // The limits hold for the corrected value too.
+    const limits = { usual: [min, max], possible: [min, max] } as const;
+    return [name, { unit, limits, calibration: calibrationOf(profile, value) }];
+  });
+  const first = driverOf(Object.fromEntries(quantities), {
+    variant: { profile: JSON.stringify(profile) },
+    sample: async (endpoint) => judge(profile, await readWords(endpoint, profile)),
+  });
+  return first.siblings?.().find(({ headline }) => headline === quantity) ?? first;
+}
+
+export const custom: Device = {
+  type: 'probe',
+  model: 'custom',
+  label: 'Custom profile',
+  evidence: [],
+  settings: SETTINGS,
+  // Many such probes round, so equal values are usual.
+  stuckAfter: 0,
+  interval: 10,
+  warmup: 0,
+  refresh: 1,
+  compensations: [],
+  configure: (settings) => driverFor(readProfile(settings.raw('profile'))),
+  async info(endpoint, memory, driver) {
+    await driver.sample(endpoint, { pressure: STANDARD_PRESSURE, salinity: 0 }, memory);
+    return {};
+  },
+};

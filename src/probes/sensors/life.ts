@@ -1,0 +1,72 @@
+import { now } from '../../common/time';
+
+/**
+ * - `unknown`: it has not said who it is, or it is of the wrong kind
+ * - `offline`: requests to it have failed, so it may have lost power or been swapped
+ * - `identified`: it is the right kind, and has to be started
+ * - `warming`: it was started, and its values are not used yet
+ * - `measuring`: its values are used
+ * - `stopped`: it has confirmed a stop
+ */
+export type LifeState = 'unknown' | 'offline' | 'identified' | 'warming' | 'measuring' | 'stopped';
+
+/**
+ * - `identify`, `swap`, `refuse`: it gave the same serial number as before, another one, or one of the wrong kind
+ * - `lose`: an outage of the probe or its line
+ * - `start`, `stop`: it was started, or confirmed a stop
+ * - `warm`: a warm-up is over
+ * - `restart`: its values show that it has restarted by itself
+ * - `idle`: it may not be measuring, for it gave zeros, or a stop was sent
+ */
+export type LifeEvent = 'identify' | 'swap' | 'refuse' | 'lose' | 'start' | 'warm' | 'restart' | 'idle' | 'stop';
+
+type Transitions = Partial<Record<LifeEvent, LifeState>>;
+
+const RUNNING: Transitions = {
+  swap: 'identified',
+  refuse: 'unknown',
+  lose: 'offline',
+  start: 'warming',
+  restart: 'warming',
+  idle: 'identified',
+};
+
+/** An event that a row does not list leaves the state as it is. */
+export const TRANSITIONS: Readonly<Record<LifeState, Transitions>> = {
+  unknown: { identify: 'identified', swap: 'identified', lose: 'offline' },
+  offline: { identify: 'identified', swap: 'identified', refuse: 'unknown' },
+  identified: { refuse: 'unknown', lose: 'offline', start: 'warming', stop: 'stopped' },
+  warming: { ...RUNNING, warm: 'measuring' },
+  measuring: RUNNING,
+  // An outage does not start it, so its next start must still be seen to work.
+  stopped: { swap: 'identified', refuse: 'unknown', start: 'warming' },
+};
+
+/** Where a probe is in its life. */
+export class Life {
+  private current: LifeState = 'unknown';
+  private latestStart = -Infinity;
+
+  get state(): LifeState {
+    return this.current;
+  }
+
+  /** When the latest warm-up began. Each node adds its own `warmup` to this. */
+  get startedAt(): number {
+    return this.latestStart;
+  }
+
+  get isRunning(): boolean {
+    return this.current === 'warming' || this.current === 'measuring';
+  }
+
+  get isIdentified(): boolean {
+    return this.current !== 'unknown' && this.current !== 'offline';
+  }
+
+  on(event: LifeEvent, at: number = now()): void {
+    const next = TRANSITIONS[this.current][event];
+    if (next === 'warming') this.latestStart = at;
+    this.current = next ?? this.current;
+  }
+}

@@ -1,0 +1,235 @@
+import { calibrationsOf, withSiblings } from '../calibration/request';
+import type { SampleSource } from '../calibration/settle';
+import type { CalibrationSpec, Device, Driver } from '../devices/device';
+import type { Measurement } from '../devices/measurement';
+import { asError, hasCode, type WqError } from '../../common/errors';
+import { Lifetime, now, sleepUntil } from '../../common/time';
+import type { Bus, BusSensor } from './bus';
+import type { Compensator } from './compensation';
+import type { Probe } from './probe';
+import { assess, average, type HostCorrection, type Reading, type SensorDescription, toReading } from './reading';
+import type { Sample, SampleRequest } from './sample';
+import { Schedule } from './schedule';
+import type { SensorSettings } from './settings';
+import { StuckWatch } from './stuck-watch';
+
+export interface SensorListener {
+  /** A timed reading. */
+  reading(reading: Reading): void;
+  /** What went wrong outside any command. It may be told again and again. */
+  trouble(error: Error): void;
+  warmingUp(until: number): void;
+  /** How a calibration or a check is getting on. */
+  progress(text: string): void;
+  connected(): void;
+  /** See the probe for what. */
+  changed(): void;
+}
+
+/** One node's use of a probe: its readings, timed or on demand. */
+export class Sensor implements BusSensor {
+  /** The bus changes this when another probe moves to the address. */
+  probe: Probe;
+  private readonly lifetime = new Lifetime();
+  private readonly schedule?: Schedule;
+  private readonly stuck: StuckWatch;
+  private readonly calibrations: readonly CalibrationSpec[];
+  private readonly timedRequest: SampleRequest;
+  private hasBegun = false;
+
+  constructor(
+    readonly bus: Bus,
+    readonly device: Device,
+    readonly settings: SensorSettings,
+    readonly compensator: Compensator,
+    private readonly listener: SensorListener,
+  ) {
+    this.stuck = new StuckWatch(settings.stuckAfter);
+    this.calibrations = calibrationsOf(settings.driver);
+    this.timedRequest = this.request(true);
+    this.probe = bus.attach(this);
+    if (!bus.isSimulated) this.stuck.takeOver(this.stuckKey);
+    if (settings.interval === 0) return;
+    this.schedule = new Schedule(settings.interval, {
+      run: () => this.readOnSchedule(),
+      retryAt: () => {
+        const { nextAttemptAt } = bus.master.health(this.probe.address);
+        return nextAttemptAt > now() ? nextAttemptAt : undefined;
+      },
+      overran: () => bus.noteOverrun(),
+    });
+  }
+
+  get signal(): AbortSignal {
+    return this.lifetime.signal;
+  }
+
+  /** The same after a deploy, for any node that reads this probe in this way. */
+  private get stuckKey(): string {
+    return `${this.probe.place} ${JSON.stringify(this.settings.driver.variant)}`;
+  }
+
+  /** Begins the timed readings or, if there are none, the warm-up. */
+  begin(): void {
+    this.hasBegun = true;
+    this.settings.driver.begin?.(this.probe.memory);
+    this.probe.sampler.setPaused(false);
+    if (this.schedule) this.schedule.start();
+    else void this.standBy();
+  }
+
+  read(): Promise<Reading> {
+    return this.probe.sampler.whileAwake(this.signal, () => this.takeReading(false));
+  }
+
+  start(): Promise<void> {
+    return this.probe.sampler.start(this.request(false));
+  }
+
+  sampleSource(driver: Driver, title: string): SampleSource {
+    return {
+      sampleGap: this.settings.sampleGap,
+      sample: async (signal) => {
+        const request = { ...this.request(false), driver, signal, isRoutine: false };
+        const sample = await this.probe.sampler.sample(request);
+        const measurement = assess(sample.measurement, driver, sample.conditions.values, this.corrections(driver));
+        return this.addDoubts(measurement, sample, sample.askedAt);
+      },
+      progress: (text) => this.listener.progress(`${title}: ${text}`),
+    };
+  }
+
+  describe(): SensorDescription {
+    const { address, serial } = this.probe;
+    const { type, model } = this.device;
+    return { type, ...(model && { model }), address, ...(serial && { serial }), simulated: this.bus.isSimulated };
+  }
+
+  probeChanged(): void {
+    if (!this.hasBegun || this.signal.aborted) return;
+    if (this.probe.sampler.isPaused) this.schedule?.stop();
+    else this.schedule?.start();
+    this.schedule?.catchUp();
+    this.listener.changed();
+  }
+
+  busChanged(error: WqError | undefined): void {
+    if (!this.hasBegun || this.signal.aborted) return;
+    if (error) return this.listener.trouble(error);
+    this.listener.connected();
+    if (this.schedule) this.schedule.catchUp();
+    else void this.standBy();
+  }
+
+  close(): Promise<void> {
+    this.schedule?.stop();
+    if (!this.bus.isSimulated) this.stuck.handOver(this.stuckKey);
+    this.lifetime.end('the node was closed by a deploy or a shutdown.');
+    return this.bus.detach(this);
+  }
+
+  private async standBy(): Promise<void> {
+    try {
+      const { error } = this.bus.master;
+      if (error) throw error;
+      this.listener.warmingUp(await this.probe.sampler.warmUp(this.timedRequest));
+    } catch (error) {
+      this.report(error);
+    }
+  }
+
+  private async readOnSchedule(): Promise<boolean> {
+    try {
+      const reading = await this.takeReading(true);
+      if (!this.probe.sampler.isPaused) this.listener.reading(reading);
+      return true;
+    } catch (error) {
+      this.report(error);
+      return false;
+    }
+  }
+
+  private report(error: unknown): void {
+    if (!hasCode(error, 'CANCELLED') && !this.signal.aborted) this.listener.trouble(asError(error));
+  }
+
+  private async takeReading(isTimed: boolean): Promise<Reading> {
+    const { driver, samples: wanted, sampleGap } = this.settings;
+    const request = isTimed ? this.timedRequest : this.request(false);
+    let sample = await this.probe.sampler.sample(request);
+    let series = [sample];
+    while (series.length < wanted && !sample.measurement.breaksSeries) {
+      await sleepUntil(sample.askedAt + sampleGap, this.signal);
+      sample = await this.probe.sampler.sample(request);
+      series = sample.measurement.breaksSeries || sample.serial !== series[0].serial ? [sample] : [...series, sample];
+    }
+    this.signal.throwIfAborted();
+
+    const corrections = this.corrections(driver);
+    const assessed = series.map(({ measurement, conditions }) =>
+      assess(measurement, driver, conditions.values, corrections),
+    );
+    const measurement = average(assessed, this.settings.average);
+    const since = series[0].askedAt;
+    for (const flag of sample.conditions.flags) measurement.doubt(flag);
+    for (const flag of this.probe.stored.flagsSince(since, this.calibrations)) measurement.doubt(flag);
+    this.stuck.add(series.map((each) => each.measurement));
+    this.addDoubts(measurement, sample, since);
+
+    const { values: compensation } = sample.conditions;
+    const source = { topic: this.settings.topic, sensor: this.describeWith(corrections), busId: this.bus.id };
+    const reading = toReading(measurement, driver, compensation, source);
+    if (this.device.compensations.length > 0) reading.compensation = compensation;
+    return reading;
+  }
+
+  /** Those that make a sample unfit for a calibration too. */
+  private addDoubts(measurement: Measurement, latest: Sample, since: number): Measurement {
+    if (this.probe.wipes.wasUnderWaySince(since)) measurement.doubt('wiping');
+    return this.stuck.isStuckAt(latest.measurement) ? measurement.doubt('stuck') : measurement;
+  }
+
+  private corrections(own: Driver): HostCorrection[] {
+    const corrections: HostCorrection[] = [];
+    for (const driver of withSiblings(own)) {
+      const correction = this.probe.calibrator.correctionFor(driver.calibration);
+      if (correction) corrections.push({ driver, correction });
+    }
+    return corrections;
+  }
+
+  private describeWith(corrections: readonly HostCorrection[]): SensorDescription {
+    const { driver: own, calibrationInterval } = this.settings;
+    const sensor = this.describe();
+    for (const { driver, correction } of corrections) {
+      if (driver === own) sensor.correction = correction;
+      else (sensor.otherCorrections ??= {})[driver.calibration.quantity] = correction;
+    }
+    if (calibrationInterval === undefined) return sensor;
+    return { ...sensor, ...this.probe.calibrator.dueStatus(own.calibration, calibrationInterval) };
+  }
+
+  /** A node that keeps the default gets the warm-up of the very kind that it has found. */
+  private warmup(): number {
+    const { device, settings } = this;
+    const own = settings.warmup === 1000 * device.warmup ? device.warmupOf?.(this.probe.memory.identity) : undefined;
+    return own === undefined ? settings.warmup : 1000 * own;
+  }
+
+  private request(isTimed: boolean): SampleRequest {
+    const { driver, probeId } = this.settings;
+    return {
+      driver,
+      probeId,
+      warmup: () => this.warmup(),
+      isTimed,
+      isRoutine: true,
+      signal: this.signal,
+      conditions: () => this.compensator.current(this.signal),
+      warmingUp: (until) => {
+        if (isTimed) this.schedule?.delayedUntil(until);
+        this.listener.warmingUp(until);
+      },
+    };
+  }
+}

@@ -1,0 +1,162 @@
+import { COMPENSATION_MAX_AGE, COMPENSATIONS } from '../devices/common-settings';
+import type { Device, Driver } from '../devices/device';
+import { readSettings } from '../../common/settings/read';
+import { BUS, NAME, SECONDS, type Settings } from '../../common/settings/setting';
+import { quote } from '../../common/errors';
+import { ADDRESS, type Fields } from '../../common/fields';
+
+/** Times are in milliseconds. */
+export interface SensorSettings {
+  name: string;
+  /** How an error names the node to another. */
+  mention: string;
+  address: number;
+  topic: string;
+  /** 0 reads only on input. */
+  interval: number;
+  samples: number;
+  sampleGap: number;
+  average: 'mean' | 'median';
+  warmup: number;
+  holdOff: number;
+  /** 0 is never. */
+  stuckAfter: number;
+  calibrationInterval?: number;
+  probeId?: string;
+  driver: Driver;
+}
+
+const DAY = 86_400_000;
+
+const FIRST = {
+  name: NAME,
+  bus: BUS,
+  address: { kind: 'number', label: 'Address', icon: 'hashtag', ...ADDRESS, default: 1 },
+  interval: { ...SECONDS, label: 'Read every', icon: 'repeat', hint: 'Set 0 to read only on a message.', default: 10 },
+} as const satisfies Settings;
+
+const LAST = {
+  topic: { kind: 'text', label: 'Topic', icon: 'tasks', placeholder: 'The name, or else type/address', isRare: true },
+  samples: {
+    kind: 'number',
+    label: 'Samples',
+    icon: 'clone',
+    hint: 'Averaged into each reading.',
+    default: 1,
+    min: 1,
+    max: 100,
+    whole: true,
+    isRare: true,
+  },
+  sampleGap: {
+    ...SECONDS,
+    label: 'Sample gap',
+    icon: 'arrows-h',
+    hint: 'Between those samples.',
+    default: 1,
+    isRare: true,
+  },
+  average: {
+    kind: 'choice',
+    label: 'Average',
+    icon: 'compress',
+    hint: 'A median of 3 samples or more ignores a bubble or a passing wiper.',
+    choices: ['mean', 'median'],
+    names: { mean: 'Mean', median: 'Median' },
+    default: 'mean',
+    isRare: true,
+  },
+  warmup: {
+    ...SECONDS,
+    label: 'Warm-up',
+    icon: 'hourglass-start',
+    hint: 'From the probe’s start to its first value.',
+    default: 0,
+    isRare: true,
+  },
+  stuckAfter: {
+    ...SECONDS,
+    label: 'Stuck after',
+    icon: 'snowflake-o',
+    hint: 'Readings are flagged when no value has changed for this long. 0 is never.',
+    default: 900,
+    isRare: true,
+  },
+  probeId: {
+    kind: 'text',
+    label: 'Probe ID',
+    icon: 'barcode',
+    hint: 'Its serial number. If given, any other probe at this address is refused.',
+    isRare: true,
+  },
+  holdOff: {
+    ...SECONDS,
+    label: 'Hold-off',
+    icon: 'pause',
+    hint: 'Readings stay flagged this long after a calibration.',
+    default: 60,
+    isRare: true,
+  },
+  calibrationInterval: {
+    kind: 'number',
+    label: 'Calibrate every',
+    icon: 'calendar-check-o',
+    hint: 'The probe shows as due this long after its last calibration or passed check. Blank or 0 is never.',
+    min: 0,
+    max: 36_500,
+    unit: 'days',
+    isRare: true,
+  },
+} as const satisfies Settings;
+
+const LABEL_HINT =
+  'A label of your own. The correction is stored under it, and is not applied to a replacement with a new label.';
+
+/** The settings that every sensor node has, with this device's defaults. */
+function commonSettings(device: Device): { first: typeof FIRST; last: typeof LAST } {
+  const withDefault = <S extends { default: number }>(setting: S, value: number | undefined): S => ({
+    ...setting,
+    default: value ?? setting.default,
+  });
+  return {
+    first: { ...FIRST, interval: withDefault(FIRST.interval, device.interval) },
+    last: {
+      ...LAST,
+      sampleGap: withDefault(LAST.sampleGap, device.refresh),
+      warmup: withDefault(LAST.warmup, device.warmup),
+      stuckAfter: withDefault(LAST.stuckAfter, device.stuckAfter),
+      probeId: { ...LAST.probeId, ...(!device.hasSerialNumber && { hint: LABEL_HINT as typeof LAST.probeId.hint }) },
+    },
+  };
+}
+
+/** Every setting of a node that reads this device, in the order of its form. `wq-probe` also has `model`. */
+export function sensorSettingsOf(device: Device): Settings {
+  const { first, last } = commonSettings(device);
+  const sources = Object.fromEntries(device.compensations.map((name) => [name, COMPENSATIONS[name]]));
+  const maxAge: Settings = device.compensations.length > 0 ? { compensationMaxAge: COMPENSATION_MAX_AGE } : {};
+  return { ...first, ...device.settings, ...sources, ...maxAge, ...last };
+}
+
+export function readSensorSettings(fields: Fields, device: Device): SensorSettings {
+  const { first, last } = commonSettings(device);
+  const values = readSettings({ ...first, ...last }, fields);
+  const { name = '', address, interval, calibrationInterval } = values;
+  const id = quote(fields.raw('id'));
+  return {
+    name,
+    mention: name ? `${quote(name)} (id ${id})` : `the one with id ${id}`,
+    address,
+    topic: values.topic ?? (name || `${device.model ?? device.type}/${address}`),
+    interval: interval === 0 ? 0 : Math.max(1000 * interval, 1),
+    samples: values.samples,
+    sampleGap: 1000 * values.sampleGap,
+    average: values.average,
+    warmup: 1000 * values.warmup,
+    holdOff: 1000 * values.holdOff,
+    stuckAfter: 1000 * values.stuckAfter,
+    calibrationInterval: calibrationInterval ? calibrationInterval * DAY : undefined,
+    probeId: values.probeId,
+    driver: device.configure(fields),
+  };
+}
