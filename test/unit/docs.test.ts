@@ -1,11 +1,12 @@
 import assert from 'node:assert/strict';
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
+import { pagesIn, regenerated } from '../../scripts/docs/regions';
 import { FLAG_WORDS, PROBLEM_WORDS } from '../../src/browser/page/words';
 
 const ROOT = join(__dirname, '..', '..');
 const filesIn = (folder) => readdirSync(join(ROOT, folder)).map((name) => join(folder, name));
-const PAGES = ['README.md', ...filesIn('docs').filter((path) => path.endsWith('.md'))];
+const PAGES = pagesIn(ROOT);
 
 const proseOf = (page) => readFileSync(join(ROOT, page), 'utf8').replace(/^ *```[^]*?^ *```/gm, '');
 
@@ -48,8 +49,22 @@ describe('the docs', () => {
     assert.deepEqual(broken, []);
   });
 
-  it('are all linked from the README', () => {
-    assert.deepEqual(unlinked(PAGES.slice(1), ['README.md']), []);
+  it('are all linked from the README, or from the architecture page if only maintainers need them', () => {
+    const isInternal = (page) => page.startsWith(join('docs', 'internals'));
+    assert.deepEqual(
+      unlinked(
+        PAGES.slice(1).filter((page) => !isInternal(page)),
+        ['README.md'],
+      ),
+      [],
+    );
+    assert.deepEqual(unlinked(PAGES.filter(isInternal), [join('docs', 'architecture.md')]), []);
+  });
+
+  it('have no generated table that is out of date', async () => {
+    for (const path of PAGES.map((page) => join(ROOT, page))) {
+      assert.equal(readFileSync(path, 'utf8'), await regenerated(path), `${path} is out of date: run npm run docs`);
+    }
   });
 
   it('show every image', () => {

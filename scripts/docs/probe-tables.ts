@@ -1,0 +1,3 @@
+import type { Generators } from './markdown';
+
+export const PROBE_TABLES: Generators = {};
