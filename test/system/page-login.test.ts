@@ -29,7 +29,7 @@ describe('the station page behind a login and a proxy, under another httpAdminRo
     await station.see('This user may not see the probes');
 
     await station.logIn('rita');
-    await station.see('Logged in as rita, and may only look');
+    await station.see('Logged in as rita (read-only)');
     await station.press('ph');
     await station.shows(7.4, 0.1);
     assert.equal(await station.button(/^(Hold|Read now)$/).count(), 0);
@@ -43,9 +43,9 @@ describe('the station page behind a login and a proxy, under another httpAdminRo
     await station.press('Log out');
     await station.logIn('tech');
     await station.press('Calibrate', 'Hold the probe');
-    await station.see('Choose how');
+    await station.see('Choose a method');
     await station.page.reload();
-    await station.see('Choose how');
+    await station.see('Choose a method');
   });
 
   it('asks for the login again when it has expired, and goes on where it was', async () => {
@@ -60,7 +60,7 @@ describe('the station page behind a login and a proxy, under another httpAdminRo
 
   it('shows an anonymous reader the values, and a way to log in', async () => {
     const station = await open(adminAuth({ default: { permissions: 'read' } }));
-    await station.see('Not logged in, and may only look');
+    await station.see('Not logged in (read-only)');
     await station.press('ph');
     await station.shows(7.4, 0.1);
     await station.press('Log in');

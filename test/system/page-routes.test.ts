@@ -160,7 +160,7 @@ describe('the routes of the station page', () => {
     );
   });
 
-  it('describe and rehearse every model', async () => {
+  it('describe and simulate every model', async () => {
     const profile = { values: [{ name: 'NO3', register: 0, type: 'float32', unit: 'mg/L', min: 0, max: 100 }] };
     const models = ['turbidity', 'chlorophyll', 'algae', 'cod', 'ammonium', 'depth', 'sonde'].map(
       (kind) => `yosemitech-${kind}`,
@@ -176,12 +176,12 @@ describe('the routes of the station page', () => {
     );
     await red.deploy([BUS, ...nodes]);
     for (const { id } of nodes) {
-      const { offers, error } = await eventually(
+      const { calibrations, error } = await eventually(
         id,
-        async () => (await ask(`probes/${id}`)).offers && ask(`probes/${id}`),
+        async () => (await ask(`probes/${id}`)).calibrations && ask(`probes/${id}`),
       );
-      assert.ok(offers.length > 0, `${id}: ${error}`);
-      for (const { quantity, unit, standards } of offers) {
+      assert.ok(calibrations.length > 0, `${id}: ${error}`);
+      for (const { quantity, unit, standards } of calibrations) {
         for (const { args: standard, label } of standards)
           assert.equal(
             (await ask(`probes/${id}/simulate`, { quantity, standard })).error,
@@ -193,7 +193,7 @@ describe('the routes of the station page', () => {
           undefined,
         );
         await ask(`probes/${id}/simulate`, { quantity, error: true });
-        const truth = (await ask(`probes/${id}`)).rehearsal.quantities.find((each) => each.quantity === quantity);
+        const truth = (await ask(`probes/${id}`)).simulation.quantities.find((each) => each.quantity === quantity);
         assert.deepEqual(truth, { quantity, value: 9, hasError: true });
       }
     }

@@ -100,10 +100,10 @@ describe('the station page, in Chromium', () => {
     const second = await open();
     await second
       .card(MARKUP)
-      .filter({ hasText: /Calibrating.*under way/ })
+      .filter({ hasText: /Calibrating.*in progress/ })
       .waitFor();
-    await second.press(MARKUP, 'Follow it');
-    await second.see(`Under way, by ${MARKUP}`);
+    await second.press(MARKUP, 'Show progress');
+    await second.see(`Started by ${MARKUP}`);
 
     await first.see('Standard 2 of 2');
     await first.pick('Other value');
@@ -145,7 +145,7 @@ describe('the station page, in Chromium', () => {
     await station.pick('Check only', 'pH 7.00');
     await station.hurry();
     await station.root.getByLabel('Band').fill('0.000001');
-    await station.root.getByLabel('Give up after').fill('8');
+    await station.root.getByLabel('Timeout').fill('8');
     await station.press('Measure in pH 7.00');
     await station.see('The reading did not settle');
     await station.press(/^Try with a band of 0\.0\d+ pH$/);
@@ -156,7 +156,7 @@ describe('the station page, in Chromium', () => {
 
     await red.send('ph', { payload: { command: 'calibrate', buffer: 7, more: true, stableFor: 1 } });
     await station.see('Measured in');
-    await station.press('Cancel', 'Yes, cancel it', 'Stop, and release it', 'It is back: release it');
+    await station.press('Cancel', 'Yes, cancel it', 'Release without calibrating', 'It is back: release it');
     await station.see('After a calibration or a check');
   });
 
@@ -195,16 +195,16 @@ describe('the station page, in Chromium', () => {
 
   it('says when a hold will not outlast a restart', async () => {
     const station = await open('probe/ntu/calibrate');
-    // A simulator bus stores nothing, so the page spares a rehearsal this notice. Here it is told of a real probe.
+    // A simulator bus stores nothing, so the page does not show this notice there. Here it is told of a real probe.
     await station.page.route('**/probes/ntu', async (route) => {
       const detail = await (await route.fetch()).json();
-      await route.fulfill({ json: { ...detail, rehearsal: undefined } });
+      await route.fulfill({ json: { ...detail, simulation: undefined } });
     });
     await station.button('Hold the probe').waitFor();
-    await station.root.locator('.rehearsal').waitFor({ state: 'detached' });
+    await station.root.locator('.simulator').waitFor({ state: 'detached' });
     await station.press('Hold the probe');
-    await station.see('The hold will not outlast a restart');
-    await station.press('Stop, and release it', 'Read now', 'It is back: release it');
+    await station.see('The hold is not stored yet');
+    await station.press('Release without calibrating', 'Read now', 'It is back: release it');
     await station.see('Released');
     await station.page.unrouteAll({ behavior: 'ignoreErrors' });
   });

@@ -5,7 +5,8 @@ import { checkView } from '../../src/browser/page/calibration/result-view';
 import { trendOf } from '../../src/browser/page/calibration/settling-view';
 import { conditionOf } from '../../src/browser/page/condition';
 import { lineCard } from '../../src/browser/page/lines-screen';
-import { detailOf } from '../../src/browser/page/words';
+import { failureOf } from '../../src/node-red/page-api/answers';
+import { WqError } from '../../src/common/errors';
 import { now } from '../../src/common/time';
 
 const partsOf = (content) =>
@@ -53,11 +54,14 @@ describe('the notices of the page', () => {
   it('call no reading steady on its first sample', () => {
     const after = (steadyFor) =>
       trendOf({ trend: 'steady', series: [{ time: 0, value: 7 }], steadyFor, stableFor: 20_000 })[1];
-    assert.deepEqual([after(0), after(5000)], ['Watching', 'Steady']);
+    assert.deepEqual([after(0), after(5000)], ['Measuring', 'Steady']);
   });
 
   it('leave out advice that only a message can follow', () => {
-    assert.equal(detailOf('CALIBRATION_REJECTED: it reads 7.4 pH. force: true accepts it.'), 'It reads 7.4 pH.');
+    const data = { reason: 'needs-force', plain: 'it reads 7.4 pH.' };
+    const failure = failureOf(new WqError('CALIBRATION_REJECTED', 'it reads 7.4 pH. force: true accepts it.', data));
+    assert.match(textOf(failureNotice({ failure }, undefined)), /It reads 7\.4 pH\.$/);
+    assert.equal(failure.reason, 'needs-force');
   });
 
   it('call a reading overdue that the list no longer gives, though no error has come', () => {

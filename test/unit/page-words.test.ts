@@ -19,7 +19,7 @@ describe('what the page says of a probe', () => {
     const cases = {
       Silent: probe({}, { code: 'TIMEOUT', reading: undefined }),
       'No reading': probe({}, { code: 'BAD_CONFIG', reading: undefined }),
-      Held: probe({ isHeld: true }),
+      'On hold': probe({ isHeld: true }),
       Calibrating: probe({ isHeld: true, isCalibrating: true }),
       Stopped: probe({ isStopped: true }),
       Uncertain: probe({}, { reading: { ...reading, quality: 'uncertain', flags: ['stuck'] } }),
@@ -29,7 +29,7 @@ describe('what the page says of a probe', () => {
     for (const [expected, summary] of Object.entries(cases)) {
       const { word, needsAttention, remarks } = conditionOf(summary, 0);
       assert.deepEqual([word, needsAttention, remarks.length], [expected, true, 1]);
-      assert.match(remarks[0].words[1], /\w.*\.$/);
+      assert.match(remarks[0].message[1], /\w.*\.$/);
     }
     assert.equal(conditionOf(probe(), 0).needsAttention, false);
   });

@@ -8,6 +8,8 @@ export class Problem extends Error {
   constructor(
     readonly code: ProblemCode,
     detail = '',
+    /** Tells apart the causes of one code. */
+    readonly reason?: string,
   ) {
     super(detail);
   }
@@ -18,7 +20,7 @@ export function asProblem(error: unknown): Problem {
 }
 
 /** Milliseconds. A read may have to wait out a warm-up of a minute. */
-export const PATIENCE = { poll: 6000, command: 90_000 };
+export const TIMEOUTS = { poll: 6000, command: 90_000 };
 
 export function probePath(id: string, rest = ''): string {
   return `probes/${encodeURIComponent(id)}${rest}`;
@@ -31,8 +33,8 @@ export class Api {
 
   constructor(private readonly host: Host) {}
 
-  async get<T>(path: string, patience = PATIENCE.command): Promise<T> {
-    const answer = await this.request<T & { access?: Access }>(`water-quality/${path}`, undefined, patience);
+  async get<T>(path: string, timeout = TIMEOUTS.command): Promise<T> {
+    const answer = await this.request<T & { access?: Access }>(`water-quality/${path}`, undefined, timeout);
     this.access = answer.access ?? this.access;
     return answer;
   }
@@ -62,7 +64,7 @@ export class Api {
     }
   }
 
-  private async request<T>(path: string, body?: object, patience = PATIENCE.command): Promise<T> {
+  private async request<T>(path: string, body?: object, timeout = TIMEOUTS.command): Promise<T> {
     const token = this.host.token();
     const headers = {
       ...(token && { Authorization: `Bearer ${token}` }),
@@ -76,7 +78,7 @@ export class Api {
         headers,
         body: body && JSON.stringify(body),
         cache: 'no-store',
-        signal: AbortSignal.timeout(patience),
+        signal: AbortSignal.timeout(timeout),
       });
       [status, text] = [response.status, await response.text()];
     } catch {
@@ -85,8 +87,10 @@ export class Api {
     if (status === 401) throw new Problem('LOGIN');
     const answer = parse(text);
     if (answer && status < 400) return answer as T;
-    if (typeof answer?.code === 'string' && answer.error) throw new Problem(answer.code, answer.error);
-    if (answer?.error) throw new Problem('LOGIN', answer.error_description);
+    if (typeof answer?.code === 'string' && answer.error)
+      throw new Problem(answer.code, answer.detail ?? answer.error, answer.reason);
+    // Node-RED's login answers as OAuth does: `error` is a code, such as `invalid_grant`.
+    if (answer?.error) throw new Problem('LOGIN', answer.error_description, answer.error);
     // A proxy whose Node-RED has gone, or a Wi-Fi's own login page.
     throw new Problem('LOST', `The answer had status ${status}, and was not Node-RED's.`);
   }

@@ -13,7 +13,7 @@ export interface Shade {
 }
 
 /** All that a chart shows. A null in `lows` and `highs` breaks the line. */
-export interface Picture {
+export interface ChartData {
   xs: number[];
   lows: (number | null)[];
   highs: (number | null)[];
@@ -54,7 +54,7 @@ export class Chart {
   private readonly element = document.createElement('div');
   private readonly resizing = new ResizeObserver(() => this.fit());
   private plot?: uPlot;
-  private picture: Picture = { xs: [], lows: [], highs: [], x: [0, 1], y: [0, 1] };
+  private picture: ChartData = { xs: [], lows: [], highs: [], x: [0, 1], y: [0, 1] };
   private source?: unknown;
 
   constructor(private readonly kind: ChartKind) {
@@ -65,7 +65,7 @@ export class Chart {
   }
 
   /** `draw` is called only if `source` is another than the last time. */
-  show(label: string, source: unknown, draw: () => Picture): Element {
+  show(label: string, source: unknown, draw: () => ChartData): Element {
     this.element.setAttribute('aria-label', label);
     if (source !== this.source) {
       [this.source, this.picture] = [source, draw()];

@@ -4,9 +4,9 @@ import type { Due, ProbeSummary } from '../../node-red/page-api/protocol';
 import { formatDate, formatDuration } from './format';
 import type { IconName } from './icons';
 import type { Tone } from './parts';
-import { FLAG_WORDS, PROBLEM_WORDS, type Words, wordsFor } from './words';
+import { FLAG_MESSAGES, ERROR_MESSAGES, type Message, messageFor } from './messages';
 
-interface State {
+interface Status {
   word: string;
   tone: Tone;
   icon: IconName;
@@ -14,12 +14,12 @@ interface State {
 
 export interface Remark {
   tone: Tone;
-  words: Words;
+  message: Message;
   about?: Flag | 'error' | 'stopped' | 'due';
 }
 
 /** How a probe is doing, as the page tells it. */
-export interface Condition extends State {
+export interface Condition extends Status {
   /** Only if it may be shown as the present. */
   reading?: Reading;
   ageText: string;
@@ -28,33 +28,36 @@ export interface Condition extends State {
   needsAttention: boolean;
 }
 
-const STATES = {
+const STATUSES = {
   unknown: { word: 'Unknown', tone: 'plain', icon: 'silent' },
   silent: { word: 'Silent', tone: 'bad', icon: 'silent' },
   failed: { word: 'No reading', tone: 'bad', icon: 'bad' },
   calibrating: { word: 'Calibrating', tone: 'info', icon: 'flask' },
-  held: { word: 'Held', tone: 'warning', icon: 'pause' },
+  held: { word: 'On hold', tone: 'warning', icon: 'pause' },
   stopped: { word: 'Stopped', tone: 'warning', icon: 'pause' },
   waiting: { word: 'Waiting', tone: 'plain', icon: 'wait' },
   overdue: { word: 'Overdue', tone: 'bad', icon: 'wait' },
   good: { word: 'Good', tone: 'good', icon: 'good' },
   uncertain: { word: 'Uncertain', tone: 'warning', icon: 'warning' },
   bad: { word: 'Bad', tone: 'bad', icon: 'bad' },
-} as const satisfies Record<string, State>;
+} as const satisfies Record<string, Status>;
 
-type StateName = keyof typeof STATES;
+type StatusName = keyof typeof STATUSES;
 
-const STOPPED: Words = ['Stopped', 'It gives no timed readings until it is started.'];
-const UNDER_WAY: Words = ['A calibration or a check is under way', 'Flows do not trust its readings meanwhile.'];
-const RELEASED: Words = ['Released', 'This reading was taken while it was held. Wait for the next.'];
-const OVERDUE: Words = [
-  'Its reading is overdue',
-  'It may be warming up again. If that stays, look at the line’s load.',
+const STOPPED: Message = ['Stopped', 'The probe is not read at its interval until you start it.'];
+const IN_PROGRESS: Message = [
+  'A calibration or a check is in progress',
+  'Until it ends, the readings are marked as uncertain.',
 ];
-const WARMING_UP: Words = ['No reading yet', 'A probe warms up after a deploy, which can take a minute.'];
-const ON_REQUEST: Words = ['No recent reading', 'This probe is read only on request.'];
+const RELEASED: Message = ['Released', 'This reading was taken while the probe was on hold. Wait for the next one.'];
+const OVERDUE: Message = [
+  'The reading is overdue',
+  'The probe may be warming up again. If nothing changes, check the load under Lines.',
+];
+const WARMING_UP: Message = ['No reading yet', 'A probe warms up after a deploy, which can take a minute.'];
+const ON_REQUEST: Message = ['No recent reading', 'This probe is read only on request.'];
 
-function stateOf({ code, running, reading, age }: ProbeSummary, isFresh: boolean): StateName {
+function statusOf({ code, running, reading, age }: ProbeSummary, isFresh: boolean): StatusName {
   if (code) return code === 'TIMEOUT' || code === 'OFFLINE' || code === 'BUS_DOWN' ? 'silent' : 'failed';
   if (running?.isCalibrating) return 'calibrating';
   if (running?.isHeld) return 'held';
@@ -63,48 +66,48 @@ function stateOf({ code, running, reading, age }: ProbeSummary, isFresh: boolean
   return age !== undefined && !running?.isOnRequest ? 'overdue' : 'waiting';
 }
 
-function dueWords({ dueAt, calibratedAt }: Due): Words {
+function dueMessage({ dueAt, calibratedAt }: Due): Message {
   const since =
     calibratedAt === undefined || !dueAt ? 'It was never calibrated or checked' : `Since ${formatDate(dueAt)}`;
   return ['Calibration is due', `${since}. Calibrate it, or check it in a standard.`];
 }
 
 /** Whether it is held or being calibrated is told as it is now, which the last reading may not know. */
-function remarksOn({ code, running }: ProbeSummary, state: StateName, reading?: Reading): Remark[] {
+function remarksOn({ code, running }: ProbeSummary, status: StatusName, reading?: Reading): Remark[] {
   const remarks: Remark[] = [];
-  const add = (tone: Tone, words: Words, about?: Remark['about']): number => remarks.push({ tone, words, about });
+  const add = (tone: Tone, message: Message, about?: Remark['about']): number => remarks.push({ tone, message, about });
   const { isHeld, isCalibrating, isStopped, isOnRequest, due } = running ?? {};
   const flags = reading?.flags ?? [];
-  if (code) add('bad', wordsFor(PROBLEM_WORDS, code), 'error');
-  if (state === 'overdue') add('bad', OVERDUE);
-  if (state === 'waiting') add('plain', isOnRequest ? ON_REQUEST : WARMING_UP);
+  if (code) add('bad', messageFor(ERROR_MESSAGES, code), 'error');
+  if (status === 'overdue') add('bad', OVERDUE);
+  if (status === 'waiting') add('plain', isOnRequest ? ON_REQUEST : WARMING_UP);
   if (isStopped) add('warning', STOPPED, 'stopped');
-  if (isCalibrating) add('info', UNDER_WAY, 'calibrating');
-  else if (isHeld) add('warning', FLAG_WORDS.held, 'held');
-  else if (flags.includes('calibrating')) add('info', FLAG_WORDS.calibrating);
+  if (isCalibrating) add('info', IN_PROGRESS, 'calibrating');
+  else if (isHeld) add('warning', FLAG_MESSAGES.held, 'held');
+  else if (flags.includes('calibrating')) add('info', FLAG_MESSAGES.calibrating);
   else if (flags.includes('held')) add('plain', RELEASED);
   for (const flag of flags.filter((each) => each !== 'held' && each !== 'calibrating')) {
-    add(reading?.quality === 'bad' ? 'bad' : 'warning', wordsFor(FLAG_WORDS, flag), flag);
+    add(reading?.quality === 'bad' ? 'bad' : 'warning', messageFor(FLAG_MESSAGES, flag), flag);
   }
-  if (due?.isDue) add('warning', dueWords(due), 'due');
+  if (due?.isDue) add('warning', dueMessage(due), 'due');
   return remarks;
 }
 
-/** `elapsed` is the time since Node-RED told this, or undefined if the page is out of touch. */
+/** `elapsed` is the time since Node-RED told this, or undefined if the page has no connection. */
 export function conditionOf(probe: ProbeSummary, elapsed: number | undefined): Condition {
   if (elapsed === undefined)
-    return { ...STATES.unknown, ageText: '', remarks: [], isDue: false, needsAttention: false };
+    return { ...STATUSES.unknown, ageText: '', remarks: [], isDue: false, needsAttention: false };
   const age = probe.age === undefined ? undefined : probe.age + elapsed;
   const isFresh = age !== undefined && age <= (probe.running?.freshFor ?? 0);
   const reading = isFresh ? probe.reading : undefined;
-  const state = stateOf(probe, isFresh);
+  const status = statusOf(probe, isFresh);
   const isDue = probe.running?.due?.isDue ?? false;
   return {
-    ...STATES[state],
+    ...STATUSES[status],
     reading,
     ageText: age === undefined ? '' : `${reading ? '' : 'Last read '}${formatDuration(age)} ago`,
-    remarks: remarksOn(probe, state, reading),
+    remarks: remarksOn(probe, status, reading),
     isDue,
-    needsAttention: isDue || (state !== 'good' && state !== 'waiting'),
+    needsAttention: isDue || (status !== 'good' && status !== 'waiting'),
   };
 }

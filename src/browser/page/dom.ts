@@ -6,21 +6,21 @@ type Handler = (event: Event) => void;
 /** `on…` are handlers. An element is replaced when its `key` changes. */
 export type Attributes = Record<string, string | number | boolean | Handler | undefined>;
 
-export interface Described {
+export interface VNode {
   tag: string;
   attributes: Attributes;
   children: Part[];
 }
 
 /** An `Element`, such as a chart, is put in place and otherwise left alone. */
-type Part = Described | Element | string;
+type Part = VNode | Element | string;
 export type Content = Part | false | undefined | Content[];
 
 const SVG_TAGS = ['svg', 'path'];
-const shown = new WeakMap<Node, Described>();
+const shown = new WeakMap<Node, VNode>();
 
 /** `selector` is a tag with any classes: `p.note`. */
-export function h(selector: string, attributes: Attributes = {}, ...content: Content[]): Described {
+export function h(selector: string, attributes: Attributes = {}, ...content: Content[]): VNode {
   const [tag, ...classes] = selector.split('.');
   const names = [...classes, attributes.class].filter(Boolean).join(' ');
   return { tag, attributes: { ...attributes, class: names || undefined }, children: partsOf(content) };
@@ -82,7 +82,7 @@ function create(tag: string): Element {
 function setAttribute(element: Element, name: string, value: Attributes[string], before: Attributes[string]): void {
   if (value === before || name === 'key') return;
   if (name.startsWith('on') || name === 'checked' || (name === 'value' && element.tagName !== 'OPTION')) {
-    // Setting a field to what it already holds would move its caret.
+    // Setting a field to what it already contains would move its caret.
     if (Reflect.get(element, name) !== value) Reflect.set(element, name, value ?? (name === 'value' ? '' : null));
   } else if (value === undefined || (value === false && !name.startsWith('aria-'))) {
     element.removeAttribute(name);

@@ -1,14 +1,14 @@
 // What stands around every screen.
 import type { Access } from '../../node-red/page-api/protocol';
 import { type Content, h } from './dom';
-import type { Feed } from './feed';
+import type { Poller } from './poller';
 import { formatDuration } from './format';
 import type { Host } from './host';
 import { icon } from './icons';
 import { button, notice, problemNotice } from './parts';
-import type { Surroundings } from './screen';
+import type { PageContext } from './screen';
 
-export function header(page: Surroundings, host: Host, section: string | undefined): Content {
+export function header(page: PageContext, host: Host, section: string | undefined): Content {
   const tab = (name: string, place: string): Content =>
     button(name, () => page.go(place), { 'aria-current': (section === 'lines') === (place === 'lines') && 'page' });
   const own = { href: new URL('water-quality/', host.root).href, target: '_blank', title: 'Open as a page' };
@@ -21,10 +21,10 @@ export function header(page: Surroundings, host: Host, section: string | undefin
   );
 }
 
-export function footer({ askForLogin }: Surroundings, access: Access | undefined, logOut: () => void): Content {
+export function footer({ askForLogin }: PageContext, access: Access | undefined, logOut: () => void): Content {
   if (!access?.hasLogin || !askForLogin) return undefined;
   const { user, mayWrite } = access;
-  const who = `${user === undefined ? 'Not logged in' : `Logged in as ${user}`}${mayWrite ? '' : ', and may only look'}`;
+  const who = `${user === undefined ? 'Not logged in' : `Logged in as ${user}`}${mayWrite ? '' : ' (read-only)'}`;
   return h(
     'footer',
     {},
@@ -33,13 +33,14 @@ export function footer({ askForLogin }: Surroundings, access: Access | undefined
   );
 }
 
-/** Says why there are no values, if the page is out of touch. */
-export function connectionNotice({ isLive, problem, data, elapsed }: Feed<unknown>): Content {
+/** Says why there are no values, if the page has no connection. */
+export function connectionNotice({ isLive, problem, data, elapsed }: Poller<unknown>): Content {
   if (isLive) return undefined;
   if (!problem) return h('div.connection', { role: 'status' }, notice('plain', ['Waiting for Node-RED…', '']));
   if (problem.code !== 'LOST') return h('div.connection', {}, problemNotice(problem.code, ''));
-  const words = ['No connection to Node-RED', 'Values are hidden until it answers. The page keeps trying.'] as const;
+  const message = ['No connection to Node-RED', 'Values are hidden until it answers. The page keeps trying.'] as const;
   const since =
-    data !== undefined && h('p.detail', { 'aria-hidden': true }, `Last heard ${formatDuration(elapsed)} ago.`);
-  return h('div.connection', { role: 'alert' }, notice('bad', words, since));
+    data !== undefined &&
+    h('p.detail', { 'aria-hidden': true }, `The last answer came ${formatDuration(elapsed)} ago.`);
+  return h('div.connection', { role: 'alert' }, notice('bad', message, since));
 }

@@ -1,4 +1,4 @@
-import { type Described, h } from './dom';
+import { type VNode, h } from './dom';
 
 const CIRCLE = 'M12 3a9 9 0 1 0 0 18 9 9 0 0 0 0-18';
 
@@ -21,6 +21,6 @@ const PATHS = {
 
 export type IconName = keyof typeof PATHS;
 
-export function icon(name: IconName): Described {
+export function icon(name: IconName): VNode {
   return h('svg.icon', { viewBox: '0 0 24 24', 'aria-hidden': true }, h('path', { d: PATHS[name] }));
 }

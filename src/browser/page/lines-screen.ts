@@ -1,14 +1,15 @@
 import type { Lines, LineSummary } from '../../node-red/page-api/protocol';
 import { type Content, h } from './dom';
-import { Feed } from './feed';
+import { Poller } from './poller';
 import { badge, detail, facts, notice, problemNotice, table } from './parts';
-import type { Screen, Surroundings } from './screen';
+import type { Screen, PageContext } from './screen';
 
 const NEARLY_FULL = 0.9;
 
 const ADVICE =
-  'Counted since the line was opened. Faults at one address point to its stub or its supply; faults from one probe ' +
-  'onward, to the cable before it; faults everywhere, to termination, ground or interference.';
+  'The counts start when the line is opened. If only one address has faults, check that probe’s cable and power. ' +
+  'If all probes from one point onward have faults, check the cable before that point. ' +
+  'If all probes have faults, check the termination and the ground, and look for interference.';
 
 function faults(count: number, requests: number): Content {
   if (count === 0) return '0';
@@ -67,13 +68,13 @@ export function lineCard(line: LineSummary): Content {
 }
 
 export class LinesScreen implements Screen {
-  private readonly lines: Feed<Lines>;
+  private readonly lines: Poller<Lines>;
 
-  constructor({ api }: Surroundings) {
-    this.lines = new Feed(api, 'lines', 2000);
+  constructor({ api }: PageContext) {
+    this.lines = new Poller(api, 'lines', 2000);
   }
 
-  feeds(): Feed<unknown>[] {
+  pollers(): Poller<unknown>[] {
     return [this.lines];
   }
 

@@ -2,7 +2,7 @@ import { asProblem } from './api';
 import { type Content, h } from './dom';
 import type { Host } from './host';
 import { button, notice, textField } from './parts';
-import type { Surroundings } from './screen';
+import type { PageContext } from './screen';
 
 /** Logs in with Node-RED's own users. */
 export class LoginForm {
@@ -13,7 +13,7 @@ export class LoginForm {
   private isBusy = false;
 
   constructor(
-    private readonly page: Surroundings,
+    private readonly page: PageContext,
     private readonly host: Host,
     private readonly done: () => void,
   ) {
@@ -37,7 +37,7 @@ export class LoginForm {
       { onsubmit },
       h('h2', { tabindex: -1 }, 'Log in'),
       this.type === 'credentials' && !this.host.isSidebar ? this.fields() : this.byEditor(),
-      mayLeave && button('Go on without', this.done),
+      mayLeave && button('Continue without logging in', this.done),
     );
   }
 
@@ -66,12 +66,13 @@ export class LoginForm {
       await this.page.api.logIn(this.username.trim(), this.password);
       await this.page.api.get('lines').catch((error: unknown) => {
         if (asProblem(error).code === 'LOGIN')
-          this.refusal = 'This user may not see the probes. It takes the permission wq-bus.read.';
+          this.refusal = 'This user may not see the probes. That needs the permission wq-bus.read.';
       });
       if (!this.refusal) this.done();
     } catch (error) {
-      const { code, message } = asProblem(error);
-      const refused = message.startsWith('Too many') ? `${message}.` : 'The name or the password is wrong.';
+      const { code, message, reason } = asProblem(error);
+      // Node-RED explains any other refusal itself, such as too many attempts.
+      const refused = reason === 'server_error' ? `${message}.` : 'The name or the password is wrong.';
       this.refusal = code === 'LOGIN' ? refused : 'Node-RED did not answer. Try again.';
     }
     [this.isBusy, this.password] = [false, ''];

@@ -2,11 +2,11 @@ import type { ProbeDetail } from '../../node-red/page-api/protocol';
 import type { Action } from './action';
 import type { Remark } from './condition';
 import { type Content, h } from './dom';
-import type { Feed } from './feed';
+import type { Poller } from './poller';
 import { formatAmount, formatDate, quantityName } from './format';
 import { button, buttons, card, detail, facts, notice } from './parts';
 import { bigValue } from './probe-card';
-import type { ProbeLink, ProbeState, ProbeTab } from './probe-link';
+import type { ProbeClient, ProbeSnapshot, ProbeTab } from './probe-client';
 import { TrendCard } from './trend-card';
 import { unclaimedChoices } from './unclaimed';
 
@@ -16,17 +16,17 @@ export class NowTab implements ProbeTab {
   private readonly action: Action;
   private chosen?: string;
 
-  constructor(private readonly link: ProbeLink) {
-    this.trend = new TrendCard(link.page.api, link.id, () => link.page.update());
-    this.action = link.action();
+  constructor(private readonly client: ProbeClient) {
+    this.trend = new TrendCard(client.page.api, client.id, () => client.page.update());
+    this.action = client.action();
   }
 
-  feeds(probe: ProbeDetail): Feed<unknown>[] {
+  pollers(probe: ProbeDetail): Poller<unknown>[] {
     this.trend.follow(this.quantityOf(probe), probe.trendLength);
-    return [this.trend.feed];
+    return [this.trend.poller];
   }
 
-  view(state: ProbeState): Content {
+  view(state: ProbeSnapshot): Content {
     const { probe, condition, isLive } = state;
     const { reading, ageText, remarks } = condition;
     const quantity = this.quantityOf(probe);
@@ -50,7 +50,7 @@ export class NowTab implements ProbeTab {
         this.quantities(state, quantity),
       ),
       isLive && this.trend.view(quantity, unit),
-      card('Probe', this.facts(state), this.link.mayWrite && this.commands(probe)),
+      card('Probe', this.facts(state), this.client.mayWrite && this.commands(probe)),
     ];
   }
 
@@ -62,7 +62,7 @@ export class NowTab implements ProbeTab {
     return this.chosen !== undefined && Object.hasOwn(units, this.chosen) ? this.chosen : (running?.headline ?? '');
   }
 
-  private quantities({ probe: { units, running }, condition: { reading } }: ProbeState, chosen: string): Content {
+  private quantities({ probe: { units, running }, condition: { reading } }: ProbeSnapshot, chosen: string): Content {
     const names = [...new Set([running?.headline ?? chosen, ...Object.keys(units)])];
     const tiles = names.map((name) => {
       const value = reading?.payload[name];
@@ -76,38 +76,38 @@ export class NowTab implements ProbeTab {
     return names.length > 1 && h('div.quantities', { role: 'group', 'aria-label': 'Value shown' }, tiles);
   }
 
-  private remark({ tone, words, about }: Remark, probe: ProbeDetail): Content {
+  private remark({ tone, message, about }: Remark, probe: ProbeDetail): Content {
     if (about === 'correction-unclaimed')
-      return notice(tone, words, unclaimedChoices(this.link, this.action, probe.unclaimed ?? []));
-    const cures = this.cures(about, probe);
-    return notice(tone, words, about === 'error' && detail(probe.error), cures && buttons(cures));
+      return notice(tone, message, unclaimedChoices(this.client, this.action, probe.unclaimed ?? []));
+    const remedies = this.remedies(about, probe);
+    return notice(tone, message, about === 'error' && detail(probe.error), remedies && buttons(remedies));
   }
 
-  private cures(about: Remark['about'], { running }: ProbeDetail): Content {
-    const { link } = this;
-    if (about === 'calibrating' && running?.isCalibrating) return button('Follow it', () => link.go('calibrate'));
-    if (!link.mayWrite) return undefined;
+  private remedies(about: Remark['about'], { running }: ProbeDetail): Content {
+    const { client } = this;
+    if (about === 'calibrating' && running?.isCalibrating) return button('Show progress', () => client.go('calibrate'));
+    if (!client.mayWrite) return undefined;
     switch (about) {
       case 'held':
         return !running?.isCalibrating && this.commandButton('Release', 'release');
       case 'stopped':
         return this.commandButton('Start', 'start');
       case 'due':
-        return button('Calibrate or check', () => link.go('calibrate'));
+        return button('Calibrate or check', () => client.go('calibrate'));
       default:
         return undefined;
     }
   }
 
-  private facts({ probe: { running, serial, probeId }, condition: { reading } }: ProbeState): Content {
+  private facts({ probe: { running, serial, probeId }, condition: { reading } }: ProbeSnapshot): Content {
     const { calibratedAt, dueAt } = running?.due ?? {};
     const { pressure, salinity, temperature } = reading?.compensation ?? {};
     return facts([
       ['Line', running?.line],
       ['Serial number', serial],
-      ['Probe id', probeId !== serial && probeId],
-      ['Calibrated or checked', calibratedAt !== undefined && formatDate(calibratedAt)],
-      ['Due', dueAt !== undefined && formatDate(dueAt)],
+      ['Probe ID', probeId !== serial && probeId],
+      ['Last calibrated or checked', calibratedAt !== undefined && formatDate(calibratedAt)],
+      ['Next calibration', dueAt !== undefined && formatDate(dueAt)],
       ['Pressure used', pressure !== undefined && formatAmount(pressure, 'hPa')],
       ['Salinity used', salinity !== undefined && formatAmount(salinity, 'PSU')],
       ['Temperature used', temperature !== undefined && formatAmount(temperature, '°C')],
@@ -124,10 +124,10 @@ export class NowTab implements ProbeTab {
 
   /** With `thenRead` its effect shows at once, and not only after the next timed reading. */
   private commandButton(label: string, command: string, thenRead = false): Content {
-    const { action, link } = this;
+    const { action, client } = this;
     const send = async (): Promise<void> => {
-      await link.command(command);
-      if (thenRead) await link.readAgain();
+      await client.command(command);
+      if (thenRead) await client.readAgain();
     };
     return button(label, () => action.run(send), { disabled: action.isBusy });
   }

@@ -1,11 +1,11 @@
 import type { Overview, ProbeSummary, Sparklines } from '../../node-red/page-api/protocol';
 import { conditionOf } from './condition';
 import { type Content, h } from './dom';
-import { Feed } from './feed';
+import { Poller } from './poller';
 import { counted } from './format';
 import { notice, switcher, textField } from './parts';
-import { probeCard, whereaboutsOf } from './probe-card';
-import type { Screen, Surroundings } from './screen';
+import { probeCard, subtitleOf } from './probe-card';
+import type { Screen, PageContext } from './screen';
 
 const WORTH_A_SEARCH = 12;
 
@@ -19,17 +19,17 @@ function byPlace({ running: a }: ProbeSummary, { running: b }: ProbeSummary): nu
 
 /** Every probe, always in the same order, so that none moves from under a finger. */
 export class OverviewScreen implements Screen {
-  private readonly overview: Feed<Overview>;
-  private readonly sparklines: Feed<Sparklines>;
+  private readonly overview: Poller<Overview>;
+  private readonly sparklines: Poller<Sparklines>;
   private shown: 'all' | 'attention' = 'all';
   private search = '';
 
-  constructor(private readonly page: Surroundings) {
-    this.overview = new Feed(page.api, 'probes', 2000);
-    this.sparklines = new Feed(page.api, 'sparklines', 10_000);
+  constructor(private readonly page: PageContext) {
+    this.overview = new Poller(page.api, 'probes', 2000);
+    this.sparklines = new Poller(page.api, 'sparklines', 10_000);
   }
 
-  feeds(): Feed<unknown>[] {
+  pollers(): Poller<unknown>[] {
     return [this.overview, this.sparklines];
   }
 
@@ -43,10 +43,10 @@ export class OverviewScreen implements Screen {
     const all = [...data.probes]
       .sort(byPlace)
       .map((probe) => ({ probe, condition: conditionOf(probe, isLive ? elapsed : undefined) }));
-    const needy = all.filter(({ condition }) => condition.needsAttention);
+    const attention = all.filter(({ condition }) => condition.needsAttention);
     const wanted = this.search.trim().toLowerCase();
-    const listed = (this.shown === 'attention' && isLive ? needy : all).filter(({ probe }) =>
-      `${probe.name} ${whereaboutsOf(probe)} ${probe.running?.line ?? ''}`.toLowerCase().includes(wanted),
+    const listed = (this.shown === 'attention' && isLive ? attention : all).filter(({ probe }) =>
+      `${probe.name} ${subtitleOf(probe)} ${probe.running?.line ?? ''}`.toLowerCase().includes(wanted),
     );
     const trends = (isLive && this.sparklines.data) || {};
     const namesLines = new Set(data.probes.flatMap(({ running }) => running?.line ?? [])).size > 1;
@@ -60,18 +60,18 @@ export class OverviewScreen implements Screen {
     const none = wanted ? 'No probe matches.' : 'No probe needs attention.';
     return [
       title,
-      this.filters(all.length, isLive ? needy.length : undefined),
+      this.filters(all.length, isLive ? attention.length : undefined),
       cards.length > 0 ? h('ul.probes', {}, cards) : h('p.empty', {}, none),
     ];
   }
 
-  private filters(count: number, needy: number | undefined): Content {
-    const attention = `${needy ?? '?'} ${needy === 1 ? 'needs' : 'need'} attention`;
+  private filters(count: number, attention: number | undefined): Content {
+    const label = `${attention ?? '?'} ${attention === 1 ? 'needs' : 'need'} attention`;
     const search = (text: string): void => void (this.search = text);
     return h(
       'div.filters',
       {},
-      switcher('Show', { all: counted(count, 'probe'), attention }, this.shown, (shown) => (this.shown = shown)),
+      switcher('Show', { all: counted(count, 'probe'), attention: label }, this.shown, (shown) => (this.shown = shown)),
       (count > WORTH_A_SEARCH || this.search !== '') &&
         textField('Find a probe', this.search, search, { type: 'search', placeholder: 'Find a probe' }),
     );

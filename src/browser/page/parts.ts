@@ -1,8 +1,8 @@
 // The small pieces that all screens are made of.
 import type { ProblemCode } from './api';
-import { type Attributes, type Content, type Described, h } from './dom';
+import { type Attributes, type Content, type VNode, h } from './dom';
 import { icon, type IconName } from './icons';
-import { detailOf, PROBLEM_WORDS, type Words, wordsFor } from './words';
+import { asSentence, ERROR_MESSAGES, type Message, messageFor } from './messages';
 
 export type Tone = 'good' | 'warning' | 'bad' | 'info' | 'plain';
 
@@ -10,25 +10,25 @@ const MOST_TILES = 8;
 
 const TONE_ICONS = { good: 'good', warning: 'warning', bad: 'bad', info: 'info', plain: 'info' } as const;
 
-export function badge(tone: Tone, text: string, name: IconName = TONE_ICONS[tone]): Described {
+export function badge(tone: Tone, text: string, name: IconName = TONE_ICONS[tone]): VNode {
   return h(`span.badge.${tone}`, {}, icon(name), text);
 }
 
-export function notice(tone: Tone, [matter, advice]: Words, ...more: Content[]): Described {
-  const text = h('div', {}, h('strong', {}, matter), advice && h('p', {}, advice), more);
+export function notice(tone: Tone, [title, advice]: Message, ...more: Content[]): VNode {
+  const text = h('div', {}, h('strong', {}, title), advice && h('p', {}, advice), more);
   return h(`div.notice.${tone}`, {}, icon(TONE_ICONS[tone]), text);
 }
 
 /** An error's own text. */
 export function detail(message: string | undefined): Content {
-  return message && h('p.detail', {}, detailOf(message));
+  return message && h('p.detail', {}, asSentence(message));
 }
 
-export function problemNotice(code: ProblemCode, message: string, ...more: Content[]): Described {
-  return h('div', { role: 'alert' }, notice('bad', wordsFor(PROBLEM_WORDS, code), detail(message), more));
+export function problemNotice(code: ProblemCode, message: string, ...more: Content[]): VNode {
+  return h('div', { role: 'alert' }, notice('bad', messageFor(ERROR_MESSAGES, code), detail(message), more));
 }
 
-export function buttons(...content: Content[]): Described {
+export function buttons(...content: Content[]): VNode {
   return h('div.buttons', {}, content);
 }
 
@@ -38,7 +38,7 @@ export interface Choice {
 }
 
 /** Large radio buttons. `chosen` may be -1. */
-export function choices(legend: string, options: Choice[], chosen: number, choose: (index: number) => void): Described {
+export function choices(legend: string, options: Choice[], chosen: number, choose: (index: number) => void): VNode {
   const tiles = options.map(({ label, hint }, index) => {
     const input = h('input', { type: 'radio', name: legend, checked: index === chosen, onchange: () => choose(index) });
     return h('label.choice', { key: label }, input, h('span', {}, label, ' ', hint && h('small', {}, hint)));
@@ -46,13 +46,8 @@ export function choices(legend: string, options: Choice[], chosen: number, choos
   return h('fieldset', { key: legend }, h('legend', {}, legend), h('div.choices', {}, tiles));
 }
 
-/** Tiles for a few options, and a list for more than a screen would hold. */
-export function choiceAmong(
-  legend: string,
-  labels: string[],
-  chosen: number,
-  choose: (index: number) => void,
-): Described {
+/** Tiles for a few options, and a list for more than fit on a screen. */
+export function choiceAmong(legend: string, labels: string[], chosen: number, choose: (index: number) => void): VNode {
   if (labels.length > MOST_TILES) return selectField(legend, labels, chosen, choose);
   return choices(
     legend,
@@ -62,11 +57,11 @@ export function choiceAmong(
   );
 }
 
-export function button(content: Content, onclick: () => void, attributes: Attributes = {}): Described {
+export function button(content: Content, onclick: () => void, attributes: Attributes = {}): VNode {
   return h('button', { type: 'button', onclick, ...attributes }, content);
 }
 
-export function card(title: string, ...content: Content[]): Described {
+export function card(title: string, ...content: Content[]): VNode {
   return h('section.card', { key: title }, h('h3', {}, title), content);
 }
 
@@ -76,29 +71,19 @@ export function switcher<T extends string>(
   names: Record<T, string>,
   chosen: T,
   choose: (choice: T) => void,
-): Described {
+): VNode {
   const choices = (Object.keys(names) as T[]).map((choice) =>
     button(names[choice], () => choose(choice), { 'aria-pressed': choice === chosen }),
   );
   return h('div.switcher', { role: 'group', 'aria-label': label }, choices);
 }
 
-export function textField(
-  label: string,
-  value: string,
-  keep: (text: string) => void,
-  more: Attributes = {},
-): Described {
+export function textField(label: string, value: string, keep: (text: string) => void, more: Attributes = {}): VNode {
   const oninput = (event: Event): void => keep((event.target as HTMLInputElement).value);
   return h('label.field', {}, h('span', {}, label), h('input', { type: 'text', ...more, value, oninput }));
 }
 
-export function selectField(
-  label: string,
-  names: string[],
-  chosen: number,
-  choose: (index: number) => void,
-): Described {
+export function selectField(label: string, names: string[], chosen: number, choose: (index: number) => void): VNode {
   const onchange = (event: Event): void => choose((event.target as HTMLSelectElement).selectedIndex);
   const options = names.map((name, index) => h('option', { value: String(index) }, name));
   const select = h('select', { key: names.join(), 'aria-label': label, value: String(chosen), onchange }, options);
@@ -106,13 +91,13 @@ export function selectField(
 }
 
 /** Names with their values. Those without a value are left out. */
-export function facts(entries: [name: string, value: string | false | undefined][]): Described {
+export function facts(entries: [name: string, value: string | false | undefined][]): VNode {
   const rows = entries.map(([name, value]) => value && h('div', {}, h('dt', {}, name), h('dd', {}, value)));
   return h('dl.facts', {}, rows);
 }
 
 /** The first cell of each row names it. */
-export function table(label: string, headings: string[], rows: Content[][]): Described {
+export function table(label: string, headings: string[], rows: Content[][]): VNode {
   const head = headings.map((heading) => h('th', { scope: 'col' }, heading));
   const body = rows.map(([first, ...cells]) =>
     h('tr', {}, h('th', { scope: 'row' }, first), ...cells.map((cell) => h('td', {}, cell))),

@@ -1,9 +1,9 @@
 import type { Api } from './api';
 import type { Content } from './dom';
-import type { Feed } from './feed';
+import type { Poller } from './poller';
 
 /** What a screen may ask of the page around it. */
-export interface Surroundings {
+export interface PageContext {
   readonly api: Api;
   go(place: string): void;
   scrollToTop(): void;
@@ -15,7 +15,7 @@ export interface Surroundings {
 
 export interface Screen {
   /** The first one decides whether the page is in touch with Node-RED. */
-  feeds(): Feed<unknown>[];
+  pollers(): Poller<unknown>[];
   view(): Content;
   /** The place has changed within this screen. */
   turnTo?(part: string): void;

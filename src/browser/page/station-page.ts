@@ -6,7 +6,7 @@ import { LinesScreen } from './lines-screen';
 import { LoginForm } from './login-form';
 import { OverviewScreen } from './overview-screen';
 import { ProbeScreen } from './probe-screen';
-import type { Screen, Surroundings } from './screen';
+import type { Screen, PageContext } from './screen';
 
 const TICK = 1000;
 
@@ -19,7 +19,7 @@ function decoded(text: string): string {
 }
 
 /** Shows one screen at a time, and keeps it supplied for as long as someone can see it. */
-export class StationPage implements Surroundings, MountedPage {
+export class StationPage implements PageContext, MountedPage {
   readonly api: Api;
   readonly askForLogin?: () => void;
   private screen?: Screen;
@@ -47,7 +47,7 @@ export class StationPage implements Surroundings, MountedPage {
     window.clearInterval(this.timer);
     this.timer = undefined;
     if (isShown && !document.hidden) this.timer = window.setInterval(() => this.update(), TICK);
-    else for (const feed of this.screen?.feeds() ?? []) feed.interrupt();
+    else for (const poller of this.screen?.pollers() ?? []) poller.interrupt();
     this.update();
   }
 
@@ -64,7 +64,7 @@ export class StationPage implements Surroundings, MountedPage {
   update(): void {
     const screen = this.screenForPlace();
     if (this.timer !== undefined) {
-      for (const feed of screen.feeds()) if (feed.isDue) void feed.refresh().then(() => this.update());
+      for (const poller of screen.pollers()) if (poller.isDue) void poller.refresh().then(() => this.update());
     }
     const scope = this.root.getRootNode() as Document | ShadowRoot;
     const focused = scope.activeElement;
@@ -77,8 +77,8 @@ export class StationPage implements Surroundings, MountedPage {
   }
 
   private view(screen: Screen): Content {
-    const [feed] = screen.feeds();
-    const isLockedOut = feed.problem?.code === 'LOGIN';
+    const [poller] = screen.pollers();
+    const isLockedOut = poller.problem?.code === 'LOGIN';
     const main = this.host.isSidebar ? 'div.main' : 'main.main';
     if (isLockedOut || this.wantsLogin) {
       this.login ??= new LoginForm(this, this.host, () => this.afterLogin());
@@ -92,14 +92,14 @@ export class StationPage implements Surroundings, MountedPage {
         .then(() => this.afterLogin());
     return [
       header(this, this.host, this.screenName),
-      h(main, { key: this.screenName }, connectionNotice(feed), screen.view()),
+      h(main, { key: this.screenName }, connectionNotice(poller), screen.view()),
       footer(this, this.api.access, logOut),
     ];
   }
 
   private afterLogin(): void {
     this.wantsLogin = false;
-    for (const feed of this.screen?.feeds() ?? []) void feed.refresh().then(() => this.update());
+    for (const poller of this.screen?.pollers() ?? []) void poller.refresh().then(() => this.update());
   }
 
   private screenForPlace(): Screen {

@@ -1,15 +1,15 @@
-import type { Span, TrendAnswer } from '../../node-red/page-api/protocol';
+import type { Span, TrendResponse } from '../../node-red/page-api/protocol';
 import { type Api, probePath } from './api';
 import { Chart, rangeAround } from './chart';
 import { type Content, h } from './dom';
-import { Feed } from './feed';
+import { Poller } from './poller';
 import { formatAmount, formatClock, formatValue, quantityName, withUnit } from './format';
 import { switcher } from './parts';
 import { type TrendLine, trendLine, valuesInWater } from './trend-picture';
 
 const SPAN_NAMES: Record<Span, string> = { minutes: '10 min', hour: '1 hour', day: '24 hours' };
 const REFRESH: Record<Span, number> = { minutes: 2000, hour: 10_000, day: 30_000 };
-const MARK_WORDS = { good: '', doubtful: ', doubtful', away: ', held or calibrating' };
+const MARK_WORDS = { good: '', doubtful: ', uncertain or bad', away: ', on hold or calibrating' };
 
 function formatRange(min: number, max: number, unit: string): string {
   const [low, high] = [formatValue(min, unit), formatValue(max, unit)];
@@ -18,8 +18,8 @@ function formatRange(min: number, max: number, unit: string): string {
 
 /** One quantity's trend. */
 export class TrendCard {
-  readonly feed: Feed<TrendAnswer>;
-  /** Until one is chosen, the shortest that holds all there is. */
+  readonly poller: Poller<TrendResponse>;
+  /** Until one is chosen, the shortest that shows all the readings. */
   private span?: Span;
   private length = 0;
   private line?: TrendLine;
@@ -31,7 +31,7 @@ export class TrendCard {
     private readonly id: string,
     private readonly changed: () => void,
   ) {
-    this.feed = new Feed(api, probePath(id, '/trend'), REFRESH.day);
+    this.poller = new Poller(api, probePath(id, '/trend'), REFRESH.day);
     this.chart = new Chart({ height: 220, isDated: true, isFilled: true, pointed: (index) => this.point(index) });
   }
 
@@ -39,14 +39,14 @@ export class TrendCard {
   follow(quantity: string, length: number): Span {
     this.length = length;
     const span = (this.span ??= length > 3_600_000 ? 'day' : length > 600_000 ? 'hour' : 'minutes');
-    this.feed.follow(probePath(this.id, `/trend?${new URLSearchParams({ quantity, span }).toString()}`));
-    this.feed.every = REFRESH[span];
+    this.poller.follow(probePath(this.id, `/trend?${new URLSearchParams({ quantity, span }).toString()}`));
+    this.poller.every = REFRESH[span];
     return span;
   }
 
   view(quantity: string, unit: string): Content {
     const { span = 'day' } = this;
-    const { data, elapsed } = this.feed;
+    const { data, elapsed } = this.poller;
     const points = data?.points ?? [];
     const values = valuesInWater(points);
     const summary = values.length > 0 ? formatRange(Math.min(...values), Math.max(...values), unit) : '';
@@ -73,9 +73,9 @@ export class TrendCard {
       h(
         'p.legend.faint',
         {},
-        h('span.doubtful', {}, 'Doubtful'),
-        h('span.away', {}, 'Held or calibrating'),
-        h('span.gap', {}, 'Silent'),
+        h('span.doubtful', {}, 'Uncertain or bad'),
+        h('span.away', {}, 'On hold or calibrating'),
+        h('span.gap', {}, 'No readings'),
       ),
       switcher('Time shown', SPAN_NAMES, span, (chosen) => (this.span = chosen)),
     );

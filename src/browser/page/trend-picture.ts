@@ -1,14 +1,14 @@
-import type { TrendAnswer, TrendPoint } from '../../node-red/page-api/protocol';
-import type { Picture, Shade } from './chart';
+import type { TrendResponse, TrendPoint } from '../../node-red/page-api/protocol';
+import type { ChartData, Shade } from './chart';
 
-export interface TrendLine extends Omit<Picture, 'y'> {
+export interface TrendLine extends Omit<ChartData, 'y'> {
   shades: Shade[];
   /** The point behind each x. A break in the line has none. */
   points: (TrendPoint | undefined)[];
 }
 
 /** `present` is the time of the answer, in milliseconds since 1970. */
-export function trendLine({ span, step, points }: TrendAnswer, present: number): TrendLine {
+export function trendLine({ span, step, points }: TrendResponse, present: number): TrendLine {
   const seconds = (age: number): number => (present - age) / 1000;
   const line: TrendLine = { xs: [], lows: [], highs: [], points: [], shades: [], x: [seconds(span), seconds(0)] };
   const add = (x: number, point?: TrendPoint): void => {

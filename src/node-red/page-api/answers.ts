@@ -33,9 +33,12 @@ export class Refusal extends Error {
 }
 
 export function failureOf(error: unknown): Failure {
+  const { reason, plain } = error instanceof WqError ? error.data : {};
   return {
     code: error instanceof WqError || error instanceof Refusal ? error.code : 'INTERNAL',
     error: messageOf(error),
+    reason,
+    detail: typeof plain === 'string' ? plain : undefined,
   };
 }
 

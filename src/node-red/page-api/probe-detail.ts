@@ -5,7 +5,7 @@ import { now } from '../../common/time';
 import type { DeployedSensor } from '../deployed-sensors';
 import { summaryOf } from './probe-summary';
 import type { ProbeDetail, UnclaimedCorrection } from './protocol';
-import { rehearsalOf } from './rehearsal';
+import { simulationOf } from './simulation';
 import type { Trends } from './trends';
 
 function unclaimedOf({ probe, settings }: Sensor): UnclaimedCorrection[] {
@@ -18,7 +18,7 @@ function unclaimedOf({ probe, settings }: Sensor): UnclaimedCorrection[] {
 export function detailOf(deployed: DeployedSensor, trends: Trends): Omit<ProbeDetail, 'access' | 'attempt'> {
   const { sensor } = deployed;
   const common = { ...summaryOf(deployed, trends), time: Date.now() };
-  if (!sensor) return { ...common, units: {}, commands: [], offers: [], trendLength: 0 };
+  if (!sensor) return { ...common, units: {}, commands: [], calibrations: [], trendLength: 0 };
   const { commands, quantities } = describeCapabilities(sensor);
   return {
     ...common,
@@ -26,10 +26,10 @@ export function detailOf(deployed: DeployedSensor, trends: Trends): Omit<ProbeDe
     probeId: sensor.settings.probeId,
     units: sensor.settings.driver.units,
     commands,
-    offers: quantities,
+    calibrations: quantities,
     trendLength: Math.round(now() - (trends.of(deployed)?.firstAt ?? now())),
     progress: sensor.probe.guidedCalibration.snapshot(),
     unclaimed: common.reading?.flags.includes('correction-unclaimed') ? unclaimedOf(sensor) : undefined,
-    rehearsal: rehearsalOf(sensor),
+    simulation: simulationOf(sensor),
   };
 }

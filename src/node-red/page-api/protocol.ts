@@ -10,6 +10,10 @@ import type { ErrorCode } from '../../common/errors';
 export interface Failure {
   code: ErrorCode | 'FORBIDDEN' | 'NOT_FOUND' | 'INTERNAL';
   error: string;
+  /** Tells apart the causes of one code, such as `needs-force`. */
+  reason?: string;
+  /** For the page: the error without advice that only a flow can follow. Missing if there is no such advice. */
+  detail?: string;
 }
 
 export interface Access {
@@ -72,7 +76,7 @@ export interface TrendPoint {
   followsSilence?: true;
 }
 
-export interface TrendAnswer {
+export interface TrendResponse {
   span: number;
   /** Milliseconds that one point covers. */
   step: number;
@@ -120,11 +124,11 @@ export interface Attempt {
   /** Since its end. */
   age?: number;
   result?: CalibrationResult | CheckResult;
-  /** `isFarOff`: the band that would have passed is too wide to offer. */
+  /** `isFarOff`: the band that would have passed is too wide to suggest. */
   failure?: Failure & PassingBand & { isFarOff?: boolean };
 }
 
-export interface Rehearsal {
+export interface Simulation {
   isInTank: boolean;
   /** `value` is the true one around the probe, in the node's unit. */
   quantities: { quantity: string; value: number; hasError: boolean }[];
@@ -147,13 +151,13 @@ export interface ProbeDetail extends ProbeSummary {
   commands: string[];
   /** How far back its trend reaches. */
   trendLength: number;
-  offers: QuantityCapabilities[];
+  calibrations: QuantityCapabilities[];
   /** A calibration or a check that is under way, whoever began it. */
   progress?: CalibrationSnapshot;
   attempt?: Attempt;
   unclaimed?: UnclaimedCorrection[];
   /** On a simulator bus. */
-  rehearsal?: Rehearsal;
+  simulation?: Simulation;
 }
 
 /** What the page shows of a record: see docs/storage.md. */

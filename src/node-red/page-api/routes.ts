@@ -15,8 +15,8 @@ import { lineSummaries } from './line-summary';
 import { hasPageKey, isFromOtherSite } from './own-site';
 import { detailOf } from './probe-detail';
 import { summaryOf } from './probe-summary';
-import type { GuidedArguments, Lines, Overview, ProbeDetail, Sparklines, TrendAnswer } from './protocol';
-import { rehearse } from './rehearsal';
+import type { GuidedArguments, Lines, Overview, ProbeDetail, Sparklines, TrendResponse } from './protocol';
+import { moveSimulatedProbe } from './simulation';
 import { sparklineOf } from './sparkline';
 import { SPANS } from './trend';
 import { Trends } from './trends';
@@ -91,7 +91,7 @@ export function registerPageRoutes(RED: NodeAPI): void {
     return { ...detailOf(deployed, trends), access: accessOf(request), attempt: attempts.of(deployed) };
   });
 
-  get('/probes/:id/trend', (request): TrendAnswer => {
+  get('/probes/:id/trend', (request): TrendResponse => {
     const [deployed, query] = [deployedAt(request), queryOf(request)];
     const { units, headline } = sensorOf(deployed).settings.driver;
     // The names of a profile may differ only in their case.
@@ -131,5 +131,5 @@ export function registerPageRoutes(RED: NodeAPI): void {
     return attempts.begin(deployed, sensorOf(deployed), command as GuidedArguments, count);
   });
 
-  post('/simulate', (deployed, body) => rehearse(sensorOf(deployed), new Fields(body, 'BAD_INPUT')));
+  post('/simulate', (deployed, body) => moveSimulatedProbe(sensorOf(deployed), new Fields(body, 'BAD_INPUT')));
 }

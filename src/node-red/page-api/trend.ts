@@ -1,5 +1,5 @@
 import type { Reading } from '../../probes/sensors/reading';
-import type { Span, TrendAnswer } from './protocol';
+import type { Span, TrendResponse } from './protocol';
 import { AWAY, bytesPerSlot, DOUBTFUL, FOLLOWS_SILENCE, HAS_READING, TrendRing } from './trend-ring';
 
 const MINUTE = 60_000;
@@ -43,7 +43,7 @@ export class Trend {
     for (const ring of this.rings) ring.add(time, values, marks);
   }
 
-  over(span: Span, quantity: string, time: number): TrendAnswer {
+  over(span: Span, quantity: string, time: number): TrendResponse {
     const ring = this.rings[SPANS.indexOf(span)];
     const index = this.quantities.indexOf(quantity);
     return { span: ring.span, step: ring.step, points: index < 0 ? [] : ring.points(time, index) };

@@ -5,20 +5,20 @@ import { formatAmount, formatExact, withUnit } from '../format';
 import { downloadReport } from '../history/downloads';
 import { icon } from '../icons';
 import { button, buttons, notice, problemNotice } from '../parts';
-import type { ProbeLink, ProbeState, ProbeTab } from '../probe-link';
-import { PROBLEM_WORDS } from '../words';
+import type { ProbeClient, ProbeSnapshot, ProbeTab } from '../probe-client';
+import { ERROR_MESSAGES } from '../messages';
 import { failureNotice } from './failure-notice';
-import { type Move, rehearsalBox, truthOf } from './rehearsal';
+import { type Move, simulatorBox, simulatedQuantityOf } from './simulator-box';
 import { calibrationView, checkView, pointsTable } from './result-view';
 import { SettlingView } from './settling-view';
 import { type Plan, StandardForm } from './standard-form';
 import { heading, instructions, preparationFor, type Step, stepList, stepOf } from './steps';
 
-const NOT_STORED = ['The hold will not outlast a restart', 'Node-RED could not store it. You can go on.'] as const;
+const NOT_STORED = ['The hold is not stored yet', 'A restart of Node-RED could lose it. You can continue.'] as const;
 
 /** Two codes may be told in the same words. */
 function isSame(code: Failure['code'], other?: Failure['code']): boolean {
-  return other !== undefined && PROBLEM_WORDS[code] === PROBLEM_WORDS[other];
+  return other !== undefined && ERROR_MESSAGES[code] === ERROR_MESSAGES[other];
 }
 
 /** Leads through a calibration or a check, one step at a time. */
@@ -33,17 +33,17 @@ export class CalibrationTab implements ProbeTab {
   private isHoldStored = true;
   private shown?: string;
 
-  constructor(private readonly link: ProbeLink) {
-    this.action = link.action();
+  constructor(private readonly client: ProbeClient) {
+    this.action = client.action();
   }
 
   enter(): void {
     if (this.ending === 'released') this.ending = undefined;
   }
 
-  view(state: ProbeState): Content {
+  view(state: ProbeSnapshot): Content {
     const { probe } = state;
-    if (probe.offers.length === 0) return notice('plain', ['This probe has nothing to calibrate', '']);
+    if (probe.calibrations.length === 0) return notice('plain', ['This probe has nothing to calibrate', '']);
     this.form.follow(probe);
     const step = this.step(probe);
     const plan = this.form.plan(probe);
@@ -57,7 +57,7 @@ export class CalibrationTab implements ProbeTab {
       this.action.banner(),
       stepList(step),
       h('section.card.step', { key }, content),
-      this.link.readerNotice('calibrate'),
+      this.client.readerNotice('calibrate'),
     ];
   }
 
@@ -75,12 +75,13 @@ export class CalibrationTab implements ProbeTab {
 
   private turn(): void {
     this.isAskingToCancel = false;
-    this.link.page.scrollToTop();
+    this.client.page.scrollToTop();
   }
 
-  private hold({ probe }: ProbeState, plan: Plan): Content {
+  private hold({ probe }: ProbeSnapshot, plan: Plan): Content {
     const hold = async (): Promise<void> => {
-      this.isHoldStored = (await this.link.command<{ stored?: boolean }>('hold')).stored !== false || !!probe.rehearsal;
+      this.isHoldStored =
+        (await this.client.command<{ stored?: boolean }>('hold')).stored !== false || !!probe.simulation;
     };
     return [
       heading('Hold the probe first'),
@@ -88,12 +89,12 @@ export class CalibrationTab implements ProbeTab {
       h(
         'p',
         {},
-        'While it is held, flows do not trust its readings. So no pump or aerator acts on air or on a standard.',
+        'While the probe is on hold, its readings are marked as uncertain. Alarms then ignore what it reads in air or in a standard.',
       ),
-      this.rehearsal(
+      this.simulatorBox(
         probe,
         plan,
-        truthOf(probe, plan.offer.quantity)?.hasError
+        simulatedQuantityOf(probe, plan.calibration.quantity)?.hasError
           ? { label: 'It has an error to correct' }
           : { label: 'Give it an error to correct', body: { error: true } },
       ),
@@ -101,27 +102,27 @@ export class CalibrationTab implements ProbeTab {
     ];
   }
 
-  private standard({ probe }: ProbeState, plan: Plan): Content {
-    const { link, form } = this;
+  private standard({ probe }: ProbeSnapshot, plan: Plan): Content {
+    const { client, form } = this;
     const { progress, attempt, access } = probe;
     const { method, taken, standard } = plan;
     const begin = (command: GuidedArguments): Promise<unknown> =>
-      link.post('/attempt', { ...command, planned: method.standards });
+      client.post('/attempt', { ...command, planned: method.standards });
     const retry = (command: GuidedArguments): void => this.action.run(() => begin(command));
     const unseen = attempt?.id === this.seen ? undefined : attempt;
     const nth = method.standards > 1 ? `Standard ${taken + 1} of ${method.standards}` : '';
     const dip = standard && { label: `Move it into ${standard.label}`, body: { standard: standard.args } };
     return [
-      heading(progress ? nth : 'Choose how'),
+      heading(progress ? nth : 'Choose a method'),
       this.operator(probe),
       !this.isHoldStored && notice('warning', NOT_STORED),
-      failureNotice(unseen, progress, link.mayWrite ? retry : undefined),
+      failureNotice(unseen, progress, client.mayWrite ? retry : undefined),
       probe.code && !isSame(probe.code, unseen?.failure?.code) && problemNotice(probe.code, ''),
       progress && pointsTable(progress.points, progress.unit),
-      link.mayWrite && [
+      client.mayWrite && [
         form.view(probe, plan),
         standard && preparationFor(standard),
-        this.rehearsal(probe, plan, dip),
+        this.simulatorBox(probe, plan, dip),
         form.optionsView(plan, !access.hasLogin),
         this.primary(
           standard ? `Measure in ${standard.label}` : 'Choose a standard',
@@ -130,13 +131,13 @@ export class CalibrationTab implements ProbeTab {
         ),
         progress
           ? this.cancelButton(probe)
-          : button('Stop, and release it', () => this.leave(probe), { class: 'quiet' }),
+          : button('Release without calibrating', () => this.leave(probe), { class: 'quiet' }),
       ],
     ];
   }
 
-  private measure({ probe, isLive, elapsed }: ProbeState, plan: Plan): Content {
-    const { progress, rehearsal } = probe;
+  private measure({ probe, isLive, elapsed }: ProbeSnapshot, plan: Plan): Content {
+    const { progress, simulation } = probe;
     const { reference, unit } = progress?.settling ?? {};
     const label = reference === undefined ? 'the standard' : withUnit(formatExact(reference, 4), unit);
     const { method, taken } = plan;
@@ -148,30 +149,30 @@ export class CalibrationTab implements ProbeTab {
       probe.code && problemNotice(probe.code, ''),
       isLive
         ? this.settling.view(progress?.settling, elapsed)
-        : h('p', {}, 'It goes on without this page, which will catch up.'),
-      rehearsal?.isInTank && this.rehearsal(probe, plan, dip),
+        : h('p', {}, 'The measurement continues in Node-RED. You will see it again when the connection is back.'),
+      simulation?.isInTank && this.simulatorBox(probe, plan, dip),
       this.cancelButton(probe),
     ];
   }
 
-  private result({ probe, condition }: ProbeState, plan: Plan): Content {
-    const { attempt, offers, age = Infinity } = probe;
+  private result({ probe, condition }: ProbeSnapshot, plan: Plan): Content {
+    const { attempt, calibrations, age = Infinity } = probe;
     const result = attempt?.result;
     if (!attempt || !result) return undefined;
-    const offer = offers.find(({ quantity }) => quantity === attempt.command.quantity) ?? plan.offer;
+    const calibration = calibrations.find(({ quantity }) => quantity === attempt.command.quantity) ?? plan.calibration;
     const isCheck = 'passed' in result;
     const hasFailed = isCheck && !result.passed;
-    const value = age < (attempt.age ?? 0) ? condition.reading?.payload[offer.quantity] : undefined;
+    const value = age < (attempt.age ?? 0) ? condition.reading?.payload[calibration.quantity] : undefined;
     const again = (): void => {
       this.seen = attempt.id;
       this.form.restart(probe, !isCheck);
     };
     return [
-      isCheck ? checkView(result) : calibrationView(result, offer),
+      isCheck ? checkView(result) : calibrationView(result, calibration),
       !isCheck &&
         value !== undefined &&
-        h('p', {}, 'It reads ', h('strong', {}, formatAmount(value, offer.unit)), ' now.'),
-      this.link.mayWrite && [
+        h('p', {}, 'It reads ', h('strong', {}, formatAmount(value, calibration.unit)), ' now.'),
+      this.client.mayWrite && [
         hasFailed && button('Calibrate it', again, { class: 'primary' }),
         button('Next: put it back', () => this.leave(probe), { class: !hasFailed && 'primary' }),
         !hasFailed && button(isCheck ? 'Calibrate it anyway' : 'Check it in a standard', again, { class: 'quiet' }),
@@ -179,31 +180,27 @@ export class CalibrationTab implements ProbeTab {
     ];
   }
 
-  private release({ probe, condition: { reading, ageText } }: ProbeState, plan: Plan): Content {
-    const value = reading?.payload[plan.offer.quantity];
-    const amount = value === undefined ? '–' : formatAmount(value, plan.offer.unit);
+  private release({ probe, condition: { reading, ageText } }: ProbeSnapshot, plan: Plan): Content {
+    const value = reading?.payload[plan.calibration.quantity];
+    const amount = value === undefined ? '–' : formatAmount(value, plan.calibration.unit);
     return [
       heading('Put the probe back'),
-      instructions(
-        'Rinse the probe.',
-        'Put it back where it measures.',
-        'Let its reading settle before flows trust it again.',
-      ),
+      instructions('Rinse the probe.', 'Put it back where it measures.', 'Wait until its reading has settled.'),
       h('p.row', {}, h('span', {}, 'Reading: ', h('strong', {}, amount)), h('span.faint', {}, ageText)),
-      this.rehearsal(
+      this.simulatorBox(
         probe,
         plan,
-        !probe.rehearsal?.isInTank && { label: 'Move it into the tank', body: { tank: true } },
+        !probe.simulation?.isInTank && { label: 'Move it into the tank', body: { tank: true } },
       ),
-      button('Read now', () => this.action.run(() => this.link.command('read')), { disabled: this.action.isBusy }),
-      this.primary('It is back: release it', () => this.link.command('release')),
+      button('Read now', () => this.action.run(() => this.client.command('read')), { disabled: this.action.isBusy }),
+      this.primary('It is back: release it', () => this.client.command('release')),
       button('Back', () => (this.seen = this.ending = undefined), { class: 'quiet' }),
     ];
   }
 
   private released(): Content {
-    const { action, link } = this;
-    const report = (): void => action.run(() => downloadReport(link, 'html'));
+    const { action, client } = this;
+    const report = (): void => action.run(() => downloadReport(client, 'html'));
     return [
       h('h3.verdict.good', { tabindex: -1 }, icon('good'), 'Released'),
       h(
@@ -211,7 +208,7 @@ export class CalibrationTab implements ProbeTab {
         {},
         'After a calibration or a check, its readings are trusted again after a short wait, usually a minute.',
       ),
-      button('See its readings', () => link.go('now'), { class: 'primary' }),
+      button('See its readings', () => client.go('now'), { class: 'primary' }),
       button([icon('download'), 'Download the report'], report, { disabled: action.isBusy }),
     ];
   }
@@ -221,31 +218,36 @@ export class CalibrationTab implements ProbeTab {
   }
 
   private operator({ progress }: ProbeDetail): Content {
-    return progress?.operator && h('p.faint', {}, `Under way, by ${progress.operator}`);
+    return progress?.operator && h('p.faint', {}, `Started by ${progress.operator}`);
   }
 
-  private rehearsal(probe: ProbeDetail, { offer }: Plan, move?: Move | false): Content {
-    return rehearsalBox(this.link, this.action, probe, offer.quantity, move);
+  private simulatorBox(probe: ProbeDetail, { calibration }: Plan, move?: Move | false): Content {
+    return simulatorBox(this.client, this.action, probe, calibration.quantity, move);
   }
 
   private primary(label: string, work: () => Promise<unknown>, isUnready = false): Content {
-    const { action, link } = this;
+    const { action, client } = this;
     return (
-      link.mayWrite && button(label, () => action.run(work), { class: 'primary', disabled: isUnready || action.isBusy })
+      client.mayWrite &&
+      button(label, () => action.run(work), { class: 'primary', disabled: isUnready || action.isBusy })
     );
   }
 
   /** It asks first, because a wet screen presses buttons by itself. */
   private cancelButton({ progress }: ProbeDetail): Content {
-    const { action, link } = this;
-    if (!link.mayWrite) return undefined;
+    const { action, client } = this;
+    if (!client.mayWrite) return undefined;
     if (!this.isAskingToCancel) return button('Cancel', () => (this.isAskingToCancel = true), { class: 'quiet' });
-    const cancel = (): void => action.run(() => link.command('cancelCalibration'));
+    const cancel = (): void => action.run(() => client.command('cancelCalibration'));
     const answers = buttons(
       button('Yes, cancel it', cancel, { disabled: action.isBusy }),
-      button('Go on', () => (this.isAskingToCancel = false)),
+      button('No, continue', () => (this.isAskingToCancel = false)),
     );
     const question = `Cancel the ${progress && !progress.method ? 'check' : 'calibration'}?`;
-    return notice('warning', [question, 'What was measured is dropped, and the earlier calibration stays.'], answers);
+    return notice(
+      'warning',
+      [question, 'The measurements are discarded, and the previous calibration stays in use.'],
+      answers,
+    );
   }
 }

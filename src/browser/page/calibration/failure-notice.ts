@@ -5,11 +5,11 @@ import { formatExact } from '../format';
 import { button, buttons, detail, notice, problemNotice } from '../parts';
 
 const UNFINISHED = [
-  'It ended unfinished',
-  'It was cancelled, or the flows were deployed. The earlier calibration stays.',
+  'The calibration was not finished',
+  'It was cancelled, or the flows were deployed. The previous calibration is still in use.',
 ] as const;
 
-const FAR_OFF = 'So wide a band would give a wrong result. Wait, and measure again.';
+const FAR_OFF = 'The reading is still changing too much. Wait, and measure again.';
 
 /** Why the last attempt led nowhere, and what to try. `retry` is missing where nothing may be sent. */
 export function failureNotice(
@@ -21,13 +21,14 @@ export function failureNotice(
   const { failure, result, command } = attempt;
   if (result) return !progress && 'state' in result && result.state === 'waiting' && notice('plain', UNFINISHED);
   if (!failure) return undefined;
+  const text = failure.detail ?? failure.error;
   if (failure.code === 'CANCELLED')
-    return notice('plain', UNFINISHED, !/cancelCalibration/.test(failure.error) && detail(failure.error));
+    return notice('plain', UNFINISHED, failure.reason !== 'cancelled-by-command' && detail(text));
   const { band, unit = '' } = failure;
-  if (failure.isFarOff) return problemNotice(failure.code, failure.error, h('p', {}, FAR_OFF));
+  if (failure.isFarOff) return problemNotice(failure.code, text, h('p', {}, FAR_OFF));
   const wider =
     band !== undefined &&
     retry &&
     button(`Try with a band of ${formatExact(band)} ${unit}`, () => retry({ ...command, band }));
-  return problemNotice(failure.code, failure.error, wider && buttons(wider));
+  return problemNotice(failure.code, text, wider && buttons(wider));
 }

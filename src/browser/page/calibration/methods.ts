@@ -26,8 +26,8 @@ export function standardsOf({ standards }: QuantityCapabilities): Standard[] {
 }
 
 /** The usual one comes first. */
-export function methodsOf(offer: QuantityCapabilities): Method[] {
-  const sequence = sequenceOf(offer);
+export function methodsOf(calibration: QuantityCapabilities): Method[] {
+  const sequence = sequenceOf(calibration);
   const hint = sequence?.map(({ args }) => args.buffer).join(', ');
   const own: Method[] = sequence ? [{ name: 'buffers', standards: sequence.length, label: 'Three buffers', hint }] : [];
   return [
@@ -36,10 +36,10 @@ export function methodsOf(offer: QuantityCapabilities): Method[] {
       name: 'linear',
       standards: 1,
       label: 'One point',
-      hint: offer.onePointSets === 'gain' ? 'Gain or zero point' : 'Sets the offset',
+      hint: calibration.onePointSets === 'gain' ? 'Sets gain or zero' : 'Sets the offset',
     },
-    { name: 'linear', standards: 2, label: 'Two points', hint: 'Gain and offset' },
-    { name: 'linear', standards: 3, label: 'Three points', hint: 'The best line' },
+    { name: 'linear', standards: 2, label: 'Two points', hint: 'Sets gain and offset' },
+    { name: 'linear', standards: 3, label: 'Three points', hint: 'Best-fit line' },
     { standards: 1, label: 'Check only', hint: 'Changes nothing' },
   ];
 }

@@ -24,7 +24,7 @@ export function pointsTable(points: ShownPoint[], unit: string): Content {
 
 export function calibrationView(
   { points, unit, method, before, after }: CalibrationResult,
-  offer: QuantityCapabilities,
+  calibration: QuantityCapabilities,
 ): Content {
   // The probe's own procedure keeps its arithmetic to itself, so only a check can tell what it reads after it.
   const isComputed = method === 'linear';
@@ -41,7 +41,7 @@ export function calibrationView(
     isComputed
       ? facts([
           ['Gain', change('k')],
-          [offer.ownUnit ? `Offset (${offer.ownUnit})` : 'Offset', change('b')],
+          [calibration.ownUnit ? `Offset (${calibration.ownUnit})` : 'Offset', change('b')],
         ])
       : h('p', {}, 'The probe has accepted the buffers and stored its new coefficients.'),
   ];
@@ -58,7 +58,7 @@ export function checkView(result: CheckResult): Content {
       ['Allowed', `± ${formatExact(tolerance, 3)} ${unit}`],
     ]),
     result.stored === false &&
-      notice('warning', ['This check was not recorded', 'Node-RED cannot store anything here.']),
+      notice('warning', ['This check was not recorded', 'Node-RED cannot write to its storage folder.']),
     !passed && h('p', {}, 'Clean the probe, make sure that the standard is fresh, and calibrate it.'),
   ];
 }

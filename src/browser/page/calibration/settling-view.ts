@@ -1,11 +1,11 @@
 import type { SettlingSnapshot } from '../../../probes/calibration/snapshot';
 import type { Flag } from '../../../probes/devices/measurement';
-import { Chart, type Picture, type Range, rangeAround } from '../chart';
+import { Chart, type ChartData, type Range, rangeAround } from '../chart';
 import { type Content, h } from '../dom';
 import { formatDifference, formatDuration, formatExact } from '../format';
 import { badge, notice, type Tone } from '../parts';
 import { bigValue } from '../probe-card';
-import { FLAG_WORDS, wordsFor } from '../words';
+import { FLAG_MESSAGES, messageFor } from '../messages';
 
 const SHORTEST_AXIS = 20;
 
@@ -19,10 +19,10 @@ const TRENDS: Record<SettlingSnapshot['trend'], [Tone, string]> = {
 };
 
 const LEVELLING: [Tone, string] = ['info', 'Levelling off'];
-const WATCHING: [Tone, string] = ['plain', 'Watching'];
+const MEASURING: [Tone, string] = ['plain', 'Measuring'];
 
 /**
- * For how long the reading has held. Node-RED judges a whole window, which counts as rising for as long as the move
+ * For how long the reading has been level. Node-RED judges a whole window, which counts as rising for as long as the move
  * into the standard is in it. The end of the curve tells sooner how long there is to go.
  */
 export function levelFor({ series, band = 0, steadyFor, stableFor }: SettlingSnapshot): number {
@@ -38,14 +38,14 @@ export function levelFor({ series, band = 0, steadyFor, stableFor }: SettlingSna
 
 export function trendOf(settling: SettlingSnapshot): [Tone, string] {
   const { trend, stableFor } = settling;
-  const hasHeld = levelFor(settling) >= stableFor / 4;
+  const isLevel = levelFor(settling) >= stableFor / 4;
   // A first sample has no drift, and that is no steadiness.
-  if (trend === 'steady' && !hasHeld) return WATCHING;
-  return (trend === 'rising' || trend === 'falling') && hasHeld ? LEVELLING : TRENDS[trend];
+  if (trend === 'steady' && !isLevel) return MEASURING;
+  return (trend === 'rising' || trend === 'falling') && isLevel ? LEVELLING : TRENDS[trend];
 }
 
 /** The scale follows the latest readings, so that the band comes into view as the curve levels off. */
-function pictureOf({ series, centre, band: width, stableFor }: SettlingSnapshot): Picture {
+function chartDataOf({ series, centre, band: width, stableFor }: SettlingSnapshot): ChartData {
   const xs = series.map(({ time }) => time / 1000);
   const values = series.map(({ value }) => value);
   const end = xs.at(-1) ?? 0;
@@ -73,9 +73,9 @@ export class SettlingView {
     const level = levelFor(settling);
     const [tone, word] = trendOf(settling);
     const toGo = `About ${Math.max(Math.ceil((stableFor - level) / 1000), 1)} s to go`;
-    const limit = timeLeft !== undefined && `Gives up in ${formatDuration(timeLeft - elapsed)}`;
+    const limit = timeLeft !== undefined && `Times out in ${formatDuration(timeLeft - elapsed)}`;
     const value = series.at(-1)?.value ?? undefined;
-    const faults = trend === 'unusable' ? flags.map((flag) => wordsFor(FLAG_WORDS, flag as Flag)) : [];
+    const faults = trend === 'unusable' ? flags.map((flag) => messageFor(FLAG_MESSAGES, flag as Flag)) : [];
     return [
       h(
         'div',
@@ -86,9 +86,9 @@ export class SettlingView {
       h(
         'div.stack',
         {},
-        faults.map((words) => notice('bad', words)),
+        faults.map((message) => notice('bad', message)),
       ),
-      this.chart.show(`The reading as it settles: ${word}`, settling, () => pictureOf(settling)),
+      this.chart.show(`The reading as it settles: ${word}`, settling, () => chartDataOf(settling)),
       band !== undefined && h('p.legend.faint', {}, h('span.band', {}, `Band: ± ${formatExact(band, 2)} ${unit}`)),
       h(
         'div',

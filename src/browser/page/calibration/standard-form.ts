@@ -13,7 +13,7 @@ const NUMBER = { inputmode: 'decimal', autocomplete: 'off' };
 
 /** What the form stands for, given how far the calibration has come. */
 export interface Plan {
-  offer: QuantityCapabilities;
+  calibration: QuantityCapabilities;
   method: Method;
   /** How many standards have been measured. */
   taken: number;
@@ -23,7 +23,7 @@ export interface Plan {
 
 /** The choice of a method and a standard. A calibration that is under way has settled the method. */
 export class StandardForm {
-  private offerIndex = 0;
+  private quantityIndex = 0;
   private methodIndex = 0;
   /** One past the usual ones for a typed value. */
   private standardIndex = -1;
@@ -35,8 +35,8 @@ export class StandardForm {
   private stage?: string;
 
   /** Takes up where a calibration is, also one that began before a reload or in another browser. */
-  follow({ progress, attempt, offers }: ProbeDetail): void {
-    if (this.stage === undefined && attempt) this.takeUp(attempt, offers);
+  follow({ progress, attempt, calibrations }: ProbeDetail): void {
+    if (this.stage === undefined && attempt) this.takeUp(attempt, calibrations);
     const stage = String(progress?.points.length ?? 0);
     if (stage !== this.stage && this.stage !== undefined) this.clearStandard();
     this.stage = stage;
@@ -44,47 +44,49 @@ export class StandardForm {
 
   /** Begins afresh with a check, or with the usual method. */
   restart(probe: ProbeDetail, isCheck: boolean): void {
-    this.methodIndex = isCheck ? methodsOf(this.plan(probe).offer).findIndex(({ name }) => !name) : 0;
+    this.methodIndex = isCheck ? methodsOf(this.plan(probe).calibration).findIndex(({ name }) => !name) : 0;
     this.clearStandard();
   }
 
-  plan({ offers, progress, attempt }: ProbeDetail): Plan {
-    const offer =
-      offers.find(({ quantity }) => quantity === progress?.quantity) ?? offers[this.offerIndex] ?? offers[0];
+  plan({ calibrations, progress, attempt }: ProbeDetail): Plan {
+    const calibration =
+      calibrations.find(({ quantity }) => quantity === progress?.quantity) ??
+      calibrations[this.quantityIndex] ??
+      calibrations[0];
     const taken = progress?.points.length ?? 0;
     const planned = this.hasMore === undefined ? (attempt?.planned ?? 0) : taken + (this.hasMore ? 2 : 1);
     const method = progress
       ? { label: '', name: progress.method, standards: Math.max(planned, taken + 1) }
-      : (methodsOf(offer)[this.methodIndex] ?? methodsOf(offer)[0]);
-    const sequence = method.name === 'buffers' ? sequenceOf(offer) : undefined;
-    if (!sequence) return { offer, method, taken, standard: this.standardOf(offer) };
-    return { offer, method: { ...method, standards: sequence.length }, taken, standard: sequence[taken] };
+      : (methodsOf(calibration)[this.methodIndex] ?? methodsOf(calibration)[0]);
+    const sequence = method.name === 'buffers' ? sequenceOf(calibration) : undefined;
+    if (!sequence) return { calibration, method, taken, standard: this.standardOf(calibration) };
+    return { calibration, method: { ...method, standards: sequence.length }, taken, standard: sequence[taken] };
   }
 
-  command({ offer, method, taken, standard }: Plan): GuidedArguments {
+  command({ calibration, method, taken, standard }: Plan): GuidedArguments {
     const given = Object.entries(this.options).filter(
       ([name, text]) => text.trim() && (name !== 'tolerance' || !method.name),
     );
     return {
       command: method.name ? 'calibrate' : 'checkCalibration',
-      quantity: offer.quantity,
+      quantity: calibration.quantity,
       ...standard?.args,
       ...Object.fromEntries(given),
       ...(method.name && { method: method.name, more: taken + 1 < method.standards }),
     };
   }
 
-  view(probe: ProbeDetail, { offer, method, taken }: Plan): Content {
-    const quantities = probe.offers.map(({ quantity }) => quantityName(quantity));
-    const chooseOffer = (index: number): void => {
-      [this.offerIndex, this.methodIndex] = [index, 0];
+  view(probe: ProbeDetail, { calibration, method, taken }: Plan): Content {
+    const quantities = probe.calibrations.map(({ quantity }) => quantityName(quantity));
+    const chooseQuantity = (index: number): void => {
+      [this.quantityIndex, this.methodIndex] = [index, 0];
       this.clearStandard();
     };
     const isFree = !probe.progress;
     return [
-      isFree && quantities.length > 1 && choiceAmong('Quantity', quantities, this.offerIndex, chooseOffer),
-      isFree && choices('Method', methodsOf(offer), this.methodIndex, (index) => (this.methodIndex = index)),
-      method.name !== 'buffers' && this.standards(offer),
+      isFree && quantities.length > 1 && choiceAmong('Quantity', quantities, this.quantityIndex, chooseQuantity),
+      isFree && choices('Method', methodsOf(calibration), this.methodIndex, (index) => (this.methodIndex = index)),
+      method.name !== 'buffers' && this.standards(calibration),
       !isFree &&
         method.name === 'linear' &&
         choices(
@@ -97,23 +99,23 @@ export class StandardForm {
   }
 
   /** `asksName` is for a Node-RED without a login, which cannot know the operator. */
-  optionsView({ offer, method, standard }: Plan, asksName: boolean): Content {
-    const unit = String(standard?.args.unit ?? offer.unit);
+  optionsView({ calibration, method, standard }: Plan, asksName: boolean): Content {
+    const unit = String(standard?.args.unit ?? calibration.unit);
     const field = (name: Option, label: string, more = {}): Content =>
       textField(label, this.options[name] ?? '', (text) => (this.options[name] = text), more);
-    const number = { ...NUMBER, placeholder: 'As usual' };
-    const usual = offer.methods.find(({ name }) => name === (method.name ?? 'linear'))?.stableFor;
+    const number = { ...NUMBER, placeholder: 'Default' };
+    const usual = calibration.methods.find(({ name }) => name === (method.name ?? 'linear'))?.stableFor;
     const inUnit = unit && ` (${unit})`;
     return h(
       'details',
       { key: 'options' },
-      h('summary', {}, asksName ? 'Your name, a note, and limits' : 'A note, and limits'),
+      h('summary', {}, asksName ? 'Your name, note and limits' : 'Note and limits'),
       h(
         'div.stack',
         {},
         asksName && field('operator', 'Your name', { autocomplete: 'name' }),
-        field('note', 'Note', { placeholder: 'Such as the standard’s lot' }),
-        h('div.fields', {}, this.stableForField(usual), field('timeout', 'Give up after (s)', number)),
+        field('note', 'Note', { placeholder: 'For example, the standard’s lot number' }),
+        h('div.fields', {}, this.stableForField(usual), field('timeout', 'Timeout (s)', number)),
         h(
           'div.fields',
           {},
@@ -125,19 +127,19 @@ export class StandardForm {
   }
 
   private stableForField(usual: number | undefined): Content {
-    const names = STABLE_FOR.map((seconds) => (seconds ? `${seconds} s` : `${usual} s, as usual`));
+    const names = STABLE_FOR.map((seconds) => (seconds ? `${seconds} s` : `${usual} s (default)`));
     const chosen = Math.max(STABLE_FOR.indexOf(this.options.stableFor ?? ''), 0);
     return selectField('Steady for', names, chosen, (index) => (this.options.stableFor = STABLE_FOR[index]));
   }
 
-  private standards(offer: QuantityCapabilities): Content {
-    const [standards, { units }] = [standardsOf(offer), offer];
-    const choose = (index: number): void => this.changeStandard(offer, () => (this.standardIndex = index));
-    const chooseUnit = (index: number): void => this.changeStandard(offer, () => (this.unitIndex = index));
-    const unit = this.typedUnit(offer);
+  private standards(calibration: QuantityCapabilities): Content {
+    const [standards, { units }] = [standardsOf(calibration), calibration];
+    const choose = (index: number): void => this.changeStandard(calibration, () => (this.standardIndex = index));
+    const chooseUnit = (index: number): void => this.changeStandard(calibration, () => (this.unitIndex = index));
+    const unit = this.typedUnit(calibration);
     const label = units.length > 1 || !unit ? 'Value' : `Value (${unit})`;
     // A phone's number pad may have no minus sign.
-    const keys = offer.unit === 'mV' || standards.length === 0 ? { autocomplete: 'off' } : NUMBER;
+    const keys = calibration.unit === 'mV' || standards.length === 0 ? { autocomplete: 'off' } : NUMBER;
     const typed = h(
       'div.fields',
       {},
@@ -146,7 +148,7 @@ export class StandardForm {
     );
     const other = { label: 'Other value' };
     const list = standards.length > 0 && choices('Standard', [...standards, other], this.standardIndex, choose);
-    return h('div.stack', {}, list, this.isTyping(offer) && typed);
+    return h('div.stack', {}, list, this.isTyping(calibration) && typed);
   }
 
   private isTyping({ standards }: QuantityCapabilities): boolean {
@@ -157,19 +159,20 @@ export class StandardForm {
     return units[this.unitIndex ?? -1] ?? unit;
   }
 
-  private standardOf(offer: QuantityCapabilities): Standard | undefined {
-    if (!this.isTyping(offer)) return standardsOf(offer)[this.standardIndex];
-    const [reference, unit] = [this.typed.trim(), this.typedUnit(offer)];
+  private standardOf(calibration: QuantityCapabilities): Standard | undefined {
+    if (!this.isTyping(calibration)) return standardsOf(calibration)[this.standardIndex];
+    const [reference, unit] = [this.typed.trim(), this.typedUnit(calibration)];
     if (!reference) return undefined;
     // A value that was typed with its unit is taken by that one.
     if (/\d\s*[^\d\s.,eE+-]/.test(reference)) return { label: reference, args: { reference } };
-    return { label: `${reference} ${unit}`.trim(), args: { reference, ...(offer.units.length > 1 && { unit }) } };
+    return { label: `${reference} ${unit}`.trim(), args: { reference, ...(calibration.units.length > 1 && { unit }) } };
   }
 
   /** The limits are in the standard's unit, and would mean something else in another. */
-  private changeStandard(offer: QuantityCapabilities, change: () => unknown): void {
+  private changeStandard(calibration: QuantityCapabilities, change: () => unknown): void {
     const unitNow = (): unknown =>
-      (this.isTyping(offer) ? this.typedUnit(offer) : this.standardOf(offer)?.args.unit) ?? offer.unit;
+      (this.isTyping(calibration) ? this.typedUnit(calibration) : this.standardOf(calibration)?.args.unit) ??
+      calibration.unit;
     const before = unitNow();
     change();
     if (unitNow() !== before) this.options = { ...this.options, band: '', tolerance: '' };
@@ -180,12 +183,12 @@ export class StandardForm {
     this.options = { ...this.options, band: '', tolerance: '' };
   }
 
-  private takeUp({ command, planned }: Attempt, offers: QuantityCapabilities[]): void {
-    this.offerIndex = Math.max(
-      offers.findIndex(({ quantity }) => quantity === command.quantity),
+  private takeUp({ command, planned }: Attempt, calibrations: QuantityCapabilities[]): void {
+    this.quantityIndex = Math.max(
+      calibrations.findIndex(({ quantity }) => quantity === command.quantity),
       0,
     );
-    const methods = methodsOf(offers[this.offerIndex]);
+    const methods = methodsOf(calibrations[this.quantityIndex]);
     this.methodIndex = Math.max(
       methods.findIndex(({ name, standards }) => name === command.method && standards === planned),
       0,

@@ -1,5 +1,5 @@
 import { probePath } from '../api';
-import type { ProbeLink } from '../probe-link';
+import type { ProbeClient } from '../probe-client';
 
 const KEPT_FOR = 60_000;
 
@@ -10,12 +10,12 @@ export function save(filename: string, type: string, text: string): void {
 }
 
 /** A reader may send no command, and gets the same without the flow hearing of it. */
-export function fetchFile<T>(link: ProbeLink, command: string, args: Record<string, string> = {}): Promise<T> {
-  if (link.mayWrite) return link.command(command, args);
-  return link.page.api.get(probePath(link.id, `/${command}?${new URLSearchParams(args).toString()}`));
+export function fetchFile<T>(client: ProbeClient, command: string, args: Record<string, string> = {}): Promise<T> {
+  if (client.mayWrite) return client.command(command, args);
+  return client.page.api.get(probePath(client.id, `/${command}?${new URLSearchParams(args).toString()}`));
 }
 
-export async function downloadReport(link: ProbeLink, format: 'html' | 'csv'): Promise<void> {
-  const { filename, document } = await fetchFile<{ filename: string; document: string }>(link, 'report', { format });
+export async function downloadReport(client: ProbeClient, format: 'html' | 'csv'): Promise<void> {
+  const { filename, document } = await fetchFile<{ filename: string; document: string }>(client, 'report', { format });
   save(filename, `text/${format};charset=utf-8`, document);
 }

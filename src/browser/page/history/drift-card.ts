@@ -1,6 +1,6 @@
 import type { GainAndOffset } from '../../../probes/devices/device';
 import type { CalibrationRecord } from '../../../node-red/page-api/protocol';
-import { Chart, type Picture, rangeAround } from '../chart';
+import { Chart, type ChartData, rangeAround } from '../chart';
 import { type Content, h } from '../dom';
 import { formatExact, quantityName, withUnit } from '../format';
 import { card } from '../parts';
@@ -12,7 +12,7 @@ interface Setting extends GainAndOffset {
   time: number;
 }
 
-/** A restore holds a probe's further quantities under their names. */
+/** A restore lists a probe's further quantities under their names. */
 function lineIn(record: CalibrationRecord, side: 'before' | 'after', quantity: string): GainAndOffset | undefined {
   const { k, b } = ((record.quantity === quantity ? record[side] : record[side]?.[quantity]) ??
     {}) as Partial<GainAndOffset>;
@@ -32,7 +32,7 @@ export function settingsOver(records: CalibrationRecord[], quantity: string, pre
   return [{ ...found, time: settings[0].time - lead }, ...settings];
 }
 
-function pictureOf(settings: Setting[], name: keyof GainAndOffset, present: number): Picture {
+function chartDataOf(settings: Setting[], name: keyof GainAndOffset, present: number): ChartData {
   const last = settings[settings.length - 1];
   const end = Math.max(present / 1000, last.time + (last.time - settings[0].time) / 8);
   const all = [...settings, { ...last, time: end }];
@@ -61,7 +61,7 @@ export class DriftCard {
         {},
         h('p.row', {}, h('span.faint', {}, title), h('strong', {}, withUnit(formatExact(last[name], 4), unit))),
         this.charts[name].show(`${title} over time: ${values.join(', ')}`, records, () =>
-          pictureOf(settings, name, present),
+          chartDataOf(settings, name, present),
         ),
       );
     };

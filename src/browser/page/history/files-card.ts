@@ -5,19 +5,18 @@ import { type Content, h } from '../dom';
 import { quantityName } from '../format';
 import { icon } from '../icons';
 import { button, buttons, card, detail, notice, selectField } from '../parts';
-import type { ProbeLink } from '../probe-link';
+import type { ProbeClient } from '../probe-client';
 import { downloadReport, fetchFile, save } from './downloads';
 
 /** Twice what a command takes, for UTF-16. */
 const LARGEST_BACKUP = 2 * 65_536;
 
-const NO_BACKUP = [
-  'This file cannot be restored',
-  'Nothing has changed. Choose a file that Backup made for this probe.',
-] as const;
+const BUTTONS = { restore: 'Restore', reset: 'Reset' };
 
-const DOUBTFUL = [
-  'This backup may not fit this probe',
+const NO_BACKUP = ['This file cannot be restored', 'Nothing has changed. Choose a backup file of this probe.'] as const;
+
+const OTHER_PROBE = [
+  'This backup may not belong to this probe',
   'Nothing has changed. Make sure that it is the right file.',
 ] as const;
 
@@ -31,50 +30,53 @@ async function textOf(file: File): Promise<string> {
 }
 
 function mayBeForced(problem?: Problem): boolean {
-  return problem?.code === 'CALIBRATION_REJECTED' && problem.message.includes('force: true');
+  return problem?.reason === 'needs-force';
 }
 
 /** The report, the backup, and going back to a backup or to the factory's calibration. */
 export class FilesCard {
   private readonly action: Action;
   /** A change that waits for a yes. */
-  private asked?: { question: string; yes: string; done: string; send(force: boolean): Promise<unknown> };
+  private asked?: { kind: 'restore' | 'reset'; question: string; done: string; send(force: boolean): Promise<unknown> };
   private done = '';
   private resetIndex = 0;
 
   constructor(
-    private readonly link: ProbeLink,
+    private readonly client: ProbeClient,
     private readonly changed: () => Promise<void>,
   ) {
-    this.action = link.action();
+    this.action = client.action();
   }
 
-  view({ name, offers }: ProbeDetail): Content {
-    const { action, link } = this;
+  view({ name, calibrations }: ProbeDetail): Content {
+    const { action, client } = this;
     const download = (label: string, work: () => Promise<void>): Content =>
       button([icon('download'), label], () => this.run(work), { disabled: action.isBusy });
     return card(
       'Files',
       buttons(
-        download('Report', () => downloadReport(link, 'html')),
-        download('CSV', () => downloadReport(link, 'csv')),
+        download('Report', () => downloadReport(client, 'html')),
+        download('CSV', () => downloadReport(client, 'csv')),
         download('Backup', () => this.downloadBackup(name)),
       ),
-      link.mayWrite && !this.asked && this.changes(offers),
-      this.outcome(offers),
+      client.mayWrite && !this.asked && this.changes(calibrations),
+      this.confirmation(calibrations),
       this.done && h('div', { role: 'status' }, notice('good', [this.done, ''])),
     );
   }
 
-  private outcome(offers: ProbeDetail['offers']): Content {
+  private confirmation(calibrations: ProbeDetail['calibrations']): Content {
     const {
       asked,
       action: { problem },
     } = this;
-    if (asked?.yes !== 'Restore' || (problem?.code !== 'BAD_INPUT' && problem?.code !== 'CALIBRATION_REJECTED'))
-      return [this.action.notice(), this.question(offers)];
+    if (asked?.kind !== 'restore' || (problem?.code !== 'BAD_INPUT' && problem?.code !== 'CALIBRATION_REJECTED'))
+      return [this.action.notice(), this.question(calibrations)];
     if (mayBeForced(problem))
-      return [h('div', { role: 'alert' }, notice('bad', DOUBTFUL, detail(problem.message))), this.question(offers)];
+      return [
+        h('div', { role: 'alert' }, notice('bad', OTHER_PROBE, detail(problem.message))),
+        this.question(calibrations),
+      ];
     // To ask again would only fail again.
     const close = buttons(button('Close', () => (this.asked = this.action.problem = undefined)));
     return h('div', { role: 'alert' }, notice('bad', NO_BACKUP, detail(problem.message), close));
@@ -86,13 +88,13 @@ export class FilesCard {
   }
 
   private async downloadBackup(name: string): Promise<void> {
-    const backup = await fetchFile<object>(this.link, 'backup');
+    const backup = await fetchFile<object>(this.client, 'backup');
     const filename = `${name.replace(/[^\p{L}\p{N}]+/gu, '-')}-backup-${new Date().toISOString().slice(0, 10)}.json`;
     save(filename, 'application/json', `${JSON.stringify(backup, null, 2)}\n`);
   }
 
-  private changes(offers: ProbeDetail['offers']): Content {
-    const { link, action } = this;
+  private changes(calibrations: ProbeDetail['calibrations']): Content {
+    const { client, action } = this;
     const ask = (asked: FilesCard['asked']): void =>
       void ([this.asked, this.done, action.problem] = [asked, '', undefined]);
     const onchange = ({ target }: Event): void => {
@@ -101,22 +103,22 @@ export class FilesCard {
       if (!file) return;
       ask({
         question: `Replace this probe’s calibration with the one in ${file.name}?`,
-        yes: 'Restore',
+        kind: 'restore',
         done: 'The backup is restored',
-        send: async (force) => link.command('restore', { backup: await textOf(file), ...(force && { force }) }),
+        send: async (force) => client.command('restore', { backup: await textOf(file), ...(force && { force }) }),
       });
     };
-    const subject = offers.length === 1 ? quantityName(offers[0].quantity) : 'one quantity';
-    const question = `Drop the calibration of ${subject}, and go back to the factory’s?`;
+    const subject = calibrations.length === 1 ? quantityName(calibrations[0].quantity) : 'one quantity';
+    const question = `Reset ${subject} to the factory calibration?`;
     const send = (): Promise<unknown> =>
-      link.command('resetCalibration', { quantity: offers.at(this.resetIndex)?.quantity });
-    const askToReset = (): void => ask({ question, yes: 'Reset', done: 'The calibration is reset', send });
-    const reset = offers.length > 0 && button('Reset…', askToReset, { disabled: action.isBusy });
+      client.command('resetCalibration', { quantity: calibrations.at(this.resetIndex)?.quantity });
+    const askToReset = (): void => ask({ question, kind: 'reset', done: 'The calibration is reset', send });
+    const reset = calibrations.length > 0 && button('Reset…', askToReset, { disabled: action.isBusy });
     const picker = h('input.unseen', { type: 'file', onchange, disabled: action.isBusy });
     return buttons(h('label.button', {}, icon('upload'), 'Restore…', picker), reset);
   }
 
-  private question(offers: ProbeDetail['offers']): Content {
+  private question(calibrations: ProbeDetail['calibrations']): Content {
     const { asked, action } = this;
     if (!asked) return undefined;
     const mayForce = mayBeForced(action.problem);
@@ -128,14 +130,14 @@ export class FilesCard {
       });
     const leave = (): void => void (this.asked = action.problem = undefined);
     const answers = buttons(
-      button('Keep it', leave, { disabled: action.isBusy }),
-      button(mayForce ? `${asked.yes} anyway` : asked.yes, confirm, { disabled: action.isBusy }),
+      button('Cancel', leave, { disabled: action.isBusy }),
+      button(`${BUTTONS[asked.kind]}${mayForce ? ' anyway' : ''}`, confirm, { disabled: action.isBusy }),
     );
-    const names = offers.map(({ quantity }) => quantityName(quantity));
+    const names = calibrations.map(({ quantity }) => quantityName(quantity));
     const which =
-      asked.yes === 'Reset' &&
+      asked.kind === 'reset' &&
       names.length > 1 &&
       selectField('Quantity', names, this.resetIndex, (index) => (this.resetIndex = index));
-    return notice('warning', [asked.question, 'The present values stay in the history.'], which, answers);
+    return notice('warning', [asked.question, 'The current calibration stays in the records.'], which, answers);
   }
 }

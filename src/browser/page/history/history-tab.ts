@@ -1,9 +1,9 @@
 import type { CalibrationRecord, ProbeDetail } from '../../../node-red/page-api/protocol';
 import { probePath } from '../api';
 import { type Content, h } from '../dom';
-import { Feed } from '../feed';
+import { Poller } from '../poller';
 import { button, card, problemNotice } from '../parts';
-import type { ProbeLink, ProbeState, ProbeTab } from '../probe-link';
+import type { ProbeClient, ProbeSnapshot, ProbeTab } from '../probe-client';
 import { DriftCard } from './drift-card';
 import { FilesCard } from './files-card';
 import { recordItem } from './record-item';
@@ -13,36 +13,36 @@ const AT_A_TIME = 20;
 
 /** A probe's records, what they say about its ageing, and its files. */
 export class HistoryTab implements ProbeTab {
-  private readonly history: Feed<{ records: CalibrationRecord[] }>;
+  private readonly history: Poller<{ records: CalibrationRecord[] }>;
   private readonly files: FilesCard;
   private readonly drifts = new Map<string, DriftCard>();
   private wasCalibrating = false;
   private listed = AT_A_TIME;
 
-  constructor(private readonly link: ProbeLink) {
+  constructor(private readonly client: ProbeClient) {
     // Asking for the records asks the probe who it is, so that is not done again and again.
-    this.history = new Feed(link.page.api, probePath(link.id, `/history?limit=${MOST_RECORDS}`), Infinity);
-    this.files = new FilesCard(link, () => this.history.refresh());
+    this.history = new Poller(client.page.api, probePath(client.id, `/history?limit=${MOST_RECORDS}`), Infinity);
+    this.files = new FilesCard(client, () => this.history.refresh());
   }
 
   enter(): void {
     this.history.interrupt();
   }
 
-  feeds({ progress }: ProbeDetail): Feed<unknown>[] {
+  pollers({ progress }: ProbeDetail): Poller<unknown>[] {
     if (this.wasCalibrating && !progress) this.history.interrupt();
     this.wasCalibrating = progress !== undefined;
     return [this.history];
   }
 
-  view({ probe }: ProbeState): Content {
+  view({ probe }: ProbeSnapshot): Content {
     const records = this.history.data?.records;
-    const drifts = probe.offers.map(({ quantity, ownUnit }) => {
+    const drifts = probe.calibrations.map(({ quantity, ownUnit }) => {
       const drift = this.drifts.get(quantity) ?? new DriftCard(quantity);
       this.drifts.set(quantity, drift);
       return records && drift.view(records, ownUnit, probe.time);
     });
-    return [this.files.view(probe), drifts, card('Records', this.records(probe.offers.length > 1))];
+    return [this.files.view(probe), drifts, card('Records', this.records(probe.calibrations.length > 1))];
   }
 
   close(): void {
@@ -54,7 +54,7 @@ export class HistoryTab implements ProbeTab {
     if (problem) return [problemNotice(problem.code, problem.message), button('Try again', () => this.enter())];
     if (!data) return h('p.faint', {}, 'Loading…');
     if (data.records.length === 0) {
-      const begin = this.link.mayWrite && button('Calibrate or check', () => this.link.go('calibrate'));
+      const begin = this.client.mayWrite && button('Calibrate or check', () => this.client.go('calibrate'));
       return [h('p', {}, 'This probe has not been calibrated or checked yet.'), begin];
     }
     return [
@@ -63,7 +63,7 @@ export class HistoryTab implements ProbeTab {
         {},
         data.records.slice(0, this.listed).map((record) => recordItem(record, namesQuantity)),
       ),
-      data.records.length > this.listed && button('Show older ones', () => (this.listed += AT_A_TIME)),
+      data.records.length > this.listed && button('Show older records', () => (this.listed += AT_A_TIME)),
     ];
   }
 }

@@ -11,7 +11,8 @@ const COMMANDS = new Map([
   ['adoptCalibration', 'Correction adopted'],
   ['setCapCoefficients', 'New cap coefficients'],
   ['restore', 'Backup restored'],
-  ['rollback', 'Earlier coefficients put back'],
+  ['rollback', 'Previous coefficients restored'],
+  ['undoCalibration', 'Change undone'],
 ]);
 
 const TONES = new Map<string, Tone>([
@@ -50,7 +51,7 @@ export function recordItem(record: CalibrationRecord, namesQuantity: boolean): C
     ),
     points && points.length > 0 && h('p', {}, `Read ${points.join(', ')}`),
     changes.length > 0 && h('p', {}, changes.join(', ')),
-    record.adopted && h('p.detail', {}, `That of ${record.adopted}`),
+    record.adopted && h('p.detail', {}, `Adopted from ${record.adopted}`),
     detail(record.error),
     note && h('p.note', {}, note),
   );

@@ -1,4 +1,4 @@
-import { type Api, asProblem, PATIENCE, type Problem } from './api';
+import { type Api, asProblem, TIMEOUTS, type Problem } from './api';
 
 const ALLOWED_DELAY = 4000;
 
@@ -13,7 +13,7 @@ class Moment {
 }
 
 /** The answer of one route, asked for again and again. */
-export class Feed<T> {
+export class Poller<T> {
   data?: T;
   /** Why the last request failed, if it did. */
   problem?: Problem;
@@ -64,7 +64,7 @@ export class Feed<T> {
     const request = ++this.requests;
     const askedAt = (this.askedAt = new Moment());
     this.isAsking = true;
-    const outcome = await this.api.get<T>(this.path, this.every === Infinity ? PATIENCE.command : PATIENCE.poll).then(
+    const outcome = await this.api.get<T>(this.path, this.every === Infinity ? TIMEOUTS.command : TIMEOUTS.poll).then(
       (data) => ({ data, dataAt: askedAt, problem: undefined, isInterrupted: false }),
       (error: unknown) => ({ problem: asProblem(error) }),
     );

@@ -9,7 +9,7 @@ import { WqError } from '../../common/errors';
 import { Fields, isRecord } from '../../common/fields';
 import { significant } from '../../common/numbers';
 import { oxygenSolubility } from '../../common/water/oxygen';
-import type { Rehearsal } from './protocol';
+import type { Simulation } from './protocol';
 
 /** Enough to fail a check, and no more than a calibration accepts. */
 const ERROR = { gain: 1.1, tolerances: 3 };
@@ -19,7 +19,7 @@ function simulatorFactor({ quantity, unit, ownUnit }: CalibrationSpec): number {
   return quantity === 'conductivity' && unit === 'µS/cm' && ownUnit !== unit ? 0.001 : 1;
 }
 
-export function rehearsalOf(sensor: Sensor): Rehearsal | undefined {
+export function simulationOf(sensor: Sensor): Simulation | undefined {
   const probe = sensor.bus.simulator?.probeAt(sensor.probe.address);
   if (!probe) return undefined;
   const water = probe.water();
@@ -51,7 +51,7 @@ async function valueOf(
 }
 
 /** `args` has a `standard` as `calibrate` takes it, `tank`, or `error`. */
-export async function rehearse(sensor: Sensor, args: Fields): Promise<void> {
+export async function moveSimulatedProbe(sensor: Sensor, args: Fields): Promise<void> {
   const { simulator } = sensor.bus;
   const { address } = sensor.probe;
   const probe = simulator?.probeAt(address);

@@ -3,12 +3,12 @@ import { Action } from './action';
 import { probePath } from './api';
 import type { Condition } from './condition';
 import type { Content } from './dom';
-import { Feed } from './feed';
+import { Poller } from './poller';
 import { button, buttons, notice } from './parts';
-import type { Surroundings } from './screen';
+import type { PageContext } from './screen';
 
 /** A probe's state for one drawing of a tab. */
-export interface ProbeState {
+export interface ProbeSnapshot {
   probe: ProbeDetail;
   condition: Condition;
   /** Without it, no value may be shown as the present. */
@@ -18,22 +18,22 @@ export interface ProbeState {
 }
 
 export interface ProbeTab {
-  view(state: ProbeState): Content;
+  view(state: ProbeSnapshot): Content;
   /** It has come into sight. */
   enter?(): void;
-  feeds?(probe: ProbeDetail): Feed<unknown>[];
+  pollers?(probe: ProbeDetail): Poller<unknown>[];
   close?(): void;
 }
 
 /** How the tabs of one probe reach it. */
-export class ProbeLink {
-  readonly detail: Feed<ProbeDetail>;
+export class ProbeClient {
+  readonly detail: Poller<ProbeDetail>;
 
   constructor(
-    readonly page: Surroundings,
+    readonly page: PageContext,
     readonly id: string,
   ) {
-    this.detail = new Feed(page.api, probePath(id), 1000);
+    this.detail = new Poller(page.api, probePath(id), 1000);
   }
 
   get mayWrite(): boolean {
@@ -68,7 +68,7 @@ export class ProbeLink {
   readerNotice(what: string): Content {
     if (this.mayWrite) return undefined;
     const { askForLogin } = this.page;
-    const words = ['You may only look', `To ${what}, log in as a user who may make changes.`] as const;
-    return notice('plain', words, askForLogin && buttons(button('Log in', askForLogin)));
+    const message = ['You have read-only access', `To ${what}, log in as a user who may make changes.`] as const;
+    return notice('plain', message, askForLogin && buttons(button('Log in', askForLogin)));
   }
 }
