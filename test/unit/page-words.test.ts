@@ -1,7 +1,8 @@
 import assert from 'node:assert/strict';
+import { labelOf } from '../../src/common/quantities';
 import { levelFor } from '../../src/browser/page/calibration/settling-view';
 import { conditionOf } from '../../src/browser/page/condition';
-import { formatValue, quantityName } from '../../src/browser/page/format';
+import { formatValue } from '../../src/browser/page/format';
 import { settingsOver } from '../../src/browser/page/history/drift-card';
 
 const reading = { payload: { ph: 7 }, units: { ph: 'pH' }, quality: 'good', flags: [] };
@@ -49,7 +50,7 @@ describe('what the page says of a probe', () => {
       shown.map(([value, unit]) => formatValue(value, unit)),
       ['8.78', '0.0040', '0.7025', '12880', '−0.15', '0.00', '1.20e-4', '1.500'],
     );
-    assert.deepEqual(['ph', 'ammoniumNitrogen', 'NO3', 'constructor'].map(quantityName), [
+    assert.deepEqual(['ph', 'ammoniumNitrogen', 'NO3', 'constructor'].map(labelOf), [
       'pH',
       'Ammonium nitrogen',
       'NO3',

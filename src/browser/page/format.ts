@@ -1,6 +1,4 @@
-const DECIMALS: Partial<Record<string, number>> = { '°C': 1, pH: 2, '%': 1, mV: 1, 'mg/L': 2, NTU: 2, FNU: 2 };
-
-const QUANTITIES: Partial<Record<string, string>> = { ph: 'pH', orp: 'ORP', tds: 'TDS', cod: 'COD' };
+import { decimalsFor } from '../../common/quantities';
 
 const DURATIONS = [
   ['d', 86_400_000, 2],
@@ -14,7 +12,7 @@ export function formatValue(value: number, unit = ''): string {
   const size = Math.abs(value);
   // Of ammonia or nitrite, thousandths matter.
   const isTrace = unit === 'mg/L' && size < 0.1;
-  const usual = Object.hasOwn(DECIMALS, unit) && !isTrace ? DECIMALS[unit] : undefined;
+  const usual = isTrace ? undefined : decimalsFor(unit);
   if (size >= 1e9 || (usual === undefined && size > 0 && size < 0.0005)) return value.toExponential(2);
   const wanted = size === 0 ? 2 : Math.max(3 - Math.floor(Math.log10(size)), 0);
   const text = value.toFixed(Math.min(wanted, usual ?? 4));
@@ -39,16 +37,6 @@ export function formatDifference(value: number, reference: number, unit: string)
   const decimals = /\.(\d+)$/.exec(formatValue(value, unit))?.[1].length ?? 0;
   const size = Math.abs(value - reference).toFixed(decimals);
   return `${Number(size) === 0 ? '' : value > reference ? '+' : '−'}${size} ${unit}`.trim();
-}
-
-/** A name in a payload, in words. */
-export function quantityName(name: string): string {
-  if (Object.hasOwn(QUANTITIES, name)) return QUANTITIES[name] ?? name;
-  const words = name.replace(
-    /([a-z])([A-Z])(?=[a-z]{2})/g,
-    (_, end: string, start: string) => `${end} ${start.toLowerCase()}`,
-  );
-  return words.charAt(0).toUpperCase() + words.slice(1);
 }
 
 export function formatDuration(milliseconds: number): string {

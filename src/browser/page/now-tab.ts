@@ -1,9 +1,10 @@
 import type { ProbeDetail } from '../../node-red/page-api/protocol';
+import { labelOf } from '../../common/quantities';
 import type { Action } from './action';
 import type { Remark } from './condition';
 import { type Content, h } from './dom';
 import type { Poller } from './poller';
-import { formatAmount, formatDate, quantityName } from './format';
+import { formatAmount, formatDate } from './format';
 import { button, buttons, card, detail, facts, notice } from './parts';
 import { bigValue } from './probe-card';
 import type { ProbeClient, ProbeSnapshot, ProbeTab } from './probe-client';
@@ -39,7 +40,7 @@ export class NowTab implements ProbeTab {
         h(
           'div',
           {},
-          h('p.row.faint', {}, h('span', {}, quantityName(quantity)), h('span.age', {}, ageText)),
+          h('p.row.faint', {}, h('span', {}, labelOf(quantity)), h('span.age', {}, ageText)),
           bigValue(reading?.payload[quantity], unit),
         ),
         h(
@@ -67,7 +68,7 @@ export class NowTab implements ProbeTab {
     const tiles = names.map((name) => {
       const value = reading?.payload[name];
       const content = [
-        h('small', {}, quantityName(name)),
+        h('small', {}, labelOf(name)),
         ' ',
         value === undefined ? '–' : formatAmount(value, units[name]),
       ];

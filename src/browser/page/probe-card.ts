@@ -1,7 +1,8 @@
 import type { ProbeSummary } from '../../node-red/page-api/protocol';
+import { labelOf } from '../../common/quantities';
 import type { Condition } from './condition';
 import { type Content, type VNode, h } from './dom';
-import { formatAmount, formatValue, quantityName } from './format';
+import { formatAmount, formatValue } from './format';
 import { badge, button, facts, notice } from './parts';
 import { sparkline } from './sparkline';
 
@@ -34,9 +35,9 @@ export function probeCard(
     h('div.row', {}, h('h3', {}, button(probe.name, open)), badgesOf(condition)),
     h('p.faint', {}, subtitleOf(probe)),
     h('div.row.reading', {}, bigValue(reading?.payload[headline], reading?.units[headline]), sparkline(trend)),
-    h('p.row.faint', {}, h('span', {}, quantityName(headline)), h('span.age', {}, ageText)),
+    h('p.row.faint', {}, h('span', {}, labelOf(headline)), h('span.age', {}, ageText)),
     others.length > 0 &&
-      facts(others.map(([name, value]) => [quantityName(name), formatAmount(value, reading?.units[name])])),
+      facts(others.map(([name, value]) => [labelOf(name), formatAmount(value, reading?.units[name])])),
     remarks.map(({ tone, message }) => notice(tone, message)),
   );
 }

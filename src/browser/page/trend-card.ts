@@ -1,9 +1,10 @@
 import type { Span, TrendResponse } from '../../node-red/page-api/protocol';
+import { labelOf } from '../../common/quantities';
 import { type Api, probePath } from './api';
 import { Chart, rangeAround } from './chart';
 import { type Content, h } from './dom';
 import { Poller } from './poller';
-import { formatAmount, formatClock, formatValue, quantityName, withUnit } from './format';
+import { formatAmount, formatClock, formatValue, withUnit } from './format';
 import { switcher } from './parts';
 import { type TrendLine, trendLine, valuesInWater } from './trend-picture';
 
@@ -50,7 +51,7 @@ export class TrendCard {
     const points = data?.points ?? [];
     const values = valuesInWater(points);
     const summary = values.length > 0 ? formatRange(Math.min(...values), Math.max(...values), unit) : '';
-    const label = `${quantityName(quantity)} over the last ${SPAN_NAMES[span]}: ${summary || 'no values'}`;
+    const label = `${labelOf(quantity)} over the last ${SPAN_NAMES[span]}: ${summary || 'no values'}`;
     const chart = this.chart.show(label, data, () => {
       this.line = trendLine(data ?? { span: 600_000, step: 0, points }, Date.now() - elapsed);
       const scaled = values.length > 0 ? values : points.flatMap(({ range }) => range ?? []);
@@ -66,7 +67,7 @@ export class TrendCard {
       h(
         'div.row',
         {},
-        h('h3', {}, quantityName(quantity)),
+        h('h3', {}, labelOf(quantity)),
         h('span.faint', {}, this.pointedText(unit) ?? (summary || nothing)),
       ),
       chart,

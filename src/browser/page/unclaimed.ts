@@ -1,12 +1,13 @@
 import type { UnclaimedCorrection } from '../../node-red/page-api/protocol';
+import { labelOf } from '../../common/quantities';
 import type { Action } from './action';
 import { type Content, h } from './dom';
-import { formatExact, quantityName } from './format';
+import { formatExact } from './format';
 import { button, buttons } from './parts';
 import type { ProbeClient } from './probe-client';
 
 function describe({ quantity, k, b, unit = '' }: UnclaimedCorrection): string {
-  return `${quantityName(quantity)}: gain ${formatExact(k, 4)}, offset ${formatExact(b, 4)} ${unit}`.trim();
+  return `${labelOf(quantity)}: gain ${formatExact(k, 4)}, offset ${formatExact(b, 4)} ${unit}`.trim();
 }
 
 /** The stored corrections that may be a probe's, each to adopt, or all to decline. */

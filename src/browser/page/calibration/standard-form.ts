@@ -1,7 +1,7 @@
 import type { QuantityCapabilities } from '../../../probes/calibration/capabilities';
 import type { Attempt, GuidedArguments, ProbeDetail } from '../../../node-red/page-api/protocol';
+import { labelOf } from '../../../common/quantities';
 import { type Content, h } from '../dom';
-import { quantityName } from '../format';
 import { choiceAmong, choices, selectField, textField } from '../parts';
 import { type Method, methodsOf, sequenceOf, type Standard, standardsOf } from './methods';
 
@@ -77,7 +77,7 @@ export class StandardForm {
   }
 
   view(probe: ProbeDetail, { calibration, method, taken }: Plan): Content {
-    const quantities = probe.calibrations.map(({ quantity }) => quantityName(quantity));
+    const quantities = probe.calibrations.map(({ quantity }) => labelOf(quantity));
     const chooseQuantity = (index: number): void => {
       [this.quantityIndex, this.methodIndex] = [index, 0];
       this.clearStandard();

@@ -1,8 +1,9 @@
 import type { GainAndOffset } from '../../../probes/devices/device';
 import type { CalibrationRecord } from '../../../node-red/page-api/protocol';
+import { labelOf } from '../../../common/quantities';
 import { Chart, type ChartData, rangeAround } from '../chart';
 import { type Content, h } from '../dom';
-import { formatExact, quantityName, withUnit } from '../format';
+import { formatExact, withUnit } from '../format';
 import { card } from '../parts';
 
 const SHORTEST_SPAN = 600;
@@ -65,11 +66,7 @@ export class DriftCard {
         ),
       );
     };
-    return card(
-      `${quantityName(this.quantity)}: gain and offset`,
-      plot('k', 'Gain', ''),
-      plot('b', 'Offset', offsetUnit),
-    );
+    return card(`${labelOf(this.quantity)}: gain and offset`, plot('k', 'Gain', ''), plot('b', 'Offset', offsetUnit));
   }
 
   close(): void {

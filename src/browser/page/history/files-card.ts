@@ -1,8 +1,8 @@
 import type { ProbeDetail } from '../../../node-red/page-api/protocol';
+import { labelOf } from '../../../common/quantities';
 import type { Action } from '../action';
 import { Problem } from '../api';
 import { type Content, h } from '../dom';
-import { quantityName } from '../format';
 import { icon } from '../icons';
 import { button, buttons, card, detail, notice, selectField } from '../parts';
 import type { ProbeClient } from '../probe-client';
@@ -108,7 +108,7 @@ export class FilesCard {
         send: async (force) => client.command('restore', { backup: await textOf(file), ...(force && { force }) }),
       });
     };
-    const subject = calibrations.length === 1 ? quantityName(calibrations[0].quantity) : 'one quantity';
+    const subject = calibrations.length === 1 ? labelOf(calibrations[0].quantity) : 'one quantity';
     const question = `Reset ${subject} to the factory calibration?`;
     const send = (): Promise<unknown> =>
       client.command('resetCalibration', { quantity: calibrations.at(this.resetIndex)?.quantity });
@@ -133,7 +133,7 @@ export class FilesCard {
       button('Cancel', leave, { disabled: action.isBusy }),
       button(`${BUTTONS[asked.kind]}${mayForce ? ' anyway' : ''}`, confirm, { disabled: action.isBusy }),
     );
-    const names = calibrations.map(({ quantity }) => quantityName(quantity));
+    const names = calibrations.map(({ quantity }) => labelOf(quantity));
     const which =
       asked.kind === 'reset' &&
       names.length > 1 &&

@@ -1,6 +1,7 @@
 import type { CalibrationRecord } from '../../../node-red/page-api/protocol';
+import { labelOf } from '../../../common/quantities';
 import { type Content, h } from '../dom';
-import { formatAmount, formatClock, formatDate, formatExact, quantityName, withUnit } from '../format';
+import { formatAmount, formatClock, formatDate, formatExact, withUnit } from '../format';
 import { badge, detail, type Tone } from '../parts';
 
 const COMMANDS = new Map([
@@ -31,7 +32,7 @@ function change(name: string, before: number | undefined, after: number | undefi
 /** `namesQuantity` is for a probe that calibrates more than one. */
 export function recordItem(record: CalibrationRecord, namesQuantity: boolean): Content {
   const { id, time, command, outcome, operator, note, quantity, unit, before, after } = record;
-  const title = `${COMMANDS.get(command) ?? command}${namesQuantity && quantity ? `: ${quantityName(quantity)}` : ''}`;
+  const title = `${COMMANDS.get(command) ?? command}${namesQuantity && quantity ? `: ${labelOf(quantity)}` : ''}`;
   const standard = (reference: number): string => withUnit(formatExact(reference), unit);
   const points = record.points?.map(
     ({ reference, measured }) => `${formatAmount(measured, unit)} in ${standard(reference)}`,
@@ -41,7 +42,7 @@ export function recordItem(record: CalibrationRecord, namesQuantity: boolean): C
   return h(
     'li',
     { key: id },
-    h('div.row', {}, h('h4', {}, title), badge(TONES.get(outcome) ?? 'bad', quantityName(outcome))),
+    h('div.row', {}, h('h4', {}, title), badge(TONES.get(outcome) ?? 'bad', labelOf(outcome))),
     h(
       'p.faint',
       {},
