@@ -28,7 +28,8 @@ function meaningOf(setting: Setting): string {
   const conditions = Object.entries(setting.readWhen ?? {}).map(
     ([name, values]) => `Used only when ${code(name)} is ${values.map(code).join(' or ')}.`,
   );
-  const blank = setting.kind === 'text' && !setting.hint && setting.placeholder && `If blank: ${setting.placeholder}.`;
+  const blank =
+    setting.kind === 'text' && !setting.hint && setting.placeholder && `If it is blank: ${setting.placeholder}.`;
   const check = setting.kind === 'boolean' && `${setting.check}.`;
   return [check, setting.hint, !setting.isRequired && blank, ...conditions].filter(Boolean).join(' ');
 }

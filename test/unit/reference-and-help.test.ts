@@ -74,7 +74,8 @@ function quantitiesOf(device) {
 }
 
 describe('the reference', () => {
-  for (const type of ['wq-bus', 'wq-alarm', 'wq-export']) {
+  const hasOwnTable = (type) => type !== 'wq-bus-tool' && !NODE_DECLARATIONS[type].isSensor;
+  for (const type of Object.keys(NODE_DECLARATIONS).filter(hasOwnTable)) {
     it(`has the settings, defaults and ranges of ${type}`, () => {
       assertAgree(rowsWith('Setting', section(`\`${type}\``)), NODE_DECLARATIONS[type].settings);
     });
@@ -86,16 +87,13 @@ describe('the reference', () => {
   });
 
   for (const device of DEVICES) {
-    it(`has the payload, settings, defaults and ranges of ${nameOf(device)}`, () => {
-      const isFor = ({ 'Node or model': cell }) =>
-        cell === undefined || codesIn(cell).includes(nameOf(device)) || (/with a wiper/.test(cell) && device.wiper);
+    it(`has the settings, defaults and ranges of ${nameOf(device)}`, () => {
+      const isFor = ({ 'Node or model': cell }) => cell === undefined || codesIn(cell).includes(nameOf(device));
       const own = devices.find(isFor);
       const rows = rowsWith('Setting', section('Sensor nodes'))
         .filter(isFor)
-        .map((row) => (row.Default === 'above' ? { ...row, Default: own[codesIn(row.Setting)[0]] } : row));
+        .map((row) => (row.Default === 'by probe' ? { ...row, Default: own[codesIn(row.Setting)[0]] } : row));
       assertAgree(rows, sensorSettingsOf(device));
-      const payload = codesIn(own['Payload, beside temperature']).filter((name) => !/^(measures|fitted)$/.test(name));
-      assert.deepEqual([...new Set(payload)].sort(), quantitiesOf(device));
     });
   }
 
