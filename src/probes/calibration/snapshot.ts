@@ -38,6 +38,50 @@ export interface SettlingSnapshot {
   timeLeft?: number;
 }
 
+/** Reasons to doubt a calibration or a release. A warning never refuses a command. */
+export type Warning = 'large-change' | 'not-moved' | 'still-in-standard';
+
+/** What the probe read in the tank before its hold, and what it would read there with the new calibration. */
+export type TankPreview = {
+  /** The value that the node's status shows, such as `oxygen` when the saturation is calibrated. */
+  quantity: string;
+  unit: string;
+  before: number;
+  after: number;
+  /** When `before` was read, in milliseconds since 1970. */
+  time: number;
+};
+
+/** A change that has not been written yet. `applyCalibration` writes it. */
+export type Review = {
+  state: 'review';
+  method: 'linear' | 'buffers';
+  /** Of the points. */
+  unit: string;
+  /** The last one is the point under review. */
+  points: ShownPoint[];
+  warnings: Warning[];
+  before: Record<string, unknown>;
+  /** Missing for the method `buffers`, because the probe works out its coefficients itself. */
+  after?: Record<string, unknown>;
+  residuals?: (number | undefined)[];
+  /** Missing if there is no reading from before a hold. For the method `buffers` it is an estimate. */
+  tank?: TankPreview;
+  /** True if more buffers follow after this one has been applied. */
+  more?: boolean;
+};
+
+/** The change that `undoCalibration` would take back. */
+export interface UndoableChange {
+  /** The id of its record. */
+  record: string;
+  command: string;
+  quantity: string;
+  /** Milliseconds since 1970. */
+  time: number;
+  operator?: string;
+}
+
 export interface CalibrationSnapshot {
   id: string;
   kind: 'calibration' | 'check';
@@ -49,11 +93,13 @@ export interface CalibrationSnapshot {
   begunAt: number;
   operator?: string;
   nodeName: string;
-  state: 'settling' | 'writing' | 'waiting' | 'ending';
+  state: 'settling' | 'writing' | 'waiting' | 'review' | 'ending';
   points: ShownPoint[];
   nextBuffer?: number;
   settling?: SettlingSnapshot;
-  /** Milliseconds that it will still wait for the next point. */
+  /** Present in the state `review`. */
+  review?: Review;
+  /** Milliseconds that it will still wait for the next point, or for `applyCalibration`. */
   abandonedIn?: number;
 }
 
@@ -72,5 +118,5 @@ export interface CalibrationResult {
   time: number;
   /** What the command gave. */
   result?: Record<string, unknown>;
-  error?: { code?: string; message: string } & PassingBand;
+  error?: { code?: string; reason?: string; message: string } & PassingBand;
 }
