@@ -3,7 +3,7 @@ import { readBusSettings } from '../line/master/settings';
 import { Bus, type BusLog } from '../probes/sensors/bus';
 import { messageOf, quote, WqError } from '../common/errors';
 import { Fields } from '../common/fields';
-import { deployStore } from './store-location';
+import { busFolders, deployStore } from './store-location';
 
 const CLOSE_DEADLINE = 3000;
 
@@ -79,9 +79,10 @@ export function registerBusNode(RED: NodeAPI): void {
       entry = error.at(`the bus ${quote(config.name || this.id)}`);
     }
     deployed.set(this.id, entry);
+    if (entry instanceof Bus) busFolders.set(this.id, entry.store.directory);
     for (const { id, replaced } of watchers) if (id === this.id) replaced();
     closeWith(this, async () => {
-      if (deployed.get(this.id) === entry) deployed.delete(this.id);
+      if (deployed.get(this.id) === entry) for (const list of [deployed, busFolders]) list.delete(this.id);
       if (entry instanceof Bus) await entry.close();
     });
   });

@@ -65,3 +65,23 @@ export function deployStore(RED: NodeAPI, busId: string, settings: BusSettings, 
   lastFolders.set(id, store.directory);
   return store;
 }
+
+/** Where a node without a bus keeps its files. Read the fields at each use, for they can change while it runs. */
+export interface NodeFolder {
+  /** Undefined if there is none. It may not exist yet. */
+  readonly directory: string | undefined;
+  /** Why nothing may be written there now. */
+  readonly refusal?: string;
+  /** The folder was in use before and is gone, so a file that is absent proves nothing. */
+  readonly isMissing?: boolean;
+}
+
+/** The folder of each bus that is deployed now. */
+export const busFolders = new Map<string, string | undefined>();
+
+/** Blank means the buses' folder if they agree on one, else the default. Call it once the flow is up. */
+export function folderForNode(RED: NodeAPI, storageDir: string | undefined, warn: Warn): NodeFolder {
+  const ofBuses = [...new Set(busFolders.values())];
+  const chosen = storageDir || (ofBuses.length === 1 ? ofBuses[0] : undefined);
+  return storeIn(RED, folderFor(RED.settings.userDir, chosen), warn);
+}

@@ -26,6 +26,14 @@ export interface FlashFile {
   unfinished?: Coefficients;
 }
 
+/** Why a probe is out of service. */
+export interface Hold {
+  /** Milliseconds since 1970. For a hold that was stored without a time, when it was found. */
+  since: number;
+  by?: string;
+  note?: string;
+}
+
 export interface MarksFile {
   held: boolean;
   calibrating: boolean;

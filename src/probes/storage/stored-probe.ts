@@ -2,7 +2,7 @@ import type { CalibrationSpec, GainAndOffset } from '../devices/device';
 import type { Flag } from '../devices/measurement';
 import { DeployedProbes } from './deployed-probes';
 import { describeProbe } from './describe-probe';
-import type { RosterEntry, StoredCorrection } from './formats';
+import type { Hold, RosterEntry, StoredCorrection } from './formats';
 import { heldPlaceOf, moveHold } from './holds';
 import { type Identity, marksKeyFor } from './keys';
 import type { Member } from './member';
@@ -52,6 +52,7 @@ export class StoredProbe implements Member {
   private deployed: DeployedProbes;
   private matchedLabel?: string;
   private hasWarned = false;
+  private details?: Hold;
   private readonly inUse = (): CalibrationSpec[] => [...this.nodes.values()].flat();
 
   constructor(private readonly probe: ProbeIdentity) {
@@ -90,6 +91,11 @@ export class StoredProbe implements Member {
     return this.matched().serial;
   }
 
+  /** Undefined unless the probe is held now. */
+  get hold(): Hold | undefined {
+    return this.flags.isHeld ? (this.details ??= { since: Date.now() }) : undefined;
+  }
+
   /** The probe has its first user. */
   open(): void {
     this.flags.load();
@@ -121,7 +127,8 @@ export class StoredProbe implements Member {
   }
 
   /** Returns whether that will outlast a restart. */
-  setHeld(held: boolean): boolean {
+  setHeld(held: boolean, { operator, note }: { operator?: string; note?: string } = {}): boolean {
+    this.details = held ? (this.details ?? { since: Date.now(), by: operator, note }) : undefined;
     this.matched();
     this.orderedHold = held;
     const isStored = this.flags.setHeld(held);
