@@ -1,6 +1,6 @@
 import type { Reading } from '../probes/sensors/reading';
 import type { Sensor } from '../probes/sensors/sensor';
-import { hasCode } from '../common/errors';
+import { type ErrorCode, WqError } from '../common/errors';
 import { Timer, now } from '../common/time';
 import { readingStatus, type Status, type StatusLine, troubleStatus } from './status';
 
@@ -10,7 +10,8 @@ const READY: Status = { fill: 'grey', shape: 'dot', text: 'ready' };
 export class SensorStatus {
   private latest: Status = { fill: 'grey', shape: 'ring', text: 'connecting' };
   private progress?: string;
-  private isBusDown = false;
+  /** What `latest` was made from. */
+  private source: { code?: ErrorCode; isHeld?: boolean } = {};
   private readonly warmupEnd = new Timer(() => this.set(READY));
 
   constructor(
@@ -19,18 +20,18 @@ export class SensorStatus {
   ) {}
 
   showReading(reading: Reading): void {
-    this.set(readingStatus(reading, this.sensor.settings.driver.headline));
+    this.set(readingStatus(reading, this.sensor.settings.driver.headline), { isHeld: reading.flags.includes('held') });
   }
 
   showTrouble(error: Error): void {
+    const code = error instanceof WqError ? error.code : undefined;
     // OFFLINE only repeats the timeout that is on show, with a countdown that would soon be wrong.
-    if (hasCode(error, 'OFFLINE') && this.latest.text.startsWith('TIMEOUT')) return;
-    this.set(troubleStatus(error));
-    this.isBusDown = hasCode(error, 'BUS_DOWN');
+    if (code === 'OFFLINE' && this.source.code === 'TIMEOUT') return;
+    this.set(troubleStatus(error), { code });
   }
 
   showConnected(): void {
-    if (this.isBusDown) this.set(READY);
+    if (this.source.code === 'BUS_DOWN') this.set(READY);
   }
 
   showWarmup(until: number): void {
@@ -67,13 +68,13 @@ export class SensorStatus {
     if (this.latest.fill === 'red') return undefined;
     if (point) return { fill: 'blue', shape: 'ring', text: `calibrating: waiting for point ${point}` };
     if (sampler.isPaused) return { fill: 'grey', shape: 'ring', text: 'stopped' };
-    const isNewlyHeld = !this.latest.text.includes('held') && stored.flagsSince(now()).includes('held');
+    const isNewlyHeld = !this.source.isHeld && stored.flagsSince(now()).includes('held');
     return isNewlyHeld ? { fill: 'yellow', shape: 'ring', text: 'held' } : undefined;
   }
 
-  private set(status: Status): void {
+  private set(status: Status, source: SensorStatus['source'] = {}): void {
     this.warmupEnd.clear();
-    this.isBusDown = false;
+    this.source = source;
     this.latest = status;
     this.refresh();
   }

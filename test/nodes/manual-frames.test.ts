@@ -169,7 +169,7 @@ describe("the manuals' frames, byte for byte", () => {
     const finder = new RtuFinder(request, false);
     assert.equal(hex(finder.frame), FRAMES.jumoBadRegister[0]);
     assert.deepEqual(finder.push(bytes(FRAMES.jumoBadRegister[1])), { exception: 2 });
-    assert.match(new ModbusException('address 1', request, 2).message, /^EXCEPTION: .*0x2345.*illegal data address/);
+    assert.match(new ModbusException(['address 1'], request, 2).message, /^EXCEPTION: .*0x2345.*illegal data address/);
   });
 
   it('controller: read', async () => {

@@ -2,6 +2,7 @@ import { isRefusal } from '../modbus/exceptions';
 import { isMirrored, READ_HOLDING, readRegisters, type Request } from '../modbus/requests';
 import { hasCode } from '../../common/errors';
 import { now } from '../../common/time';
+import type { Places } from './failures';
 import type { ModbusMaster } from './master';
 import type { RequestOptions, Turn } from './job';
 
@@ -24,6 +25,14 @@ export class Endpoint {
     return this.turn.signal;
   }
 
+  get places(): Places {
+    return this.master.placesOf(this.address);
+  }
+
+  hasAnsweredSince(time: number): boolean {
+    return this.master.health(this.address).lastAnswerAt >= time;
+  }
+
   at(address: number): Endpoint {
     return new Endpoint(this.master, address, this.turn);
   }
@@ -33,7 +42,7 @@ export class Endpoint {
     return this.master.request(request, this.turn, options);
   }
 
-  /** One short attempt at a question that the device may not know. Silence and refusal give undefined, and are not held against it. */
+  /** One short attempt at a question that the device may not know. Silence and refusal give undefined, and do not count as faults. */
   async askOptional(request: Request): Promise<Buffer | undefined> {
     try {
       return await this.send(request, { attempts: 1, mayBeIgnored: true, timeout: this.master.shortTimeout });

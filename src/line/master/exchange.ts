@@ -53,7 +53,7 @@ export class Exchange {
   }
 
   get isReceiving(): boolean {
-    return this.finder.held > 0;
+    return this.finder.pendingBytes > 0;
   }
 
   receive(chunk: Buffer): void {
@@ -89,7 +89,7 @@ export class Exchange {
       return this.waitUntil(now() + STALL);
     }
     this.receivedInTime ??= this.heardBytes;
-    const beganInTime = this.isReceiving && this.heardBytes - this.finder.held < this.receivedInTime;
+    const beganInTime = this.isReceiving && this.heardBytes - this.finder.pendingBytes < this.receivedInTime;
     const nextBurstDue = this.lastByteAt + LONGEST_BURST_GAP;
     if (beganInTime && now() < nextBurstDue) this.waitUntil(nextBurstDue);
     else this.giveUp();

@@ -11,29 +11,35 @@ export const SILENT_GATEWAY =
 
 export const KEEPS_TRYING = ' The bus keeps trying to reconnect.';
 
-export function placeOf(address: number, { label }: Transport): string {
-  return `address ${address} on ${label}`;
+/** How messages name an address, and its line. An error that has these in its data names them already. */
+export type Places = readonly [address: string, line: string];
+
+export function placesOf(address: number, { label }: Transport): Places {
+  return [`address ${address} on ${label}`, label];
 }
 
+/** `data.cause` is the text without the promise to reconnect. */
 export function busDown(cause: string): WqError {
-  return new WqError('BUS_DOWN', cause + KEEPS_TRYING);
+  return new WqError('BUS_DOWN', cause + KEEPS_TRYING, { cause });
 }
 
-export function offline(place: string, { nextAttemptAt, advice = SILENCE_ADVICE }: Health): WqError {
+export function offline(places: Places, { nextAttemptAt, advice = SILENCE_ADVICE }: Health): WqError {
   const seconds = Math.ceil((nextAttemptAt - now()) / 1000);
-  return new WqError('OFFLINE', `${place} has stopped answering; the next attempt is in ${seconds} s. ${advice}`);
+  const detail = `${places[0]} has stopped answering; the next attempt is in ${seconds} s. ${advice}`;
+  return new WqError('OFFLINE', detail, { places });
 }
 
-export function unanswered(place: string, { attempts, diagnosis, advice = SILENCE_ADVICE }: Job): WqError {
+export function unanswered(places: Places, { attempts, diagnosis, advice = SILENCE_ADVICE }: Job): WqError {
   const after = `after ${plural(attempts, 'attempt')}`;
   return diagnosis
-    ? new WqError('BAD_REPLY', `no usable reply from ${place} ${after}: ${diagnosis}`)
-    : new WqError('TIMEOUT', `no answer from ${place} ${after}. ${advice}`);
+    ? new WqError('BAD_REPLY', `no usable reply from ${places[0]} ${after}: ${diagnosis}`, { places })
+    : new WqError('TIMEOUT', `no answer from ${places[0]} ${after}. ${advice}`, { places });
 }
 
-export function surplusReplies(place: string): WqError {
+export function surplusReplies(places: Places): WqError {
   return new WqError(
     'BAD_REPLY',
-    `more replies came from ${place} than were asked for, so its values may be mixed up. ${CONFLICT_ADVICE}`,
+    `more replies came from ${places[0]} than were asked for, so its values may be mixed up. ${CONFLICT_ADVICE}`,
+    { places },
   );
 }

@@ -18,8 +18,8 @@ export class Health {
   lastExceptionAt = -Infinity;
   /** The device needs silence until then. */
   quietUntil = -Infinity;
-  /** Milliseconds for which its last sample was held back. */
-  lastHold = 0;
+  /** Milliseconds for which its last sample was delayed. */
+  lastDelay = 0;
   slowestReply = 0;
   /** The same, fading with each quicker reply. */
   slowReplyLately = 0;

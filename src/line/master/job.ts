@@ -15,7 +15,7 @@ export interface RequestOptions {
   /** In place of the bus's own. A write that must not be repeated has 1, and goes again only if the device was busy. */
   attempts?: number;
   timeout?: number;
-  /** Silence is a fair answer here, and is not held against the address. */
+  /** Silence is a fair answer here, and does not count as a fault of the address. */
   mayBeIgnored?: boolean;
   /** Silence that the device needs after this request. */
   quiet?: { duration: number; wholeLine: boolean };

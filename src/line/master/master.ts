@@ -5,7 +5,7 @@ import type { Transport } from '../transports/transport';
 import type { Surplus } from './conflict';
 import { Dispatcher } from './dispatcher';
 import type { Exchange, ExchangeResult } from './exchange';
-import { busDown, offline, placeOf, surplusReplies } from './failures';
+import { busDown, offline, type Places, placesOf, surplusReplies } from './failures';
 import { Health } from './health';
 import { Job, type RequestOptions, type Turn } from './job';
 import { LateReplies } from './late-replies';
@@ -97,6 +97,10 @@ export class ModbusMaster {
     return this.dispatcher.saturatedFor;
   }
 
+  placesOf(address: number): Places {
+    return placesOf(address, this.transport);
+  }
+
   health(address: number): Health {
     let health = this.healths.get(address);
     if (!health) this.healths.set(address, (health = new Health()));
@@ -122,7 +126,7 @@ export class ModbusMaster {
       if (this.lifetime.signal.aborted) throw new WqError('BUS_DOWN', 'its bus node was closed. Make a full deploy.');
       if (this.status.lossCause !== undefined) throw busDown(this.status.lossCause);
       if (isSparing && now() < health.nextAttemptAt) {
-        throw this.error ?? offline(placeOf(request.address, this.transport), health);
+        throw this.error ?? offline(this.placesOf(request.address), health);
       }
       const attempts = isSparing ? 1 : (options.attempts ?? 1 + this.settings.retries);
       const job = new Job(request, turn, options, health, attempts, (result) => {
@@ -140,7 +144,7 @@ export class ModbusMaster {
     const verdict = this.audit.isSound(this.health(address), since, signal);
     if (verdict === true) return CONFIRMED;
     return verdict.then((isSound) => {
-      if (!isSound) throw surplusReplies(placeOf(address, this.transport));
+      if (!isSound) throw surplusReplies(this.placesOf(address));
     });
   }
 

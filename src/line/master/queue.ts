@@ -74,8 +74,8 @@ export class Queue {
   /** A request that may time out waits behind all who sat through the last timeout, so nobody sits through two. */
   private rank({ turn, health, options }: Job): number {
     const isDoubtful = health.misses > 0 || !health.hasAnswered || options.mayBeIgnored;
-    // A sample that was held back must not cost its probe the place in the next round.
-    return isDoubtful ? Math.max(turn.since, this.lastMissAt) : turn.since - health.lastHold;
+    // A sample that was delayed must not cost its probe the place in the next round.
+    return isDoubtful ? Math.max(turn.since, this.lastMissAt) : turn.since - health.lastDelay;
   }
 
   private readyAt({ request, health, notBefore }: Job): number {

@@ -6,7 +6,7 @@ import type { Health } from './health';
 import { lateReplyWindow, type LateReplies } from './late-replies';
 import type { BusSettings } from './settings';
 
-// In milliseconds after the last reply. It covers the time for which adapters and serial servers usually hold bytes back.
+// In milliseconds after the last reply. It covers the time for which adapters and serial servers usually delay bytes.
 const SHORTEST_LISTEN = 60;
 // Where nothing is known yet of who answers, or nothing can be heard.
 const CAUTIOUS_LISTEN = 100;
@@ -68,8 +68,8 @@ export class ReplyAudit {
   isSound(health: Health, since: number, signal: AbortSignal): true | Promise<boolean> {
     const { conflict } = health;
     const until = this.hearsTheLine ? this.listenUntil(health, since) : -Infinity;
-    health.lastHold = Math.max(0, until - now());
-    if (health.lastHold === 0 && !conflict.needsWatching) return true;
+    health.lastDelay = Math.max(0, until - now());
+    if (health.lastDelay === 0 && !conflict.needsWatching) return true;
     return sleepUntil(until, signal).then(() => {
       if (conflict.surplusSince(since) === 'different') return false;
       conflict.noteCleanSample(since);

@@ -2,7 +2,7 @@ import { COMMUNICATION_PROBLEM, DEVICE_BUSY, ModbusException } from '../modbus/e
 import { now } from '../../common/time';
 import type { Transport } from '../transports/transport';
 import type { Answered, Exchange, ExchangeResult } from './exchange';
-import { placeOf, surplusReplies, unanswered } from './failures';
+import { type Places, placesOf, surplusReplies, unanswered } from './failures';
 import type { Job } from './job';
 import type { LineStatus } from './line-status';
 import type { Queue } from './queue';
@@ -37,7 +37,7 @@ export class RetryPolicy {
     job.crossedClose = true;
     if (job.request.harmless || job.options.attempts !== 1) return this.repeat(job, now());
     job.advice = 'The gateway closed the connection just then, so it may not have passed the request on.';
-    job.settle(unanswered(this.placeOf(job), job));
+    job.settle(unanswered(this.placesOf(job), job));
   }
 
   private afterReply(job: Job, { reply, replyTime }: Answered, sentAt: number): void {
@@ -46,14 +46,14 @@ export class RetryPolicy {
     if ('exception' in reply) return this.afterException(job, reply.exception);
     if (this.isDoubtful(job, reply.data)) {
       if (job.doubtfulReplies.push(reply.data) > MOST_DOUBTFUL_REPLIES)
-        return job.settle(surplusReplies(this.placeOf(job)));
+        return job.settle(surplusReplies(this.placesOf(job)));
       return this.repeat(job, this.audit.awaitDisplaced(request, health));
     }
     this.audit.accept(request, reply.data, sentAt, health);
     job.settle(reply.data);
   }
 
-  /** Two registers may well hold the same, and then asking again brings the same again. */
+  /** Two registers may well contain the same value, and then asking again brings the same again. */
   private isDoubtful({ request, health, doubtfulReplies }: Job, data: Buffer): boolean {
     return this.audit.mayBeRepeated(request, data, health) && !doubtfulReplies.at(-1)?.equals(data);
   }
@@ -66,7 +66,7 @@ export class RetryPolicy {
     if (code === COMMUNICATION_PROBLEM && job.attempts < job.maxAttempts && !job.isSettled) {
       return this.retry(job, resumeAt);
     }
-    job.settle(new ModbusException(this.placeOf(job), job.request, code));
+    job.settle(new ModbusException(this.placesOf(job), job.request, code));
   }
 
   private afterMiss(job: Job, outcome: Exclude<ExchangeResult, Answered>, { heardBytes, sentAt }: Exchange): void {
@@ -83,7 +83,7 @@ export class RetryPolicy {
       health.failed(job.diagnosis ? 'damaged' : 'silent', status.error ? LONGEST_WAIT_ON_SILENT_GATEWAY : Infinity);
       this.gaveUp();
     }
-    job.settle(status.error ?? unanswered(this.placeOf(job), job));
+    job.settle(status.error ?? unanswered(this.placesOf(job), job));
   }
 
   /** For a request that the device may have carried out. */
@@ -101,7 +101,7 @@ export class RetryPolicy {
     this.queue.add(job);
   }
 
-  private placeOf({ request }: Job): string {
-    return placeOf(request.address, this.transport);
+  private placesOf({ request }: Job): Places {
+    return placesOf(request.address, this.transport);
   }
 }

@@ -55,7 +55,7 @@ export class Transceiver {
     return !this.current || (this.current.exchange.heardBytes === 0 && !this.current.job.crossedClose);
   }
 
-  /** When a request that is ready may go. A line that never falls silent holds it up for one timeout at most. */
+  /** When a request that is ready may go. A line that never falls silent delays it by one timeout at most. */
   freeAt(): number {
     const { gap, timeout } = this.settings;
     this.waitingSince ??= now();

@@ -33,7 +33,7 @@ export class ModbusException extends WqError {
   readonly isRefusal: boolean;
 
   constructor(
-    place: string,
+    places: readonly string[],
     request: Request,
     readonly exception: number,
   ) {
@@ -41,8 +41,9 @@ export class ModbusException extends WqError {
     const register = request.pdu.toString('hex', 1, 3).toUpperCase();
     super(
       'EXCEPTION',
-      `${place} answered function ${request.pdu[0]} at register 0x${register} with ${describeException(exception)}. ` +
+      `${places[0]} answered function ${request.pdu[0]} at register 0x${register} with ${describeException(exception)}. ` +
         (isRefusal ? 'Check that the address belongs to this kind of device.' : "Check the device's power and state."),
+      { places },
     );
     this.isRefusal = isRefusal;
   }

@@ -12,8 +12,8 @@ export interface ReplyFinder {
   readonly stray: Stray;
   /** Whether the request itself came back. */
   readonly heardEcho: boolean;
-  /** Bytes held because they may be the start of the reply. */
-  readonly held: number;
+  /** Bytes kept because they may be the start of the reply. */
+  readonly pendingBytes: number;
   /** Bytes that came after the reply, in the same chunk. */
   readonly rest?: Buffer;
   push(chunk: Buffer): Reply | undefined;

@@ -33,7 +33,7 @@ export class RtuFinder implements ReplyFinder {
     this.shapes = [...request.replies, exceptionReply(request)];
   }
 
-  get held(): number {
+  get pendingBytes(): number {
     return this.pending.length;
   }
 

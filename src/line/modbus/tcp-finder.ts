@@ -40,7 +40,7 @@ export class TcpFinder implements ReplyFinder {
     }));
   }
 
-  get held(): number {
+  get pendingBytes(): number {
     return this.pending.length;
   }
 

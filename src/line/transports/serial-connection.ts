@@ -17,6 +17,8 @@ interface Poller {
 }
 
 const LONGEST_READ_PAUSE = 30;
+const WRITE_AGAIN_AFTER = 1;
+const LONGEST_BLOCKED_WRITE = 2000;
 const WAKE_WHILE_DUE = 1;
 // Long enough to hear a reply that nobody asked for, before the sample is passed.
 const WAKE_AFTERWARDS = { every: 20, times: 25 };
@@ -26,6 +28,10 @@ export function connectPort(port: Port, listener: ConnectionListener, characterT
   return port.poller && typeof port.fd === 'number'
     ? new PolledConnection(port, listener, port.fd, port.poller, characterTime)
     : new AwaitedConnection(port, listener);
+}
+
+function mayTryAgain(error: unknown): boolean {
+  return ['EAGAIN', 'EWOULDBLOCK', 'EINTR'].includes(systemCodeOf(error) ?? '');
 }
 
 abstract class PortConnection implements Connection {
@@ -100,6 +106,8 @@ class PolledConnection extends PortConnection {
   private bytesDue = 0;
   private isPressing = false;
   private pause?: NodeJS.Timeout;
+  private nextWrite?: NodeJS.Timeout;
+  private blockedSince?: number;
 
   constructor(
     port: Port,
@@ -118,16 +126,35 @@ class PolledConnection extends PortConnection {
     if (notBefore > now()) Atomics.wait(NEVER_SET, 0, 0, notBefore - now());
     this.bytesDue = replyLength;
     this.isPressing = isPressing;
-    try {
-      writeSync(this.fd, frame);
-    } catch (error) {
-      queueMicrotask(() => this.fail(error));
-    }
+    this.writeAll(frame);
+  }
+
+  /** The rest of a request that was given up must not reach the probe later. */
+  stopExpecting(): void {
+    clearTimeout(this.nextWrite);
   }
 
   override close(): Promise<void> {
     clearTimeout(this.pause);
+    clearTimeout(this.nextWrite);
     return super.close();
+  }
+
+  /** A port whose buffer is full takes a part of the bytes, or none. Only one that stays full is lost. */
+  private writeAll(bytes: Buffer): void {
+    if (this.ended) return;
+    let written = 0;
+    try {
+      written = writeSync(this.fd, bytes);
+    } catch (error) {
+      if (!mayTryAgain(error)) return queueMicrotask(() => this.fail(error));
+    }
+    this.blockedSince = written > 0 ? undefined : (this.blockedSince ?? now());
+    if (written === bytes.length) return;
+    if (now() - (this.blockedSince ?? now()) > LONGEST_BLOCKED_WRITE) {
+      return queueMicrotask(() => this.fail('it accepts no data'));
+    }
+    this.nextWrite = setTimeout(() => this.writeAll(bytes.subarray(written)), WRITE_AGAIN_AFTER);
   }
 
   private watch(): void {
@@ -140,7 +167,7 @@ class PolledConnection extends PortConnection {
     try {
       length = readSync(this.fd, this.buffer);
     } catch (error) {
-      return systemCodeOf(error) === 'EAGAIN' ? this.watch() : this.fail(error);
+      return mayTryAgain(error) ? this.watch() : this.fail(error);
     }
     if (length === 0) return this.fail('it hung up');
     this.bytesDue -= length;

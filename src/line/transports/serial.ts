@@ -1,6 +1,6 @@
 import { readFileSync, realpathSync, statSync } from 'node:fs';
 import type { SerialPort } from 'serialport';
-import { messageOf } from '../../common/errors';
+import { messageOf, systemCodeOf } from '../../common/errors';
 import { connectPort } from './serial-connection';
 import { characterTime, type Connection, type ConnectionListener, type LineFormat, type Transport } from './transport';
 
@@ -14,9 +14,10 @@ export function serialBinding(): typeof SerialPort.binding {
     return (require('serialport') as { SerialPort: typeof SerialPort }).SerialPort.binding;
   } catch (error) {
     const [reason] = messageOf(error).trim().split('\n');
-    const text = /^Cannot find module '(?!.*\.node')/.test(reason)
-      ? `the serialport package did not load (${reason}). Install this package again, then restart Node-RED.`
-      : `serialport's native part did not load (${reason}). ${REBUILD}`;
+    const text =
+      systemCodeOf(error) === 'MODULE_NOT_FOUND'
+        ? `the serialport package did not load (${reason}). Install this package again, then restart Node-RED.`
+        : `serialport's native part did not load (${reason}). ${REBUILD}`;
     throw new Error(text, { cause: error });
   }
 }
@@ -49,7 +50,7 @@ export class SerialTransport implements Transport {
   }
 }
 
-/** The binding gives no error codes, only the system's words. */
+/** The binding gives no error codes, only the system's words. They choose the advice, and nothing else. */
 export function explainOpenFailure(path: string, message: string): string {
   if (/no such (file|device)|not found/i.test(message)) {
     return 'the port does not exist. Plug in the adapter, or check the path.';

@@ -6,7 +6,8 @@ const CONNECT_TIMEOUT = 4000;
 const KEEP_ALIVE_DELAY = 5000;
 
 const CAUSES: Record<string, string> = {
-  ECONNREFUSED: 'the connection was refused. Check the port number, and that no other client holds the gateway.',
+  ECONNREFUSED:
+    'the connection was refused. Check the port number, and that no other client is connected to the gateway.',
   ECONNRESET: 'the gateway reset the connection.',
   ENOTFOUND: 'the host name is unknown. Check its spelling.',
   EHOSTUNREACH: 'the host cannot be reached. Check its power, cable and IP address.',

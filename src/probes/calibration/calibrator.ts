@@ -6,7 +6,7 @@ import { Logbook } from './logbook';
 import { type CalibratedProbe, type CalibrationRequest, calibrationsOf } from './request';
 import { changesAnything, Transaction } from './transaction';
 
-type Visitor = Pick<CalibrationRequest, 'driver' | 'probeId' | 'signal'>;
+type Requester = Pick<CalibrationRequest, 'driver' | 'probeId' | 'signal'>;
 
 /** Gives one task at a time the right to read and change a probe's calibration. */
 export class Calibrator {
@@ -40,7 +40,7 @@ export class Calibrator {
     return dueStatus(this.logbook.lastCalibrations.of(quantity), interval);
   }
 
-  work<T>({ driver, probeId, signal }: Visitor, task: (transaction: Transaction) => Promise<T>): Promise<T> {
+  work<T>({ driver, probeId, signal }: Requester, task: (transaction: Transaction) => Promise<T>): Promise<T> {
     return this.lock.run(async () => {
       signal.throwIfAborted();
       const endpoint = this.probe.commandEndpoint(signal);
@@ -57,8 +57,8 @@ export class Calibrator {
     });
   }
 
-  repair(visitor: Visitor): Promise<void> {
-    return this.work(visitor, () => Promise.resolve());
+  repair(requester: Requester): Promise<void> {
+    return this.work(requester, () => Promise.resolve());
   }
 
   private unfinished(): Coefficients | undefined {

@@ -2,22 +2,26 @@ import { Calibrator } from '../calibration/calibrator';
 import { GuidedCalibration } from '../calibration/guided-calibration';
 import type { CalibratedProbe, ProbeDescription } from '../calibration/request';
 import type { Device, Driver } from '../devices/device';
-import { otherBuild, otherKind } from '../devices/recognition';
 import { Endpoint } from '../../line/master/endpoint';
-import { placeOf } from '../../line/master/failures';
+import { placesOf } from '../../line/master/failures';
 import type { ModbusMaster } from '../../line/master/master';
 import type { BusSettings } from '../../line/master/settings';
 import type { Store } from '../storage/store';
 import { StoredProbe } from '../storage/stored-probe';
-import { quote, WqError } from '../../common/errors';
 import { Lifetime } from '../../common/time';
 import type { Transport } from '../../line/transports/transport';
-import { Life } from './life';
-import { Memory } from './memory';
-import { type SampledProbe, Sampler } from './sampler';
+import { DriverState } from './driver-state';
+import { Identifier } from './identifier';
+import { Lifecycle } from './lifecycle';
+import type { Reading } from './reading';
+import { Sampler } from './sampler';
 import type { SensorSettings } from './settings';
+import { Starter } from './starter';
 import { SwapWatch } from './swap-watch';
+import { Turns } from './turns';
 import { Wipes } from './wipes';
+
+export { sameId } from './identifier';
 
 const TRUST_SERIAL_FOR = 60;
 
@@ -34,28 +38,25 @@ export interface ProbeBus {
 
 export interface ProbeUser {
   readonly settings: SensorSettings;
+  readonly lastInService?: Reading;
   /** The probe was stopped, started, moved, or began or ended a calibration. */
   probeChanged(): void;
 }
 
-export function sameId(a: string, b: string | undefined): boolean {
-  return a.toLowerCase() === b?.toLowerCase();
-}
-
 /** A device at an address. All nodes that name it share this, and with it its warm-up, calibration and health. */
-export class Probe implements CalibratedProbe, SampledProbe {
+export class Probe implements CalibratedProbe {
   readonly users = new Set<ProbeUser>();
-  readonly life = new Life();
-  readonly memory: Memory = new Memory(
+  readonly memory: DriverState = new DriverState(
     () => this.stored.flags,
     (text) => this.bus.warn(`${this.place}: ${text}`),
   );
   readonly stored: StoredProbe;
-  readonly swaps: SwapWatch;
   readonly wipes: Wipes;
-  readonly sampler: Sampler = new Sampler(this);
+  readonly sampler: Sampler;
   readonly calibrator: Calibrator = new Calibrator(this);
   readonly guidedCalibration: GuidedCalibration = new GuidedCalibration(this.calibrator, () => this.tellUsers());
+  private readonly swaps: SwapWatch;
+  private readonly identifier: Identifier;
   private readonly lifetime = new Lifetime();
   private stopWatching: () => void;
 
@@ -65,7 +66,18 @@ export class Probe implements CalibratedProbe, SampledProbe {
     public address: number,
   ) {
     this.stored = new StoredProbe(this);
-    this.swaps = new SwapWatch(1000 * (device.trustSerialFor ?? TRUST_SERIAL_FOR), address);
+    const { memory, calibrator } = this;
+    const lifecycle = new Lifecycle();
+    const swaps = (this.swaps = new SwapWatch(1000 * (device.trustSerialFor ?? TRUST_SERIAL_FOR), address));
+    const identifier = (this.identifier = new Identifier(device, lifecycle, memory, swaps, () =>
+      this.stored.identified(),
+    ));
+    const starter = new Starter(device, lifecycle, memory, identifier);
+    const turns = new Turns(this, device.lead ?? 0);
+    this.sampler = new Sampler(
+      { turns, identifier, starter, calibrator, lifecycle, swaps, memory },
+      { pauseChanged: () => this.tellUsers(), warn: (error) => this.store.warn(error) },
+    );
     this.wipes = new Wipes(() => {
       const line = bus.transport.lineId();
       return line && `${line} ${this.address}`;
@@ -94,7 +106,7 @@ export class Probe implements CalibratedProbe, SampledProbe {
   }
 
   get place(): string {
-    return placeOf(this.address, this.bus.transport);
+    return placesOf(this.address, this.bus.transport)[0];
   }
 
   /** The name that the nodes give a probe which may not be able to tell its own. */
@@ -121,30 +133,8 @@ export class Probe implements CalibratedProbe, SampledProbe {
     return Endpoint.urgent(this.bus.master, this.address, signal);
   }
 
-  /** Whether asking would tell anything: some probes have no identity. */
-  get canIdentify(): boolean {
-    const hasNone = this.device.mayLackIdentity && this.life.isIdentified && this.serial === undefined;
-    return this.device.identify !== undefined && !hasNone;
-  }
-
-  /** Asks the probe who it is, and refuses one that is not what the node expects. */
-  async identify(endpoint: Endpoint, probeId?: string, driver?: Driver): Promise<void> {
-    if (this.canIdentify) await this.readIdentity(endpoint);
-    this.life.on('identify');
-    this.stored.identified();
-    this.swaps.serialWasRead();
-    const objection = this.objection(probeId, driver);
-    if (objection) throw new WqError('BAD_CONFIG', `${this.place} ${objection}`);
-  }
-
-  /** Why the probe that was last identified does not suit a node, if it does not. */
-  objection(probeId?: string, driver?: Driver): string | undefined {
-    const { device, serial } = this;
-    if (probeId === undefined || !device.hasSerialNumber || sameId(probeId, serial)) {
-      return driver && otherBuild(this.memory.identity, device, driver);
-    }
-    const found = serial === undefined ? 'gives no serial number' : `has serial number ${quote(serial)}`;
-    return `${found}, but probeId is ${quote(probeId)}. Put that probe back, or change probeId.`;
+  identify(endpoint: Endpoint, probeId?: string, driver?: Driver): Promise<void> {
+    return this.identifier.identify(endpoint, probeId, driver);
   }
 
   async info(signal: AbortSignal, { probeId, driver }: SensorSettings): ReturnType<Device['info']> {
@@ -175,27 +165,7 @@ export class Probe implements CalibratedProbe, SampledProbe {
     this.stored.close();
   }
 
-  private async readIdentity(endpoint: Endpoint): Promise<void> {
-    const { device, memory } = this;
-    this.swaps.isDoubted = true;
-    const identity = (await device.identify?.(endpoint, memory)) ?? {};
-    const isAnother = identity.serial !== this.serial;
-    const wrongKind = otherKind(identity, device);
-    memory.identity = identity;
-    if (isAnother) this.startOver('swap');
-    if (!wrongKind) return;
-    this.life.on('refuse');
-    throw new WqError('BAD_CONFIG', `${this.place} ${wrongKind}`);
-  }
-
   private watchOutages(): () => void {
-    return this.master.onOutage(this.address, () => this.startOver('lose'));
-  }
-
-  /** After either event, nothing that was known of the probe's state holds. */
-  private startOver(event: 'swap' | 'lose'): void {
-    this.life.on(event);
-    this.memory.dropNotes();
-    this.swaps.forgetSamples();
+    return this.master.onOutage(this.address, () => this.identifier.startOver('lose'));
   }
 }

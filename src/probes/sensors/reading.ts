@@ -38,6 +38,10 @@ export function copyOf(reading: Reading): Reading {
   return copy;
 }
 
+export function isInService({ quality, flags }: Reading): boolean {
+  return quality !== 'bad' && !flags.some((flag) => flag === 'held' || flag === 'calibrating' || flag === 'wiping');
+}
+
 function rounded(values: Values): Values {
   for (const name in values) values[name] &&= significant(values[name]);
   return values;

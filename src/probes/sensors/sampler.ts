@@ -1,112 +1,112 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Calibrator } from '../calibration/calibrator';
-import type { Device, Driver, ProbeMemory } from '../devices/device';
+import type { Driver, ProbeMemory } from '../devices/device';
 import { notReady } from '../devices/measurement';
-import { Endpoint } from '../../line/master/endpoint';
-import type { ModbusMaster } from '../../line/master/master';
-import type { Store } from '../storage/store';
+import type { Endpoint } from '../../line/master/endpoint';
 import { hasCode, WqError } from '../../common/errors';
-import { Lock } from '../../common/lock';
 import { now, sleepUntil } from '../../common/time';
 import type { Conditions } from './compensation';
-import type { Life } from './life';
+import type { Identifier } from './identifier';
+import type { Lifecycle } from './lifecycle';
 import { RestartWatch } from './restart-watch';
 import type { Sample, SampleRequest } from './sample';
+import type { Starter } from './starter';
 import type { SwapWatch } from './swap-watch';
+import type { Turns } from './turns';
 
 const MOST_WARMUPS = 4;
-const START_AGAIN_AFTER = 60_000;
 
-/** A probe, as far as its sampler needs to know it. */
-export interface SampledProbe {
-  readonly device: Device;
-  readonly address: number;
-  readonly master: ModbusMaster;
-  readonly store: Store;
-  readonly life: Life;
-  readonly memory: ProbeMemory;
-  readonly swaps: SwapWatch;
-  readonly calibrator: Calibrator;
-  readonly canIdentify: boolean;
-  identify(endpoint: Endpoint, probeId?: string, driver?: Driver): Promise<void>;
-  objection(probeId?: string, driver?: Driver): string | undefined;
-  commandEndpoint(signal: AbortSignal): Endpoint;
-  tellUsers(): void;
+/** What a sampler works with. None of these parts calls the sampler. */
+export interface SamplerParts {
+  turns: Turns;
+  identifier: Identifier;
+  starter: Starter;
+  calibrator: Calibrator;
+  lifecycle: Lifecycle;
+  swaps: SwapWatch;
+  memory: ProbeMemory;
 }
 
-type Attempt = Sample | { readyAt: number };
-
-/** What a turn brought, for those who were waiting through it. */
-interface LastTurn {
-  driver?: Driver;
-  sample?: Sample;
-  failure?: WqError;
+export interface SamplerListener {
+  pauseChanged(): void;
+  warn(error: unknown): void;
 }
 
-/** Leads a probe through its life: starts it, waits out its warm-up and takes its samples, one at a time. */
+/** There is no usable sample before this time. */
+interface NotYet {
+  readyAt: number;
+}
+
+interface TakenSample {
+  driver: Driver;
+  sample: Sample;
+}
+
+/** Takes the samples of one probe, for all of its nodes. `attempt` lists the steps. */
 export class Sampler {
   /** Set by `stop`: no timed readings, and the probe runs only while someone reads it. */
   isPaused = false;
   private readonly restarts = new RestartWatch();
-  private readonly lock = new Lock();
-  private urgentWaiters = 0;
-  private wakers = 0;
-  private last: LastTurn = {};
-  /** Why the latest start was not confirmed, until the probe is seen to measure. */
-  private startFailure?: WqError;
-  private readonly isUrgent = (): boolean => this.urgentWaiters > 0;
+  private readers = 0;
+  private latest?: TakenSample;
 
-  constructor(private readonly probe: SampledProbe) {}
-
-  /** Gets the probe going without reading it. Resolves with the end of its warm-up. */
-  warmUp(request: SampleRequest): Promise<number> {
-    return this.takeTurn(request, async (endpoint) => {
-      if (!this.isReadyFor(request)) await this.prepare(endpoint, request);
-      return this.probe.life.startedAt + request.warmup();
-    });
-  }
+  constructor(
+    private readonly parts: SamplerParts,
+    private readonly listener: SamplerListener,
+  ) {}
 
   async sample(request: SampleRequest): Promise<Sample> {
     for (let warmups = 0; ; warmups++) {
-      const attempt = await this.takeTurn(request, (endpoint, missed) => this.attempt(endpoint, request, missed));
-      if ('measurement' in attempt) return attempt;
+      const earlier = this.latest;
+      const result = await this.takeTurn(request, (endpoint) => this.attempt(endpoint, request, earlier));
+      if ('measurement' in result) return result;
       // A node with a shorter warm-up may find the probe idle, and start it again, each time that this one waits.
       if (warmups === MOST_WARMUPS) {
-        const { serial } = this.probe.memory.identity;
+        const { serial } = this.parts.memory.identity;
         return { measurement: notReady(), conditions: await request.conditions(), askedAt: now(), serial };
       }
-      request.warmingUp(attempt.readyAt);
-      await sleepUntil(attempt.readyAt, request.signal);
+      request.warmingUp(result.readyAt);
+      await sleepUntil(result.readyAt, request.signal);
     }
+  }
+
+  /** Gets the probe going without reading it. Resolves with the end of its warm-up. */
+  warmUp(request: SampleRequest): Promise<number> {
+    const { starter, lifecycle } = this.parts;
+    return this.takeTurn(request, async (endpoint) => {
+      if (!this.isRunningFor(request)) await starter.ensureRunning(endpoint, request);
+      if (starter.needsFirstAnswer(request)) await starter.getFirstAnswer(endpoint, request);
+      return lifecycle.startedAt + request.warmup();
+    });
   }
 
   /** Runs `work`, and then stops a paused probe again. */
   async whileAwake<T>(signal: AbortSignal, work: () => Promise<T>): Promise<T> {
-    this.wakers++;
+    const { starter, lifecycle } = this.parts;
+    this.readers++;
     try {
       return await work();
     } finally {
-      if (--this.wakers === 0 && this.isPaused && this.probe.life.isRunning && !signal.aborted) {
+      if (--this.readers === 0 && this.isPaused && lifecycle.isRunning && !signal.aborted) {
         // The reading is good even if the stop fails.
-        await this.exclusively(signal, (endpoint) => this.halt(endpoint)).catch((error: unknown) => {
-          if (!hasCode(error, 'CANCELLED')) this.probe.store.warn(error);
+        await this.exclusively(signal, (endpoint) => starter.stop(endpoint)).catch((error: unknown) => {
+          if (!hasCode(error, 'CANCELLED')) this.listener.warn(error);
         });
       }
     }
   }
 
   start(request: SampleRequest): Promise<void> {
-    return this.exclusively(request.signal, async (endpoint) => {
+    return this.exclusively(request.signal, (endpoint) => {
       // Even if the probe is away, the timed readings must be there to find it again.
       this.setPaused(false);
-      await this.probe.identify(endpoint, request.probeId);
-      if (this.probe.device.start) await this.launch(endpoint, request, true);
+      return this.parts.starter.start(endpoint, request);
     });
   }
 
   stop(signal: AbortSignal, probeId?: string): Promise<void> {
     return this.exclusively(signal, async (endpoint) => {
-      await this.halt(endpoint, probeId);
+      await this.parts.starter.stop(endpoint, probeId);
       this.setPaused(true);
     });
   }
@@ -114,141 +114,105 @@ export class Sampler {
   setPaused(isPaused: boolean): void {
     if (isPaused === this.isPaused) return;
     this.isPaused = isPaused;
-    this.probe.tellUsers();
+    this.listener.pauseChanged();
   }
 
-  /** Runs a command between samples. A sample that is in its way goes first on the line. */
-  async exclusively<T>(signal: AbortSignal, work: (endpoint: Endpoint) => Promise<T>): Promise<T> {
-    return this.urgently(() => {
-      signal.throwIfAborted();
-      return work(this.probe.commandEndpoint(signal));
-    });
+  /** Runs a command between samples. */
+  exclusively<T>(signal: AbortSignal, work: (endpoint: Endpoint) => Promise<T>): Promise<T> {
+    return this.parts.turns.forCommand(signal, work);
   }
 
-  private async urgently<T>(work: () => Promise<T>): Promise<T> {
-    this.urgentWaiters++;
-    try {
-      return await this.lock.run(work);
-    } finally {
-      this.urgentWaiters--;
-    }
-  }
+  /** `earlier` is the sample that was the latest when this request began to wait for its turn. */
+  private async attempt(endpoint: Endpoint, request: SampleRequest, earlier?: TakenSample): Promise<Sample | NotYet> {
+    const { identifier, starter, calibrator, lifecycle, swaps } = this.parts;
 
-  /** `work` is told the outcome of the turn that it has waited through, if any. */
-  private takeTurn<T>(
-    { signal, isTimed, isRoutine }: SampleRequest,
-    work: (endpoint: Endpoint, missed?: LastTurn) => Promise<T>,
-  ): Promise<T> {
-    const { probe, last: before } = this;
-    const turn = { since: now() - (probe.device.lead ?? 0), signal, routine: isRoutine, isUrgent: this.isUrgent };
-    const task = async (): Promise<T> => {
-      const missed = this.last === before ? undefined : this.last;
-      signal.throwIfAborted();
-      if (isTimed && this.isPaused) throw new WqError('CANCELLED', 'the probe was stopped.');
-      if (isRoutine && missed?.failure) throw missed.failure;
-      try {
-        return await work(new Endpoint(probe.master, probe.address, turn), missed);
-      } catch (error) {
-        if (hasCode(error, 'TIMEOUT')) this.last = { failure: error };
-        if (hasCode(error, 'EXCEPTION')) probe.swaps.isDoubted = true;
-        throw error;
-      }
-    };
-    return isTimed ? this.lock.run(task) : this.urgently(task);
-  }
+    // 1. Identify and start the probe.
+    const identifiesFirst = !this.isRunningFor(request) || (identifier.canAsk && swaps.isDue());
+    if (identifiesFirst) await starter.ensureRunning(endpoint, request);
 
-  private async attempt(endpoint: Endpoint, request: SampleRequest, missed?: LastTurn): Promise<Attempt> {
-    const { probe } = this;
-    const { life, memory, swaps } = probe;
-    const { driver } = request;
-    const readsSerialFirst = !this.isReadyFor(request) || (probe.canIdentify && swaps.isDue());
-    if (readsSerialFirst) await this.prepare(endpoint, request);
-    const warmup = request.warmup();
-    if (now() < life.startedAt + warmup) return { readyAt: life.startedAt + warmup };
-    life.on('warm');
-    if (probe.calibrator.needsRepair) await probe.calibrator.repair(request);
+    // 2. Wait for its warm-up.
+    if (starter.needsFirstAnswer(request)) await starter.getFirstAnswer(endpoint, request);
+    const readyAt = lifecycle.startedAt + request.warmup();
+    if (now() < readyAt) return { readyAt };
+    lifecycle.on('warm');
 
+    // 3. Undo a calibration that was broken off.
+    if (calibrator.needsRepair) await calibrator.repair(request);
+
+    // 4. Measure, unless another node has just done the same.
     const conditions = await request.conditions();
-    if (request.isTimed && missed?.sample && serves(missed, driver, conditions)) return missed.sample;
-    if (driver.setUp) await driver.setUp(endpoint, memory, false);
+    const shared = this.latest === earlier ? undefined : this.sharedSample(request, conditions);
+    if (shared) return shared;
+    const sample = await this.measure(endpoint, request, conditions);
 
-    const askedAt = now();
-    const measurement = await driver.sample(endpoint, conditions.values, memory);
-    // After the values, so that it also shows a swap during their wait in the queue.
-    const needsSerial = probe.canIdentify && swaps.needsSerial(measurement, driver);
-    if (needsSerial) await probe.identify(endpoint, request.probeId, driver);
-    await endpoint.confirmReplies();
-    if (!life.isRunning) return { readyAt: now() };
-    swaps.accept(measurement, driver, readsSerialFirst || needsSerial);
+    // 5. Make sure that the values came from this probe.
+    if (!(await this.confirmSource(endpoint, request, sample, identifiesFirst))) return { readyAt: now() };
 
-    const sample = { measurement, conditions, askedAt, serial: memory.identity.serial };
-    if (measurement.restart === 'needed') life.on('idle');
-    if (!measurement.restart) this.startFailure = undefined;
-    else if (this.startFailure) this.doubtStart(this.startFailure);
-    const restartedAt = this.restarts.restartBefore(sample, driver, warmup, life.startedAt);
-    if (restartedAt !== undefined) {
-      life.on('restart', restartedAt);
-      if (askedAt < restartedAt + warmup) return { readyAt: restartedAt + warmup };
-    }
-    this.last = { driver, sample };
+    // 6. Warm up again if the probe has restarted by itself.
+    const restart = this.detectRestart(request, sample);
+    if (restart) return restart;
+
+    this.latest = { driver: request.driver, sample };
     return sample;
   }
 
-  private isReadyFor({ probeId, driver }: SampleRequest): boolean {
-    const { probe } = this;
-    return probe.life.isRunning && !probe.swaps.isDoubted && probe.objection(probeId, driver) === undefined;
+  private isRunningFor({ probeId, driver }: SampleRequest): boolean {
+    const { lifecycle, swaps, identifier } = this.parts;
+    return lifecycle.isRunning && !swaps.isDoubted && identifier.mismatch(probeId, driver) === undefined;
   }
 
-  private async prepare(endpoint: Endpoint, request: SampleRequest): Promise<void> {
-    const { life } = this.probe;
-    await this.probe.identify(endpoint, request.probeId, request.driver);
-    if (!life.isRunning) await this.launch(endpoint, request, life.state === 'stopped');
+  private sharedSample({ isTimed, driver }: SampleRequest, conditions: Conditions): Sample | undefined {
+    const { latest } = this;
+    if (!isTimed || !latest) return undefined;
+    const isAlike = isDeepStrictEqual([latest.driver.variant, latest.sample.conditions], [driver.variant, conditions]);
+    return isAlike ? latest.sample : undefined;
   }
 
-  /** Some probes, and many gateways, refuse or ignore a start. Most such probes measure anyway. */
-  private async launch(endpoint: Endpoint, request: SampleRequest, mustBeSeenToWork: boolean): Promise<void> {
-    const { device, life, memory } = this.probe;
-    this.startFailure = undefined;
-    try {
-      await device.start?.(endpoint);
-    } catch (error) {
-      if (!hasCode(error, 'TIMEOUT', 'BAD_REPLY', 'EXCEPTION')) throw error;
-      const { restart } = mustBeSeenToWork
-        ? await request.driver.sample(endpoint, (await request.conditions()).values, memory)
-        : {};
-      if (restart) throw notStarted(error);
-      this.startFailure = error;
-    }
-    life.on('start');
-    await request.driver.setUp?.(endpoint, memory, true);
+  private async measure(endpoint: Endpoint, { driver }: SampleRequest, conditions: Conditions): Promise<Sample> {
+    const { memory } = this.parts;
+    if (driver.setUp) await driver.setUp(endpoint, memory, false);
+    const askedAt = now();
+    const measurement = await driver.sample(endpoint, conditions.values, memory);
+    return { measurement, conditions, askedAt, serial: memory.identity.serial };
   }
 
-  /** It may have been stopped before the deploy, which its zeros do not tell from being dry. */
-  private doubtStart(failure: WqError): void {
-    const { life, memory } = this.probe;
-    memory.warnOnce(`if it is in water, ${notStarted(failure).detail}`);
-    if (now() - life.startedAt >= START_AGAIN_AFTER) life.on('idle');
+  /** False if the probe was swapped or lost meanwhile. Rejects if another device may have answered. */
+  private async confirmSource(
+    endpoint: Endpoint,
+    { probeId, driver }: SampleRequest,
+    { measurement }: Sample,
+    wasIdentified: boolean,
+  ): Promise<boolean> {
+    const { identifier, lifecycle, swaps } = this.parts;
+    // After the values, so that it also shows a swap during their wait in the queue.
+    const needsSerial = identifier.canAsk && swaps.needsSerial(measurement, driver);
+    if (needsSerial) await identifier.identify(endpoint, probeId, driver);
+    await endpoint.confirmReplies();
+    if (lifecycle.isRunning) swaps.accept(measurement, driver, wasIdentified || needsSerial);
+    return lifecycle.isRunning;
   }
 
-  private async halt(endpoint: Endpoint, probeId?: string): Promise<void> {
-    const { probe } = this;
-    if (!probe.device.stop) return;
-    await probe.identify(endpoint, probeId);
-    // If the reply is lost, the probe may have stopped all the same.
-    probe.life.on('idle');
-    await probe.device.stop(endpoint);
-    probe.life.on('stop');
+  private detectRestart(request: SampleRequest, sample: Sample): NotYet | undefined {
+    const { starter, lifecycle } = this.parts;
+    const warmup = request.warmup();
+    const restartedAt = this.restarts.restartBefore(sample, request.driver, warmup, lifecycle.startedAt);
+    starter.noteSample(sample.measurement);
+    if (restartedAt === undefined) return undefined;
+    lifecycle.on('restart', Math.max(restartedAt, lifecycle.startedAt));
+    return sample.askedAt < restartedAt + warmup ? { readyAt: restartedAt + warmup } : undefined;
   }
-}
 
-function serves({ driver: taken, sample }: LastTurn, driver: Driver, conditions: Conditions): boolean {
-  return isDeepStrictEqual([taken?.variant, sample?.conditions], [driver.variant, conditions]);
-}
-
-function notStarted({ code, detail }: WqError): WqError {
-  return new WqError(
-    code,
-    'the probe did not take its start, and gives no value. A gateway may refuse the start’s quantity of 0: ' +
-      `switch the probe off and on, and do not stop it again. ${detail}`,
-  );
+  private takeTurn<T>(request: SampleRequest, work: (endpoint: Endpoint) => Promise<T>): Promise<T> {
+    return this.parts.turns.forSample(request, async (endpoint) => {
+      if (request.isTimed && this.isPaused) throw new WqError('CANCELLED', 'the probe was stopped.');
+      try {
+        return await work(endpoint);
+      } catch (error) {
+        this.latest = undefined;
+        // Another kind of probe would refuse this one's requests.
+        if (hasCode(error, 'EXCEPTION')) this.parts.swaps.isDoubted = true;
+        throw error;
+      }
+    });
+  }
 }

@@ -7,7 +7,15 @@ import { Lifetime, now, sleepUntil } from '../../common/time';
 import type { Bus, BusSensor } from './bus';
 import type { Compensator } from './compensation';
 import type { Probe } from './probe';
-import { assess, average, type HostCorrection, type Reading, type SensorDescription, toReading } from './reading';
+import {
+  assess,
+  average,
+  type HostCorrection,
+  isInService,
+  type Reading,
+  type SensorDescription,
+  toReading,
+} from './reading';
 import type { Sample, SampleRequest } from './sample';
 import { Schedule } from './schedule';
 import type { SensorSettings } from './settings';
@@ -30,6 +38,8 @@ export interface SensorListener {
 export class Sensor implements BusSensor {
   /** The bus changes this when another probe moves to the address. */
   probe: Probe;
+  /** The latest reading that shows the water in which the probe normally is. Flows get only copies of it. */
+  lastInService?: Reading;
   private readonly lifetime = new Lifetime();
   private readonly schedule?: Schedule;
   private readonly stuck: StuckWatch;
@@ -154,8 +164,24 @@ export class Sensor implements BusSensor {
   }
 
   private async takeReading(isTimed: boolean): Promise<Reading> {
-    const { driver, samples: wanted, sampleGap } = this.settings;
-    const request = isTimed ? this.timedRequest : this.request(false);
+    const { driver, topic } = this.settings;
+    const series = await this.takeSeries(isTimed ? this.timedRequest : this.request(false));
+    const { values: compensation } = series[series.length - 1].conditions;
+    const corrections = this.corrections(driver);
+    const corrected = series.map(({ measurement, conditions }) =>
+      assess(measurement, driver, conditions.values, corrections),
+    );
+    const measurement = this.flag(average(corrected, this.settings.average), series);
+    const source = { topic, sensor: this.describeWith(corrections), busId: this.bus.id };
+    const reading = toReading(measurement, driver, compensation, source);
+    if (this.device.compensations.length > 0) reading.compensation = compensation;
+    if (isInService(reading)) this.lastInService = reading;
+    return reading;
+  }
+
+  /** The samples of one reading. The series begins again after a restart or a swap of the probe. */
+  private async takeSeries(request: SampleRequest): Promise<Sample[]> {
+    const { samples: wanted, sampleGap } = this.settings;
     let sample = await this.probe.sampler.sample(request);
     let series = [sample];
     while (series.length < wanted && !sample.measurement.breaksSeries) {
@@ -164,23 +190,17 @@ export class Sensor implements BusSensor {
       series = sample.measurement.breaksSeries || sample.serial !== series[0].serial ? [sample] : [...series, sample];
     }
     this.signal.throwIfAborted();
+    return series;
+  }
 
-    const corrections = this.corrections(driver);
-    const assessed = series.map(({ measurement, conditions }) =>
-      assess(measurement, driver, conditions.values, corrections),
-    );
-    const measurement = average(assessed, this.settings.average);
+  /** Adds the flags that the values themselves do not show. */
+  private flag(measurement: Measurement, series: readonly Sample[]): Measurement {
     const since = series[0].askedAt;
-    for (const flag of sample.conditions.flags) measurement.doubt(flag);
+    const latest = series[series.length - 1];
+    for (const flag of latest.conditions.flags) measurement.doubt(flag);
     for (const flag of this.probe.stored.flagsSince(since, this.calibrations)) measurement.doubt(flag);
     this.stuck.add(series.map((each) => each.measurement));
-    this.addDoubts(measurement, sample, since);
-
-    const { values: compensation } = sample.conditions;
-    const source = { topic: this.settings.topic, sensor: this.describeWith(corrections), busId: this.bus.id };
-    const reading = toReading(measurement, driver, compensation, source);
-    if (this.device.compensations.length > 0) reading.compensation = compensation;
-    return reading;
+    return this.addDoubts(measurement, latest, since);
   }
 
   /** Those that make a sample unfit for a calibration too. */

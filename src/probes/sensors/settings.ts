@@ -31,17 +31,37 @@ const DAY = 86_400_000;
 const FIRST = {
   name: NAME,
   bus: BUS,
-  address: { kind: 'number', label: 'Address', icon: 'hashtag', ...ADDRESS, default: 1 },
-  interval: { ...SECONDS, label: 'Read every', icon: 'repeat', hint: 'Set 0 to read only on a message.', default: 10 },
+  address: {
+    kind: 'number',
+    label: 'Address',
+    icon: 'hashtag',
+    hint: 'The probe’s Modbus address. Each device on a line needs its own.',
+    ...ADDRESS,
+    default: 1,
+  },
+  interval: {
+    ...SECONDS,
+    label: 'Read every',
+    icon: 'repeat',
+    hint: 'The time between two readings. Set 0 to read only when a message arrives.',
+    default: 10,
+  },
 } as const satisfies Settings;
 
 const LAST = {
-  topic: { kind: 'text', label: 'Topic', icon: 'tasks', placeholder: 'The name, or else type/address', isRare: true },
+  topic: {
+    kind: 'text',
+    label: 'Topic',
+    icon: 'tasks',
+    hint: 'The topic of each reading. If it is blank, the node’s name is used, or else its type and address.',
+    placeholder: 'The name, or else type/address',
+    isRare: true,
+  },
   samples: {
     kind: 'number',
     label: 'Samples',
     icon: 'clone',
-    hint: 'Averaged into each reading.',
+    hint: 'The number of samples that are averaged into one reading.',
     default: 1,
     min: 1,
     max: 100,
@@ -52,7 +72,7 @@ const LAST = {
     ...SECONDS,
     label: 'Sample gap',
     icon: 'arrows-h',
-    hint: 'Between those samples.',
+    hint: 'The time between the samples of one reading.',
     default: 1,
     isRare: true,
   },
@@ -60,7 +80,7 @@ const LAST = {
     kind: 'choice',
     label: 'Average',
     icon: 'compress',
-    hint: 'A median of 3 samples or more ignores a bubble or a passing wiper.',
+    hint: 'How the samples are combined. A median of 3 samples or more ignores a bubble or a passing wiper.',
     choices: ['mean', 'median'],
     names: { mean: 'Mean', median: 'Median' },
     default: 'mean',
@@ -70,7 +90,7 @@ const LAST = {
     ...SECONDS,
     label: 'Warm-up',
     icon: 'hourglass-start',
-    hint: 'From the probe’s start to its first value.',
+    hint: 'How long the node waits before it uses the probe’s values. It counts from the probe’s first answer after a start or an outage.',
     default: 0,
     isRare: true,
   },
@@ -78,7 +98,7 @@ const LAST = {
     ...SECONDS,
     label: 'Stuck after',
     icon: 'snowflake-o',
-    hint: 'Readings are flagged when no value has changed for this long. 0 is never.',
+    hint: 'Readings are flagged when no value has changed for this long. Set 0 to turn this off.',
     default: 900,
     isRare: true,
   },
@@ -86,7 +106,7 @@ const LAST = {
     kind: 'text',
     label: 'Probe ID',
     icon: 'barcode',
-    hint: 'Its serial number. If given, any other probe at this address is refused.',
+    hint: 'The probe’s serial number. If you enter it, the node refuses any other probe at this address.',
     isRare: true,
   },
   holdOff: {
@@ -101,7 +121,7 @@ const LAST = {
     kind: 'number',
     label: 'Calibrate every',
     icon: 'calendar-check-o',
-    hint: 'The probe shows as due this long after its last calibration or passed check. Blank or 0 is never.',
+    hint: 'The probe shows as due this long after its last calibration or passed check. Leave it blank or set 0 for no reminder.',
     min: 0,
     max: 36_500,
     unit: 'days',
@@ -110,7 +130,7 @@ const LAST = {
 } as const satisfies Settings;
 
 const LABEL_HINT =
-  'A label of your own. The correction is stored under it, and is not applied to a replacement with a new label.';
+  'Your own label for this probe. Its correction is stored under the label, so give a replacement probe a new label.';
 
 /** The settings that every sensor node has, with this device's defaults. */
 function commonSettings(device: Device): { first: typeof FIRST; last: typeof LAST } {

@@ -1,12 +1,12 @@
 import assert from 'node:assert/strict';
 import fc from 'fast-check';
-import { Life } from '../../src/probes/sensors/life';
+import { Lifecycle } from '../../src/probes/sensors/lifecycle';
 
 const EVENTS = ['identify', 'swap', 'refuse', 'lose', 'start', 'warm', 'restart', 'idle', 'stop'];
 
-describe("a probe's life", () => {
+describe("a probe's lifecycle", () => {
   it('runs from unknown to stopped, and back to work', () => {
-    const life = new Life();
+    const life = new Lifecycle();
     const states = ['identify', 'start', 'warm', 'idle', 'stop', 'lose', 'start', 'lose'].map(
       (event) => (life.on(event), life.state),
     );
@@ -16,7 +16,7 @@ describe("a probe's life", () => {
   it('never measures without a start and a warm-up since the last upset', () => {
     fc.assert(
       fc.property(fc.array(fc.constantFrom(...EVENTS), { maxLength: 40, size: 'max' }), (events) => {
-        const life = new Life();
+        const life = new Lifecycle();
         events.forEach((event, index) => {
           life.on(event, index);
           if (life.state !== 'measuring') return;

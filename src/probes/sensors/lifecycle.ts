@@ -8,19 +8,19 @@ import { now } from '../../common/time';
  * - `measuring`: its values are used
  * - `stopped`: it has confirmed a stop
  */
-export type LifeState = 'unknown' | 'offline' | 'identified' | 'warming' | 'measuring' | 'stopped';
+export type LifecycleState = 'unknown' | 'offline' | 'identified' | 'warming' | 'measuring' | 'stopped';
 
 /**
  * - `identify`, `swap`, `refuse`: it gave the same serial number as before, another one, or one of the wrong kind
  * - `lose`: an outage of the probe or its line
  * - `start`, `stop`: it was started, or confirmed a stop
  * - `warm`: a warm-up is over
- * - `restart`: its values show that it has restarted by itself
+ * - `restart`: it has restarted by itself, or has only now given its first answer
  * - `idle`: it may not be measuring, for it gave zeros, or a stop was sent
  */
-export type LifeEvent = 'identify' | 'swap' | 'refuse' | 'lose' | 'start' | 'warm' | 'restart' | 'idle' | 'stop';
+export type LifecycleEvent = 'identify' | 'swap' | 'refuse' | 'lose' | 'start' | 'warm' | 'restart' | 'idle' | 'stop';
 
-type Transitions = Partial<Record<LifeEvent, LifeState>>;
+type Transitions = Partial<Record<LifecycleEvent, LifecycleState>>;
 
 const RUNNING: Transitions = {
   swap: 'identified',
@@ -32,7 +32,7 @@ const RUNNING: Transitions = {
 };
 
 /** An event that a row does not list leaves the state as it is. */
-export const TRANSITIONS: Readonly<Record<LifeState, Transitions>> = {
+const TRANSITIONS: Readonly<Record<LifecycleState, Transitions>> = {
   unknown: { identify: 'identified', swap: 'identified', lose: 'offline' },
   offline: { identify: 'identified', swap: 'identified', refuse: 'unknown' },
   identified: { refuse: 'unknown', lose: 'offline', start: 'warming', stop: 'stopped' },
@@ -42,12 +42,12 @@ export const TRANSITIONS: Readonly<Record<LifeState, Transitions>> = {
   stopped: { swap: 'identified', refuse: 'unknown', start: 'warming' },
 };
 
-/** Where a probe is in its life. */
-export class Life {
-  private current: LifeState = 'unknown';
+/** Whether a probe is identified, started and warm. */
+export class Lifecycle {
+  private current: LifecycleState = 'unknown';
   private latestStart = -Infinity;
 
-  get state(): LifeState {
+  get state(): LifecycleState {
     return this.current;
   }
 
@@ -64,7 +64,7 @@ export class Life {
     return this.current !== 'unknown' && this.current !== 'offline';
   }
 
-  on(event: LifeEvent, at: number = now()): void {
+  on(event: LifecycleEvent, at: number = now()): void {
     const next = TRANSITIONS[this.current][event];
     if (next === 'warming') this.latestStart = at;
     this.current = next ?? this.current;

@@ -2,7 +2,7 @@ import type { Identity, ProbeMemory, Quirks } from '../devices/device';
 import { now } from '../../common/time';
 
 /** What the drivers of one probe know of it. Quirks are kept with its flags; the rest ends with its last node. */
-export class Memory implements ProbeMemory {
+export class DriverState implements ProbeMemory {
   identity: Identity = {};
   private readonly notes = new Map<string, { value: number; until: number }>();
   private readonly warnings = new Set<string>();
