@@ -11,6 +11,9 @@ export interface SensorDescription {
   /** What the host applied to the main quantity, and by name to any others. */
   correction?: GainAndOffset;
   otherCorrections?: Record<string, GainAndOffset>;
+  /** Only in a held reading: since when, in ms since 1970, and by whom if that was given. */
+  heldSince?: number;
+  heldBy?: string;
   calibratedAt?: number;
   calibrationDue?: boolean;
 }

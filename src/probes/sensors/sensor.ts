@@ -175,6 +175,7 @@ export class Sensor implements BusSensor {
     const source = { topic, sensor: this.describeWith(corrections), busId: this.bus.id };
     const reading = toReading(measurement, driver, compensation, source);
     if (this.device.compensations.length > 0) reading.compensation = compensation;
+    if (measurement.flags.has('held')) this.describeHold(reading.sensor);
     if (isInService(reading)) this.lastInService = reading;
     return reading;
   }
@@ -227,6 +228,12 @@ export class Sensor implements BusSensor {
     }
     if (calibrationInterval === undefined) return sensor;
     return { ...sensor, ...this.probe.calibrator.dueStatus(own.calibration, calibrationInterval) };
+  }
+
+  private describeHold(sensor: SensorDescription): void {
+    const { hold } = this.probe.stored;
+    if (hold) sensor.heldSince = hold.since;
+    if (hold?.by !== undefined) sensor.heldBy = hold.by;
   }
 
   /** A node that keeps the default gets the warm-up of the very kind that it has found. */
