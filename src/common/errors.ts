@@ -19,6 +19,8 @@ export type ErrorCode =
 export interface ErrorData {
   /** Tells apart the causes of one code, such as `needs-force`. */
   reason?: string;
+  /** The probes, lines or nodes that the text names already. Keep this when you extend the text. */
+  places?: readonly string[];
   [fact: string]: unknown;
 }
 
@@ -38,7 +40,9 @@ export class WqError extends Error {
 
   /** The same error, naming the probe or the bus if it does not yet. */
   at(place: string): WqError {
-    return this.detail.includes(place) ? this : new WqError(this.code, `${place}: ${this.detail}`, this.data);
+    const { places = [] } = this.data;
+    if (places.includes(place)) return this;
+    return new WqError(this.code, `${place}: ${this.detail}`, { ...this.data, places: [place, ...places] });
   }
 }
 
