@@ -1,5 +1,5 @@
 import type { Fields, NumberRule } from './fields';
-import { decodeText, isText, requireShort } from './text';
+import { decodeInput, isText, normaliseDigits } from './text';
 
 const LABEL = /^k(\d)$/i;
 
@@ -12,10 +12,8 @@ export function readNumberList(fields: Fields, name: string, rule?: NumberRule):
 }
 
 function splitPasted(fields: Fields, name: string, given: string | Uint8Array): string[] {
-  const text = decodeText(given);
-  requireShort(name, text);
-  const words = text
-    .normalize('NFKC')
+  const words = normaliseDigits(decodeInput(name, given))
+    .replace(/k[₀-₉]/gi, (label) => label.normalize('NFKC'))
     .split(/[\s;:=|"'[\]{}]+/)
     .flatMap((word, _, all) => (commaSeparates(word, all) ? word.split(',') : [word.replace(/^,$|,$/, '')]))
     .filter((word) => word !== '');

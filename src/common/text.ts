@@ -1,11 +1,10 @@
 import { messageOf, quote, WqError } from './errors';
-
-const LONGEST_TEXT_BYTES = 64 * 1024;
+import { requireWithinLimit } from './size-limit';
 
 const USUAL_SLIPS: [RegExp, string][] = [
   [/[{,]\s?[“”„‘’«']/, 'It needs straight double quotes.'],
-  [/[\u00a0\u2000-\u200f\u202f\u3000]/, 'It holds a no-break or invisible space, as pasted text often does.'],
-  [/[：，｛｝]/, 'It holds full-width punctuation.'],
+  [/[\u00a0\u2000-\u200f\u202f\u3000]/, 'It contains a no-break or invisible space, as pasted text often does.'],
+  [/[：，｛｝]/, 'It contains full-width punctuation.'],
   [/\}\s*\{/, 'Send one object in each message.'],
   [/:\s?-?\d{1,9},\d/, 'A number needs a decimal point, not a comma.'],
 ];
@@ -46,14 +45,19 @@ function trimUnseen(text: string): string {
   return text.slice(start, end);
 }
 
-export function requireShort(name: string, text: string): void {
-  if (Buffer.byteLength(text) > LONGEST_TEXT_BYTES) {
-    throw new WqError('BAD_INPUT', `${name} is longer than the limit of 64 KiB.`);
-  }
+/** Makes full-width and similar characters plain. Raised digits and fractions stay as they are: 10³ is not 103. */
+export function normaliseDigits(text: string): string {
+  return text.replace(/\P{No}+/gu, (part) => part.normalize('NFKC'));
+}
+
+/** Text from a user. Its size is checked before it is copied. */
+export function decodeInput(name: string, given: string | Uint8Array): string {
+  requireWithinLimit(name, given);
+  return decodeText(given);
 }
 
 export function parseJson(name: string, text: string): unknown {
-  requireShort(name, text);
+  requireWithinLimit(name, text);
   try {
     return JSON.parse(text);
   } catch (error) {

@@ -1,15 +1,14 @@
 import type { NodeMessage } from 'node-red';
 import { Fields, isRecord } from '../common/fields';
+import { isTooLarge, MAX_INPUT_BYTES, requireWithinLimit, tooLargeError } from '../common/size-limit';
 import { fold } from '../common/spelling';
 import { decodeText, isText, parseJson } from '../common/text';
 import {
   commandNamed,
-  refuseBareArguments,
-  refuseCommandInData,
-  refuseCommandInText,
-  refuseLostArguments,
-  refuseMisnamedKey,
-} from './meant-commands';
+  type KnownCommands,
+  refuseMalformedArguments,
+  refuseMalformedCommand,
+} from './malformed-commands';
 
 export type Message = NodeMessage & Record<string, unknown>;
 
@@ -24,38 +23,56 @@ export interface Instruction {
   payload: unknown;
 }
 
-/** `commands` are all that this kind of node knows. Throws if one was meant, but cannot be made out. */
-export function readInstruction(
-  msg: Message,
-  commands: Readonly<Record<string, { takes: readonly string[] }>>,
-): Instruction {
-  const names = Object.keys(commands);
-  const payload = isText(msg.payload) ? parsePayload(decodeText(msg.payload)) : msg.payload;
+/** `commands` are all that this kind of node knows. Throws if the message has a command that is malformed or too large. */
+export function readInstruction(msg: Message, commands: KnownCommands): Instruction {
+  const isLarge = isTooLarge(msg.payload);
+  const given = isLarge ? excerptOf(msg) : msg.payload;
+  const payload = isText(given) ? parsePayload(decodeText(given)) : given;
   const args = new Fields(isRecord(payload) ? payload : {}, 'BAD_INPUT');
   const envelope = new Fields(msg, 'BAD_INPUT');
-  const commandIn = (fields: Fields): string | undefined => {
-    fields.requireOneSpelling('command');
-    return fields.text('command');
-  };
-  // msg.command has the last word, so that any payload can be made to trigger a read.
+  // msg.command comes first, so that any payload can be made to trigger a read.
   const outer = commandIn(envelope);
-  const asText = outer === undefined ? commandNamed(payload, names) : undefined;
+  const asText = outer === undefined ? commandNamed(payload, commands) : undefined;
   const command = outer ?? asText ?? commandIn(args);
+  const name = commandNamed(command, commands);
 
-  const named = commandNamed(outer, names);
-  if (named && named !== 'read') refuseLostArguments(payload, named, commands[named].takes);
-  if (command === undefined) {
-    refuseMisnamedKey('the message', msg, names);
-    if (isRecord(payload)) refuseMisnamedKey('msg.payload', payload, names);
-    if (typeof payload === 'string') refuseCommandInText(payload, names);
-    // Another node's result is full of commands and arguments, and means none of them.
-    else if (msg.completed === undefined) {
-      refuseCommandInData(payload, names);
-      refuseBareArguments(payload, Object.values(commands));
-    }
-  }
+  if (command === undefined) refuseMalformedCommand(msg, payload, commands);
+  else if (isLarge && name !== 'read') refuseLargePayload(msg);
+  else if (outer && name && name !== 'read') refuseMalformedArguments(payload, name, commands[name].takes);
   const isRetained = command !== undefined && envelope.boolean('retain') === true;
-  return { command, isBareText: asText !== undefined, args, isRetained, payload };
+  return {
+    command,
+    isBareText: asText !== undefined,
+    args,
+    isRetained,
+    payload: isLarge && !isText(given) ? msg.payload : payload,
+  };
+}
+
+function commandIn(fields: Fields): string | undefined {
+  fields.requireOneSpelling('command');
+  requireWithinLimit('command', fields.raw('command'));
+  return fields.text('command');
+}
+
+/** A picture or a table of any size may trigger a read. This is as much of it as can show that it is a command. */
+function excerptOf(msg: Message): unknown {
+  const { payload } = msg;
+  if (isText(payload)) {
+    const start = decodeText(
+      typeof payload === 'string' ? payload.slice(0, MAX_INPUT_BYTES) : payload.subarray(0, MAX_INPUT_BYTES),
+    );
+    return /^("?\s*\{|$)/.test(start) ? refuseLargePayload(msg) : start;
+  }
+  if (!isRecord(payload)) return Array.isArray(payload) ? payload.slice(0, 1) : undefined;
+  const keys = Object.keys(payload).filter((key) => /^\W{0,9}(command|cmd|payload|probe.?id)\W{0,9}$/i.test(key));
+  return Object.fromEntries(keys.map((key) => [key, payload[key]]));
+}
+
+function refuseLargePayload(msg: Message): never {
+  // Node-RED would copy it for each Catch node.
+  delete msg.payload;
+  throw tooLargeError('msg.payload');
 }
 
 function parsePayload(text: string): unknown {
@@ -72,7 +89,7 @@ function parsePayload(text: string): unknown {
 /** The input message with its outcome in it. No command is left, so it can be wired onward safely. */
 export function answer(msg: Message, outcome: object): Message {
   const passed = { ...msg };
-  // Left from an earlier node, these would describe something that the message no longer holds.
+  // Left from an earlier node, these would describe something that the message no longer contains.
   for (const name of ['completed', 'units', 'quality', 'flags']) Reflect.deleteProperty(passed, name);
   if ('quality' in msg) delete passed.compensation;
   for (const name of Object.keys(passed)) if (fold(name) === 'command') Reflect.deleteProperty(passed, name);

@@ -38,9 +38,8 @@ describe('what the user meant', () => {
       ['｛"command"："hold"｝', /not a JSON object/],
       ['"command": "hold"', /not a JSON object/],
       ['command=hold', /not a JSON object/],
-      ['cmd = set calibraton', /not a JSON object/],
+      ['cmd = set_calibration', /not a JSON object/],
       [`\x02${json}\x03`, /not a JSON object/],
-      ['report format=csv', /more than a command's name/],
       ['command\nhold', /not a JSON object/],
       [`'${json}'`, /not a JSON object/],
       [`[${json}]`, /not a JSON object/],
@@ -51,19 +50,17 @@ describe('what the user meant', () => {
       ['calibrate 1413', /more than a command's name.*"calibrate"/],
       ['setCalibration k=1.1', /more than a command's name/],
       ['hold: true', /more than a command's name/],
-      ['hold\nrelease', /more than a command's name/],
-      ['resetCalibraton', /Did you mean resetCalibration/],
       [[{ command: 'hold' }], /is a list/],
       [['hold'], /is a list/],
       [{ comand: 'hold' }, /"comand". Did you mean command/],
+      [{ cmd: 'stop' }, /"cmd". Did you mean command/],
+      [{ reference: '1413 µS/cm' }, /command is missing/],
       [{ cmd: 'hold' }, /"cmd". Did you mean command/],
       [{ commands: ['hold'] }, /"commands". Did you mean command/],
       [{ command: '', reference: 7, id: 1 }, /command is missing/],
       [{ reference: 1413, unit: 'µS/cm' }, /command is missing/],
-      [{ hold: true }, /has hold as a key/],
       [{ payload: { command: 'hold' } }, /further inside/],
       [{ payload: 'hold' }, /further inside/],
-      [{ data: json }, /further inside/],
       [{ command: 'read', Command: 'hold' }, /given twice/],
     ].map(([payload, pattern]) => [{ payload }, pattern]);
     cases.push(
@@ -118,6 +115,17 @@ describe('what the user meant', () => {
     ];
     await rig.command('setCalibration', { k: 1.1 });
     payloads.push(JSON.stringify(await rig.command('history')));
+    for (const payload of payloads) assert.equal((await rig.read('n', { payload })).quality, 'good', show(payload));
+  });
+
+  it('is a read, as in release 1.0, for data that only resembles a command', async () => {
+    await start();
+    const payloads = [
+      ...['12-B', '2026/11', '12 B', '4711-0815', '1.2.3'].map((reference) => ({ reference })),
+      ...[{ reference: 12, customer: 'A' }, { buffer: '3 of 8' }, { k: '2nd' }, { backup: 'nightly' }],
+      ...[{ action: 'hold' }, { hold: true }, { pump: { command: 'stop' } }, { data: json }, [1, 'hold']],
+      ...['report format=csv', 'calibrate the scale today', 'the command stop failed', 'resetCalibraton'],
+    ];
     for (const payload of payloads) assert.equal((await rig.read('n', { payload })).quality, 'good', show(payload));
   });
 
@@ -185,7 +193,7 @@ describe('what the user meant', () => {
     assert.deepEqual([payload.conductivity, flags], [1, []]);
   });
 
-  it('holds for the bus tool too', async () => {
+  it('applies to the bus tool too', async () => {
     await start();
     assert.equal((await rig.read('tool', { payload: ' Stats\n' })).completed, 'stats');
     assert.equal((await rig.command('scan', { FROM: 1, To: 1 }, 'tool')).devices.length, 1);

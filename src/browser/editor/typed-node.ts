@@ -18,7 +18,9 @@ function variablesFor(node: EditorNode): Variable[] {
 }
 
 export function typedNode(node: EditorNode, settings: Values): TypedNode {
-  const env = variablesFor(node).map(({ name, type, value }) => {
+  // A flow's other variables may be large, and a request is limited to 64 KiB.
+  const used = variablesFor(node).filter(({ name }) => JSON.stringify(settings).includes(name));
+  const env = used.map(({ name, type, value }) => {
     const isPlain = PLAIN_TYPES.includes(type) && !asText(value).includes('${');
     return [name, isPlain ? asText(value) : null] as const;
   });

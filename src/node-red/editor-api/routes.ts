@@ -4,13 +4,15 @@ import { readBusSettings } from '../../line/master/settings';
 import { readScanRange } from '../../probes/sensors/scan';
 import type { Bus } from '../../probes/sensors/bus';
 import { hasCode, WqError } from '../../common/errors';
-import { Fields, isRecord } from '../../common/fields';
+import type { Fields } from '../../common/fields';
 import { located } from '../inputs';
+import { PAGE_KEY } from '../page-api/own-site';
+import { addGetRoute, addPostRoute, EDIT_FLOWS } from './access';
 import { ProbeSearch } from './find-probes';
 import { Lines, type Loan } from './lines';
 import type { Tell } from './protocol';
 import { listSerialPorts } from './serial-ports';
-import { type Job, refuse, Streams } from './streams';
+import { type Job, Streams } from './streams';
 import { TestRead } from './test-read';
 import { TypedSettings } from './typed-settings';
 
@@ -26,24 +28,14 @@ export function registerEditorRoutes(RED: NodeAPI): void {
     return lines.borrow(id, readBusSettings(fields), signal, suitsSimulator);
   }
 
-  function onLine(path: string, prepare: (body: Fields, signal: AbortSignal) => ReturnType<Job>): void {
-    RED.httpAdmin.post(path, RED.auth.needsPermission('wq-bus.write'), (request, response) => {
-      const body: unknown = request.body;
-      // A page of another site can post a form here without asking, but not JSON.
-      if (!request.is('application/json') || !isRecord(body)) {
-        return refuse(response, new WqError('BAD_INPUT', 'the request must be a JSON object.'));
-      }
-      void streams.serve(response, (signal) => prepare(new Fields(body, 'BAD_INPUT'), signal));
-    });
+  function onLine(name: string, prepare: (body: Fields, signal: AbortSignal) => ReturnType<Job>): void {
+    addPostRoute(RED, name, (body, response) => streams.serve(response, (signal) => prepare(body, signal)));
   }
 
-  RED.httpAdmin.get('/water-quality/ports', RED.auth.needsPermission('wq-bus.read'), (_request, response) => {
-    listSerialPorts()
-      .then((ports) => response.json({ ports }))
-      .catch((error: unknown) => refuse(response, error));
-  });
+  addGetRoute(RED, 'ports', 'wq-bus.read', async () => ({ ports: await listSerialPorts() }));
+  addGetRoute(RED, 'editor-key', EDIT_FLOWS, () => ({ key: PAGE_KEY }));
 
-  onLine('/water-quality/scan', (body, signal) => {
+  onLine('scan', (body, signal) => {
     const range = readScanRange(body);
     const loan = borrow(body, signal);
     return using(loan, ({ id }, tell) =>
@@ -51,7 +43,7 @@ export function registerEditorRoutes(RED: NodeAPI): void {
     );
   });
 
-  onLine('/water-quality/test-read', (body, signal) => {
+  onLine('test-read', (body, signal) => {
     const test = new TestRead(RED, new TypedSettings(RED, body, 'sensor'));
     const loan = borrow(body, signal, (bus) => test.suitsSimulator(bus));
     return using(loan, (bus, tell) => test.run(bus, signal, tell));

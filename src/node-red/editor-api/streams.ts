@@ -1,6 +1,6 @@
 import type { EventEmitter } from 'node:events';
 import type { ServerResponse } from 'node:http';
-import { hasCode, messageOf, WqError } from '../../common/errors';
+import { messageOf, WqError } from '../../common/errors';
 import { Lifetime } from '../../common/time';
 import type { Tell } from './protocol';
 
@@ -11,12 +11,6 @@ const MOST_AT_ONCE = 16;
 // Keeps a proxy from closing a quiet answer, and shows up a browser that vanished without a word.
 const HEARTBEAT = 5000;
 const DEPLOY_EVENTS = ['flows:stopping', 'flows:starting', 'flows:started'];
-
-export function refuse(response: ServerResponse, error: unknown): void {
-  const status = hasCode(error, 'BUSY') ? 409 : error instanceof WqError ? 400 : 500;
-  response.writeHead(status, { 'Content-Type': 'application/json; charset=utf-8' });
-  response.end(JSON.stringify({ error: messageOf(error) }));
-}
 
 /** Answers requests with one JSON event a line. Each ends with its work, with its browser, or when a deploy begins. */
 export class Streams {
@@ -32,8 +26,6 @@ export class Streams {
     try {
       this.admit(lifetime);
       await stream(response, lifetime.signal, job(lifetime.signal));
-    } catch (error) {
-      if (!response.headersSent) refuse(response, error);
     } finally {
       lifetime.end('the request has ended.');
       this.dismiss(lifetime);

@@ -41,9 +41,13 @@ export async function takeBackup(
   return { format: FORMAT, type, ...identity, address, time: new Date().toISOString(), calibrations };
 }
 
+/** A file node puts the document straight in the payload. Its `probeId` then names the probe that it was taken from. */
+export function isWholeBackup(args: Fields): boolean {
+  return args.raw('backup') === undefined && args.raw('format') !== undefined;
+}
+
 export function readBackup(args: Fields, request: CalibrationRequest, { type, model }: Device): Backup {
-  // A file node puts the document straight in the payload.
-  const given = args.raw('backup') ?? (args.raw('format') === undefined ? args.missing('backup', HINT) : undefined);
+  const given = isWholeBackup(args) ? undefined : (args.raw('backup') ?? args.missing('backup', HINT));
   const document = isText(given) ? parseJson('backup', decodeText(given)) : given;
   const backup = given === undefined ? args : fieldsOf(args, 'backup', document);
 
@@ -93,7 +97,7 @@ export async function restore(
   for (const { calibration, after } of backup.calibrations) {
     const adjustment = { calibration, before: await transaction.read(calibration), after };
     requireUsable(after);
-    if (!request.force && changesAnything(adjustment) && !onceHeld(transaction, after))
+    if (!request.force && changesAnything(adjustment) && !wasInUseBefore(transaction, after))
       requirePlausible(after, calibration);
     adjustments.push(adjustment);
   }
@@ -115,7 +119,7 @@ function requireSameProbe({ serial, probeId, redefined }: Backup, probe: ProbeDe
 }
 
 /** Going back to what this very probe had needs no force, however odd it was. */
-function onceHeld({ logbook }: Transaction, { k, b }: Coefficients): boolean {
+function wasInUseBefore({ logbook }: Transaction, { k, b }: Coefficients): boolean {
   return logbook.records
     .newest(Infinity, true)
     .some(({ before }) => isRecord(before) && before.k === k && before.b === b);

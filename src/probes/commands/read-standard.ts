@@ -6,6 +6,7 @@ import type { Values } from '../devices/measurement';
 import { quote, WqError } from '../../common/errors';
 import { canonical, type Fields } from '../../common/fields';
 import { rescale, significant } from '../../common/numbers';
+import { normaliseDigits } from '../../common/text';
 
 const CONCENTRATIONS = ['mg/L', 'ppm'];
 const WITH_UNIT = /^(?:(ph)\s*)?([-+−–]?[\d.,]*\d\.?(?:e[-+]?\d+)?)\s*([^\s\d.,].*)?$/i;
@@ -22,9 +23,11 @@ export function standardUnits(device: Device, calibration: CalibrationSpec): str
 /** A number, perhaps typed with its unit: `1413 µS/cm`, `pH 7`. */
 function readAmount(args: Fields, name: string, units: readonly string[]): { value?: number; unit?: string } {
   const given = args.raw(name);
-  const parts = typeof given === 'string' ? WITH_UNIT.exec(given.normalize('NFKC').trim()) : null;
+  const parts = typeof given === 'string' ? WITH_UNIT.exec(normaliseDigits(given).trim()) : null;
   const typed = parts?.at(3) ?? parts?.at(1);
   if (!parts || typed === undefined) return { value: args.number(name) };
+  if (/^[−+]?\p{No}|^[\^×*]|^x ?10/u.test(typed))
+    args.refuse(`${name} ${quote(given)} has a power or a fraction. Write it as a plain number.`);
   const unit =
     units.find((each) => canonical(each) === canonical(typed)) ??
     args.refuse(`${name} has the unit ${quote(typed)}, but it must be one of ${units.join(', ')}.`);
