@@ -1,9 +1,11 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { listOf, type NamedSetting, type NodeDeclaration } from '../src/browser/editor/declaration';
-import { restsOn } from '../src/browser/editor/evidence';
 import { FLAG_WORDS } from '../src/browser/page/words';
 import { SECONDS } from '../src/common/settings/setting';
+import { MODEL } from '../src/probes/devices/catalogue';
+import { PROFILE_MODELS } from '../src/probes/devices/models';
+import { describeEvidence } from '../src/probes/devices/origin';
 import { NODE_DECLARATIONS } from './node-declarations';
 
 type Attributes = Partial<Record<string, string>>;
@@ -39,26 +41,33 @@ function defaultsByModel({ models = {} }: NodeDeclaration, name: string): unknow
 const isInEveryModel = ({ models = {} }: NodeDeclaration, name: string): boolean =>
   Object.values(models).every(({ settings }) => name in settings);
 
+function modelPart(node: NodeDeclaration, name: string): string {
+  const model = node.models?.[name];
+  if (!model) throw new Error(`The help describes a model ${name}, which the catalogue lacks.`);
+  const { label, evidence, settings } = model;
+  const differs = (each: string): boolean => new Set(defaultsByModel(node, each)).size > 1;
+  const defaults = listOf(settings).flatMap((each) =>
+    isInEveryModel(node, each.name) && differs(each.name) && each.kind === 'number'
+      ? [`${each.label} ${[each.default, each.unit].join(' ').trim()}`]
+      : [],
+  );
+  return `<h4>${escaped(label)}</h4>
+<p>Model ${code(name)}. ${describeEvidence(evidence)} ${MODEL.about?.[name] ?? ''} Defaults of the node: ${defaults.join(', ')}.</p>
+${settingsList(listOf(settings).filter((each) => !isInEveryModel(node, each.name)))}`;
+}
+
 /** The parts that are written from the code, so that they cannot disagree with it. */
 const GENERATED: Partial<Record<string, (node: NodeDeclaration, attributes: Attributes) => string>> = {
   settings(node) {
     const shown = listOf(node.settings).filter(({ name }) => isInEveryModel(node, name) && !/^(name|bus)$/.test(name));
     return `<h3>Settings</h3>\n${settingsList(shown, (name) => new Set(defaultsByModel(node, name)).size > 1)}`;
   },
-  model(node, { name = '' }) {
-    const model = node.models?.[name];
-    if (!model) throw new Error(`The help describes a model ${name}, which the catalogue lacks.`);
-    const { label, evidence, settings } = model;
-    const differs = (each: string): boolean => new Set(defaultsByModel(node, each)).size > 1;
-    const defaults = listOf(settings).flatMap((each) =>
-      isInEveryModel(node, each.name) && differs(each.name) && each.kind === 'number'
-        ? [`${each.label} ${[each.default, each.unit].join(' ').trim()}`]
-        : [],
-    );
-    return `<h4>${escaped(label)}</h4>
-<p>Model ${code(name)}. ${restsOn(evidence)} Its defaults: ${defaults.join(', ')}.</p>
-${settingsList(listOf(settings).filter((each) => !isInEveryModel(node, each.name)))}`;
-  },
+  model: (node, { name = '' }) => modelPart(node, name),
+  'profile-models': (node) =>
+    PROFILE_MODELS.map(({ id, profile, notes = [] }) => {
+      const values = profile.values.map(({ name, unit }) => `${code(name)} (${escaped(unit ?? 'no unit')})`);
+      return `${modelPart(node, id)}\n<p>It reports ${values.join(', ')}. ${escaped(notes.join(' '))}</p>`;
+    }).join('\n'),
   flags() {
     const entries = Object.entries(FLAG_WORDS).map(([flag, words]) => `<dt>${flag}</dt><dd>${words.join('. ')}</dd>`);
     return `<h3>Flags</h3>\n<dl class="message-properties">\n${entries.join('\n')}\n</dl>`;

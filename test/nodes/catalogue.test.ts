@@ -55,12 +55,13 @@ for (const { type, model, interval, warmup } of DEVICES) {
       const [quantity] = Object.keys((await rig.command('backup')).calibrations);
       const reference = Number(water[quantity].toPrecision(3));
       const measured = async () => (await rig.read()).payload[quantity];
-      const isOffByOffset = ['ph', 'depth'].includes(quantity);
-      const detuning = isOffByOffset ? { offset: 0.3 } : { gain: 1.15 };
+      const isOffByOffset = ['ph', 'depth', 'orp'].includes(quantity);
+      const offset = quantity === 'orp' ? 30 : 0.3;
+      const detuning = isOffByOffset ? { offset } : { gain: 1.15 };
       await simulate({ water: { ...water, [quantity]: reference }, quantity, ...detuning });
       await rig.pass(900_000);
       const error = Math.abs((await measured()) - reference);
-      near(error, isOffByOffset ? 0.3 : 0.15 * reference, error / 4);
+      near(error, isOffByOffset ? offset : 0.15 * reference, error / 4);
       assert.equal(rig.readings().at(-1).sensor.calibrationDue, true);
       assert.match(rig.status().text, /calibration due/);
 

@@ -61,7 +61,10 @@ describe('wq-probe with a custom profile', () => {
   ]) {
     it(`finds the registers of the preset ${id}`, async () => {
       const profile = presetOf(id);
-      await startOnWords({ ...profile, values: profile.values.map((value) => ({ ...value, min: '' })) }, words);
+      await startOnWords(
+        { ...profile, values: profile.values.map((value) => ({ ...value, min: '', max: '' })) },
+        words,
+      );
       assert.deepEqual((await rig.read()).payload, values);
     });
   }

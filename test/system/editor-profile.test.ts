@@ -132,7 +132,7 @@ describe("a custom probe's profile in the editor", () => {
   it('is filled by each preset, which can be undone', async () => {
     await open(PROFILE);
     await page.selectOption('.wq-presets', 'renke-oxygen');
-    assert.match(await page.innerText('.wq-notice'), /4800 baud and address 1\. The bus has 9600 baud\. Rests on/);
+    assert.match(await page.innerText('.wq-notice'), /4800 baud, .*address 1\. The bus has 9600 baud\. Based on/);
     await page.click('.wq-undo');
     assert.equal(await field('unit').inputValue(), MARKUP);
     for (const preset of PRESETS) {

@@ -2,13 +2,15 @@ import { readSettings } from '../../common/settings/read';
 import type { ChoiceSetting } from '../../common/settings/setting';
 import { quote } from '../../common/errors';
 import type { Fields } from '../../common/fields';
-import { custom } from './custom/device';
+import { custom, deviceOfModel } from './custom/device';
 import type { Device } from './device';
 import { aqualaboConductivity } from './digisens/aqualabo-conductivity';
 import { aqualaboPh } from './digisens/aqualabo-ph';
 import { jumoOxygen } from './digisens/jumo-oxygen';
 import { jumoTurbidity } from './digisens/jumo-turbidity';
 import { ecController } from './ec-controller';
+import { PROFILE_MODELS } from './models';
+import { describeFactorySettings } from './origin';
 import { algae } from './yosemitech/algae';
 import { ammonium } from './yosemitech/ammonium';
 import { chlorophyll } from './yosemitech/chlorophyll';
@@ -36,6 +38,7 @@ export const DEVICES: readonly Device[] = [
   sonde,
   aqualaboPh,
   aqualaboConductivity,
+  ...PROFILE_MODELS.map(deviceOfModel),
   custom,
 ];
 
@@ -48,6 +51,9 @@ export const MODEL: ChoiceSetting = {
   icon: 'list',
   choices: MODELS.map(({ model = '' }) => model),
   names: Object.fromEntries(MODELS.map(({ model = '', label }) => [model, label])),
+  about: Object.fromEntries(
+    MODELS.flatMap(({ model = '', factory }) => (factory ? [[model, describeFactorySettings(factory)]] : [])),
+  ),
   isRequired: true,
 };
 

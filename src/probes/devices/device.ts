@@ -1,6 +1,8 @@
 import type { Endpoint } from '../../line/master/endpoint';
 import type { Settings } from '../../common/settings/setting';
 import type { Fields } from '../../common/fields';
+import type { CalibrationRules, Limits } from '../../common/quantities';
+import type { Evidence, FactorySettings } from './origin';
 import type { Flag, Measurement, Values } from './measurement';
 
 export type CompensationName = 'pressure' | 'salinity' | 'temperature';
@@ -77,7 +79,7 @@ export interface BufferProcedure {
 }
 
 /** How a quantity is calibrated. Amounts are in the probe's own unit. */
-export interface CalibrationSpec {
+export interface CalibrationSpec extends CalibrationRules {
   /** A name in the payload. */
   quantity: string;
   /** For a value that the user defines: where it is read, and how it is scaled. A correction fits only the same. */
@@ -89,23 +91,7 @@ export interface CalibrationSpec {
   scale: number;
   /** K and B in the probe; without it the correction is kept on the host. */
   flash?: FlashBlock;
-  onePointSets: 'gain' | 'offset';
-  /** A reading is stable within the larger of the two. */
-  band: { absolute: number; relative: number };
-  /** A check passes within the larger of the two. */
-  tolerance: { absolute: number; relative: number };
-  /** The most that a healthy probe is off at `pivot` (0 unless given), and at a zero point. */
-  offset: { max: number; pivot?: number; maxAtZero?: number };
-  /** The most that a healthy probe is off in any standard. */
-  maxDeviation?: number;
-  references: { min?: number; max?: number };
   buffers?: BufferProcedure;
-}
-
-/** Outside `usual` a value is in doubt; outside `possible` it is no measurement at all. */
-export interface Limits {
-  usual: readonly [number, number];
-  possible: readonly [number, number];
 }
 
 /** A device as one node has set it up. */
@@ -141,8 +127,9 @@ export interface Device {
   model?: string;
   /** Such as `Yosemitech turbidity`. */
   label: string;
-  /** What the driver rests on: a maker's manual, another project's use of real probes, or one other driver alone. */
-  evidence: readonly ('manual' | 'field' | 'driver')[];
+  evidence: readonly Evidence[];
+  /** Left out if it is not known. */
+  factory?: FactorySettings;
   /** Its own, beside those of every sensor node and its compensations. */
   settings: Settings;
   /** Seconds, if not the usual default. */

@@ -2,9 +2,10 @@ import { decodeFloats } from '../../line/modbus/floats';
 import { READ_INPUT, readRegisters, type Request } from '../../line/modbus/requests';
 import { readSettings } from '../../common/settings/read';
 import type { Settings } from '../../common/settings/setting';
-import { unitFactor, unitsOf } from '../../common/water/units';
+import { type CalibrationRules, QUANTITIES, unitFactor, unitsOf } from '../../common/quantities';
 import type { Device } from './device';
 import { Measurement } from './measurement';
+import { driverOf, scaledRules, type ValueSpec } from './values';
 import { MEASURES, UNIT } from './common-settings';
 
 const UNIT_CHOICES = {
@@ -31,13 +32,18 @@ const SETTINGS = {
   },
 } as const satisfies Settings;
 
-/** For each quantity: the most that a healthy cell is off, and the finest step worth waiting for. */
-const SCALES = {
-  conductivity: { unit: 'µS/cm', maxOffset: 1000, step: 0.5 },
-  tds: { unit: 'mg/L', maxOffset: 640, step: 0.5 },
-  salinity: { unit: 'ppt', maxOffset: 1, step: 0.01 },
-  resistivity: { unit: 'Ω·cm', maxOffset: 1e6, step: 0.5 },
-};
+/** The display has finer steps of conductivity than a probe, and coarser steps of anything in a large unit. */
+function rulesFor(measures: keyof typeof UNIT_CHOICES, unit: string): CalibrationRules {
+  const rules = scaledRules(QUANTITIES[measures].calibration, unitFactor(measures, QUANTITIES[measures].unit, unit));
+  const step = Math.max(rules.band.absolute / (measures === 'conductivity' ? 2 : 1), 0.005);
+  const maxOffset = Math.min(rules.offset.max, 1000);
+  return {
+    ...rules,
+    band: { ...rules.band, absolute: step },
+    tolerance: { ...rules.tolerance, absolute: 4 * step },
+    offset: { max: maxOffset, maxAtZero: maxOffset / 5 },
+  };
+}
 
 export function measurementRequest(address: number): Request {
   return readRegisters(address, 0, 8, READ_INPUT);
@@ -47,6 +53,7 @@ export const ecController: Device = {
   type: 'ec-controller',
   label: 'Conductivity controller',
   evidence: ['manual'],
+  factory: { baudRate: 9600 },
   settings: SETTINGS,
   // Its display rounds, so equal values are usual.
   stuckAfter: 0,
@@ -57,38 +64,26 @@ export const ecController: Device = {
 
   configure(settings) {
     const { measures, unit } = readSettings(SETTINGS, settings);
-    const scale = SCALES[measures];
-    const factor = unitFactor(measures, scale.unit, unit);
-    // A display in a larger unit has coarser steps.
-    const step = Math.max(scale.step * factor, 0.005);
-    const maxOffset = Math.min(scale.maxOffset * factor, 1000);
-    return {
-      variant: { measures, unit },
-      // The manual does not give the two signals' units.
-      units: { temperature: '°C', [measures]: unit, temperatureSignal: '', signal: '' },
-      headline: measures,
-      limits: {
-        temperature: { usual: [-20, 150], possible: [-50, 300] },
-        [measures]: { usual: [-Infinity, Infinity], possible: [-1000, 1e9] },
-      },
-      calibration: {
-        quantity: measures,
+    const values: Record<string, ValueSpec> = {
+      temperature: { unit: '°C', limits: { usual: [-20, 150], possible: [-50, 300] } },
+      [measures]: {
         unit,
-        ownUnit: unit,
-        scale: 1,
-        onePointSets: 'gain',
-        band: { absolute: step, relative: 0.005 },
-        tolerance: { absolute: 4 * step, relative: 0.02 },
-        offset: { max: maxOffset, maxAtZero: maxOffset / 5 },
-        references: { min: 0 },
+        limits: { usual: [-Infinity, Infinity], possible: [-1000, 1e9] },
+        calibration: rulesFor(measures, unit),
       },
+      // The manual does not give the two signals' units.
+      temperatureSignal: { unit: '' },
+      signal: { unit: '' },
+    };
+    return driverOf(values, {
+      variant: { measures, unit },
       async sample(endpoint) {
         const data = await endpoint.send(measurementRequest(endpoint.address));
         const [temperature, value, temperatureSignal, signal] = decodeFloats(data, 'wordsSwapped');
         const measurement = new Measurement().add({ temperature, [measures]: value, temperatureSignal, signal });
         return value <= 0 ? measurement.doubt('no-signal') : measurement;
       },
-    };
+    });
   },
 
   async info(endpoint) {

@@ -2,6 +2,7 @@ import { quote } from '../../common/errors';
 import { ADDRESS, Fields, isRecord } from '../../common/fields';
 import { significant } from '../../common/numbers';
 import { oxygenSolubility, STANDARD_PRESSURE } from '../../common/water/oxygen';
+import { CustomProbe } from './custom';
 import type { SimulatedProbe } from './probe';
 import type { Simulator } from './simulator';
 import type { Water } from './water';
@@ -42,7 +43,7 @@ function readWater(probe: SimulatedProbe, args: Fields): Water | 'tank' | undefi
   const given = args.raw('water');
   if (!isRecord(given)) return args.choice('water', ['tank'] as const);
   const present = probe.water();
-  const takesOxygenAsSaturation = 'saturation' in present && probe.type !== 'custom';
+  const takesOxygenAsSaturation = 'saturation' in present && !(probe instanceof CustomProbe);
   const names = [...Object.keys(present), ...(takesOxygenAsSaturation ? ['oxygen'] : [])];
   const fields = new Fields(given, 'BAD_INPUT');
   const water: Water = {};

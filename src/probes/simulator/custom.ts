@@ -1,7 +1,8 @@
-import { type TwinReply, ILLEGAL_ADDRESS, ILLEGAL_FUNCTION, readAnswer, SimulatedProbe, type Variant } from './probe';
+import type { WrittenProfile as Profile } from '../devices/custom/profile';
+import { type TwinReply, ILLEGAL_ADDRESS, ILLEGAL_FUNCTION, readAnswer, SimulatedProbe } from './probe';
 import { FISH_TANK, type Tank, type Water } from './water';
 
-/** The raw numbers that each type holds. */
+/** The raw numbers that each type can have. */
 const RANGES = {
   int16: [-0x8000, 0x7fff],
   uint16: [0, 0xffff],
@@ -11,25 +12,7 @@ const RANGES = {
 };
 const MOST_DECIMALS = 3;
 
-interface Value {
-  name: string;
-  register: number;
-  type: keyof typeof RANGES;
-  order?: string;
-  scale?: number;
-  offset?: number;
-  unit?: string;
-  decimalsAt?: number;
-  min?: number;
-  max?: number;
-}
-
-interface Profile {
-  table?: string;
-  values: Value[];
-  status?: { register: number; mask?: number; ok?: number[] };
-  reads?: { register: number; count: number }[];
-}
+type Value = Profile['values'][number];
 
 function wordsOf({ type }: Value): number {
   return type.endsWith('16') ? 1 : 2;
@@ -66,14 +49,16 @@ function encode(value: Value, raw: number): Buffer {
   return Buffer.from(letters.map((letter) => bytes['ABCD'.indexOf(letter)]));
 }
 
-/** Any plain Modbus probe. It has the registers of the variant's `profile`, which is JSON, and refuses all others. */
+/** Any plain Modbus probe. It has the registers of its profile, and refuses all others. */
 export class CustomProbe extends SimulatedProbe {
-  readonly type = 'custom';
   private readonly profile: Profile;
 
-  constructor(address: number, variant: Variant) {
-    const profile = JSON.parse(variant.profile ?? '{"values":[]}') as Profile;
-    super(address, variant, 1.5, Object.fromEntries(profile.values.map((value) => [value.name, tankFor(value)])));
+  constructor(
+    address: number,
+    readonly type: string,
+    profile: Profile,
+  ) {
+    super(address, {}, 1.5, Object.fromEntries(profile.values.map((value) => [value.name, tankFor(value)])));
     this.profile = profile;
     if (profile.status) this.hasFault = false;
   }

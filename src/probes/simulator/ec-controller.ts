@@ -1,5 +1,5 @@
 import { practicalSalinity, resistivity, totalDissolvedSolids } from '../../common/water/conductivity';
-import { type Quantity, unitFactor } from '../../common/water/units';
+import { type QuantityName, unitFactor } from '../../common/quantities';
 import { type TwinReply, ILLEGAL_ADDRESS, readAnswer, SimulatedProbe, type Variant } from './probe';
 import type { Water } from './water';
 
@@ -48,7 +48,7 @@ export class EcController extends SimulatedProbe {
 
   private shown(conductivity: number): number {
     const display = DISPLAYS[this.measures];
-    return display.of(conductivity) * unitFactor(this.measures as Quantity, display.unit, this.unit);
+    return display.of(conductivity) * unitFactor(this.measures as QuantityName, display.unit, this.unit);
   }
 
   /** Every display rises or falls steadily with conductivity, so halving the range inverts any of them. */

@@ -1,3 +1,5 @@
+import type { WrittenProfile } from '../devices/custom/profile';
+import { PROFILE_MODELS } from '../devices/models';
 import { AQUALABO, AqualaboProbe } from './aqualabo';
 import { ConductivityProbe } from './conductivity';
 import { CustomProbe } from './custom';
@@ -32,5 +34,7 @@ export const TWINS: Readonly<Record<string, Twin>> = {
   ...family(YosemitechModelProbe, YOSEMITECH),
   'yosemitech-sonde': (address, variant) => new Sonde(address, variant),
   ...family(AqualaboProbe, AQUALABO),
-  custom: (address, variant) => new CustomProbe(address, variant),
+  ...family(CustomProbe, Object.fromEntries(PROFILE_MODELS.map(({ id, profile }) => [id, profile]))),
+  custom: (address, { profile = '{"values":[]}' }) =>
+    new CustomProbe(address, 'custom', JSON.parse(profile) as WrittenProfile),
 };

@@ -1,6 +1,7 @@
-import { type Preset, PRESETS } from '../../../probes/devices/custom/presets';
+import { PRESETS } from '../../../probes/devices/custom/presets';
+import type { Preset } from '../../../probes/devices/models/model';
+import { describeEvidence, describeFactorySettings } from '../../../probes/devices/origin';
 import { isBlank } from '../../../common/fields';
-import { restsOn } from '../evidence';
 import type { Form } from '../form';
 import { isVariable, placeholderFor } from '../settings';
 import { asText, button, element } from '../text';
@@ -11,7 +12,7 @@ import { faultIn } from './fault';
 import { ProfileRows } from './rows';
 import { sayOfProfile } from './text';
 
-/** Edits the setting `profile`, as rows or as JSON. The setting's hidden input holds the text that is saved. */
+/** Edits the setting `profile`, as rows or as JSON. The setting's hidden input contains the text that is saved. */
 export class ProfileForm {
   private readonly presets = element('select', 'wq-presets').attr('aria-label', sayOfProfile('preset'));
   private readonly toggle = button('wq-toggle', '', () => this.show(this.rows ? 'json' : 'rows'));
@@ -85,10 +86,12 @@ export class ProfileForm {
     };
     replaceWith(new Draft({ ...preset.profile }).toText());
     this.presets.val('');
+    const { factory, notes = [], evidence } = preset;
     const bus = busOf(this.form)?.settings;
     const speed = bus && parseNumber(isBlank(bus.baudRate) ? placeholderFor('wq-bus', 'baudRate', bus) : bus.baudRate);
-    const otherSpeed = speed !== undefined && speed !== preset.baudRate && sayOfProfile('otherSpeed', { speed });
-    const parts = [sayOfProfile('comesAs', preset), otherSpeed, preset.note, restsOn(preset.evidence)];
+    const otherSpeed =
+      factory && speed !== undefined && speed !== factory.baudRate && sayOfProfile('otherSpeed', { speed });
+    const parts = [factory && describeFactorySettings(factory), otherSpeed, ...notes, describeEvidence(evidence)];
     this.notice.text(`${parts.filter(Boolean).join(' ')} `);
     if (isBlank(before)) return;
     this.notice.append(button('red-ui-button-small wq-undo', sayOfProfile('undo'), () => replaceWith(before)));

@@ -1,6 +1,6 @@
 import { shortestFloat32, significant } from '../../../common/numbers';
 import { BYTE_ORDERS, type ByteOrder, type Profile, type ProfileValue, type ValueType, wordsIn } from './profile';
-import { readHolding } from './reads';
+import { readContaining } from './reads';
 
 /** The words of each reply, in the order of a profile's `reads`. */
 export type Replies = readonly (readonly number[])[];
@@ -9,7 +9,7 @@ export interface Decoded {
   name: string;
   unit: string;
   words: number[];
-  /** Not finite if the words hold no number. */
+  /** Not finite if the words contain no number. */
   value: number;
   problem?: 'absent' | 'not-a-number' | 'out-of-range';
 }
@@ -53,7 +53,7 @@ function scaled({ scale, offset }: ProfileValue, raw: number, decimals: number):
 }
 
 function wordsAt({ reads }: Profile, replies: Replies, register: number, count: number): number[] {
-  const read = readHolding(reads, register, count);
+  const read = readContaining(reads, register, count);
   const first = register - reads[read].register;
   return replies[read].slice(first, first + count);
 }

@@ -2,10 +2,11 @@ import type { Settings } from '../../../common/settings/setting';
 import { STANDARD_PRESSURE } from '../../../common/water/oxygen';
 import type { Device, Driver } from '../device';
 import { type Flag, Measurement } from '../measurement';
-import { driverOf, type Quantity } from '../quantities';
+import { driverOf, type ValueSpec } from '../values';
 import { calibrationOf } from './calibration';
 import { type Decoded, decodeStatus, decodeValue, type Replies } from './decode';
 import type { Profile } from './profile';
+import type { ProfileModel } from '../models/model';
 import { readProfile } from './read-profile';
 import { readWords } from './read-words';
 
@@ -38,9 +39,9 @@ function judge(profile: Profile, replies: Replies): Measurement {
 
 function driverFor(profile: Profile): Driver {
   const { values, quantity } = profile;
-  const quantities = values.map((value): [string, Quantity] => {
+  const quantities = values.map((value): [string, ValueSpec] => {
     const { name, unit, min = -Infinity, max = Infinity } = value;
-    // The limits hold for the corrected value too.
+    // The limits apply to the corrected value too.
     const limits = { usual: [min, max], possible: [min, max] } as const;
     return [name, { unit, limits, calibration: calibrationOf(profile, value) }];
   });
@@ -51,21 +52,30 @@ function driverFor(profile: Profile): Driver {
   return first.siblings?.().find(({ headline }) => headline === quantity) ?? first;
 }
 
-export const custom: Device = {
+const readByProfile = {
   type: 'probe',
-  model: 'custom',
-  label: 'Custom profile',
-  evidence: [],
-  settings: SETTINGS,
   // Many such probes round, so equal values are usual.
   stuckAfter: 0,
   interval: 10,
   warmup: 0,
   refresh: 1,
   compensations: [],
-  configure: (settings) => driverFor(readProfile(settings.raw('profile'))),
   async info(endpoint, memory, driver) {
     await driver.sample(endpoint, { pressure: STANDARD_PRESSURE, salinity: 0 }, memory);
     return {};
   },
+} satisfies Partial<Device>;
+
+export const custom: Device = {
+  ...readByProfile,
+  model: 'custom',
+  label: 'Custom profile',
+  evidence: [],
+  settings: SETTINGS,
+  configure: (settings) => driverFor(readProfile(settings.raw('profile'))),
 };
+
+export function deviceOfModel({ id, label, evidence, factory, warmup = 0, profile }: ProfileModel): Device {
+  const configure = (): Driver => driverFor(readProfile(profile));
+  return { ...readByProfile, model: id, label, evidence, factory, warmup, settings: {}, configure };
+}

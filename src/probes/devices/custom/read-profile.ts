@@ -17,7 +17,7 @@ import {
 } from './profile';
 import { ProfileError, ProfilePart } from './profile-part';
 import { parseProfileText } from './profile-text';
-import { planReads, readHolding } from './reads';
+import { planReads, readContaining } from './reads';
 
 const PROFILE_KEYS = ['table', 'values', 'quantity', 'status', 'reads'];
 const VALUE_KEYS = 'name register type order scale offset unit decimalsAt absent min max'.split(' ');
@@ -129,7 +129,7 @@ function readRead(given: unknown, row: number): Read {
 }
 
 function requireRead(part: ProfilePart, field: string, reads: Read[], register: number, count: number): void {
-  if (readHolding(reads, register, count) >= 0) return;
+  if (readContaining(reads, register, count) >= 0) return;
   const both = count > 1 ? ` together with ${register + 1}` : '';
   part.refuse(field, `none of reads holds ${field} ${register}${both}.`);
 }
@@ -139,7 +139,7 @@ function refuseStraddling(part: ProfilePart, value: ProfileValue, values: Profil
   const { register, type } = value;
   const other = values.find((each) => wordsIn(each.type) === 2 && each.register + 1 === register);
   if (!other || (other.type !== 'float32' && wordsIn(type) === 1)) return;
-  if (reads[readHolding(reads, register, wordsIn(type))].register === register) return;
+  if (reads[readContaining(reads, register, wordsIn(type))].register === register) return;
   const why = `is the second half of ${other.name}: ${other.type} takes two registers.`;
   part.refuse(
     'register',

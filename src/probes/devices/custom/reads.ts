@@ -21,11 +21,11 @@ export function planReads(profile: Pick<Profile, 'values' | 'status'>): Read[] {
 }
 
 /**
- * Which read holds all of these registers, or -1. One that begins with them comes first, since some probes number their
+ * Which read contains all of these registers, or -1. One that begins with them comes first, since some probes number their
  * values rather than their words.
  */
-export function readHolding(reads: readonly Read[], register: number, count: number): number {
-  const holds = (read: Read): boolean => read.register <= register && register + count <= read.register + read.count;
-  const own = reads.findIndex((read) => read.register === register && holds(read));
-  return own >= 0 ? own : reads.findIndex(holds);
+export function readContaining(reads: readonly Read[], register: number, count: number): number {
+  const contains = (read: Read): boolean => read.register <= register && register + count <= read.register + read.count;
+  const own = reads.findIndex((read) => read.register === register && contains(read));
+  return own >= 0 ? own : reads.findIndex(contains);
 }

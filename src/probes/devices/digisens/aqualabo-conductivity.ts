@@ -2,12 +2,12 @@ import { readSettings } from '../../../common/settings/read';
 import type { Settings } from '../../../common/settings/setting';
 import { rescale } from '../../../common/numbers';
 import { practicalSalinity } from '../../../common/water/conductivity';
-import { unitFactor } from '../../../common/water/units';
+import { unitFactor } from '../../../common/quantities';
 import { CONDUCTIVITY_UNIT } from '../common-settings';
 import type { Device, GainAndOffset } from '../device';
 import type { Values } from '../measurement';
-import { conductivityIn, driverOf, TEMPERATURE } from '../quantities';
-import { aqualaboModel, measure } from './family';
+import { conductivityIn, driverOf, TEMPERATURE } from '../values';
+import { AQUALABO_LINE, aqualaboModel, measure } from './family';
 
 const SETTINGS = { unit: CONDUCTIVITY_UNIT } as const satisfies Settings;
 
@@ -35,6 +35,7 @@ export const aqualaboConductivity: Device = {
   model: 'aqualabo-conductivity',
   label: 'Aqualabo C4E conductivity',
   evidence: ['manual'],
+  factory: { ...AQUALABO_LINE, address: 30 },
   kinds: { C4E: {} },
   settings: SETTINGS,
 
@@ -43,7 +44,7 @@ export const aqualaboConductivity: Device = {
     const scale = unitFactor('conductivity', 'mS/cm', unit);
     const quantities = {
       temperature: TEMPERATURE,
-      conductivity: conductivityIn(unit, scale),
+      conductivity: conductivityIn(unit),
       salinity: { unit: 'g/kg' },
       tds: { unit: 'ppm' },
     };

@@ -1,6 +1,6 @@
 import type { Device } from '../device';
-import { driverOf, ORP, PH, POTENTIAL, TEMPERATURE } from '../quantities';
-import { aqualaboModel, measure } from './family';
+import { calibrated, driverOf, TEMPERATURE, uncalibrated } from '../values';
+import { AQUALABO_LINE, aqualaboModel, measure } from './family';
 
 const PLAN = {
   fields: { temperature: 0, ph: 1, orp: 2, potential: 3 },
@@ -10,7 +10,7 @@ const PLAN = {
 } as const;
 
 const driver = driverOf(
-  { temperature: TEMPERATURE, ph: PH, orp: ORP, potential: POTENTIAL },
+  { temperature: TEMPERATURE, ph: calibrated('ph'), orp: calibrated('orp'), potential: uncalibrated('potential') },
   { sample: (endpoint, _, memory) => measure(endpoint, PLAN, memory) },
 );
 
@@ -19,6 +19,7 @@ export const aqualaboPh: Device = {
   model: 'aqualabo-ph',
   label: 'Aqualabo PHEHT pH / redox',
   evidence: ['manual'],
+  factory: { ...AQUALABO_LINE, address: 20 },
   kinds: { PHEHT: {} },
   settings: {},
   configure: () => driver,

@@ -33,6 +33,7 @@ async function info(endpoint: Endpoint, memory: ProbeMemory): ReturnType<Device[
 
 /** What Aqualabo's DIGISENS probes have in common, and JUMO's ecoLine with them. */
 export const digisens = {
+  factory: { baudRate: 9600 },
   interval: 10,
   warmup: 0,
   refresh: 1,
@@ -44,6 +45,8 @@ export const digisens = {
   trustSerialFor: 600,
   info,
 } satisfies Partial<Device>;
+
+export const AQUALABO_LINE = { baudRate: 9600, stopBits: 2 } as const;
 
 /** What the Aqualabo models of `wq-probe` have in common. */
 export const aqualaboModel = {

@@ -5,7 +5,7 @@ import { oxygenSolubility } from '../../../common/water/oxygen';
 import { UNIT } from '../common-settings';
 import type { Compensation, Device, Driver, ProbeMemory } from '../device';
 import type { Measurement } from '../measurement';
-import { driverOf, OXYGEN, saturation, TEMPERATURE } from '../quantities';
+import { calibrated, driverOf, TEMPERATURE, uncalibrated } from '../values';
 import { isConsistent, isIgnored, writeCompensation } from './compensation';
 import { digisens, measure, QUIET_BUS } from './family';
 
@@ -70,7 +70,7 @@ export const jumoOxygen: Device = {
     const settings = readSettings(SETTINGS, fields);
     const { unit, quietBus } = settings;
     return driverOf(
-      { temperature: TEMPERATURE, saturation: saturation(1), oxygen: { ...OXYGEN, unit } },
+      { temperature: TEMPERATURE, saturation: calibrated('saturation'), oxygen: { ...uncalibrated('oxygen'), unit } },
       {
         variant: { unit, quietBus: String(quietBus) },
         headline: 'oxygen',

@@ -2,7 +2,7 @@ import { readSettings } from '../../../common/settings/read';
 import type { Settings } from '../../../common/settings/setting';
 import { UNIT } from '../common-settings';
 import type { Device } from '../device';
-import { calibratedWith, driverOf, type Quantity, TEMPERATURE, TURBIDITY } from '../quantities';
+import { calibrated, driverOf, TEMPERATURE, type ValueSpec } from '../values';
 import { digisens, measure, QUIET_BUS } from './family';
 
 const SETTINGS = {
@@ -10,9 +10,9 @@ const SETTINGS = {
   quietBus: QUIET_BUS,
 } as const satisfies Settings;
 
-const FORMAZIN: Quantity = {
+const FORMAZIN: ValueSpec = {
   // Formazin defines both units, so one correction serves both.
-  ...calibratedWith(TURBIDITY, { ownUnit: 'NTU' }),
+  ...calibrated('turbidity', { ownUnit: 'NTU' }),
   limits: { usual: [0, 10_000], possible: [-100, 100_000] },
 };
 

@@ -1,9 +1,8 @@
 import type { Device } from '../device';
-import { ALGAE } from '../quantities';
 import { optical, readWithoutFlag } from './optical';
 
 export const algae: Device = {
-  ...optical({ name: 'algae', quantity: ALGAE, noWiperOn: 'YL61', read: readWithoutFlag }),
+  ...optical({ name: 'algae', noWiperOn: 'YL61', read: readWithoutFlag }),
   model: 'yosemitech-algae',
   label: 'Yosemitech blue-green algae',
   evidence: ['field'],

@@ -1,7 +1,7 @@
 import type { Endpoint } from '../../../line/master/endpoint';
 import type { Device, ProbeMemory } from '../device';
 import { Measurement, notReady } from '../measurement';
-import { concentration, driverOf, keptIn, PH, TEMPERATURE } from '../quantities';
+import { calibrated, driverOf, TEMPERATURE, uncalibrated } from '../values';
 import { yosemitechModel } from './model';
 import { flashBlock, MEASUREMENT, readFloats, TEMPERATURE_ALONE, USER_CALIBRATION } from './protocol';
 import { wiperAt, WIPER_SETTINGS } from './wiper';
@@ -12,13 +12,13 @@ const NITROGEN_CALIBRATION = flashBlock(0x3400, 2);
 const NITROGEN_ZERO = new Zero(NITROGEN_CALIBRATION, 5);
 const PH_ZERO = new Zero(USER_CALIBRATION, 5);
 
-const QUANTITIES = {
+const VALUES = {
   temperature: TEMPERATURE,
-  ammoniumNitrogen: keptIn(NITROGEN_CALIBRATION, concentration('mg/L', 100, 0.02)),
-  ammonium: keptIn(flashBlock(0x3600, 2), concentration('mg/L', 130, 0.02)),
-  potassium: { ...concentration('mg/L', 1000, 0.1), calibration: undefined },
+  ammoniumNitrogen: calibrated('ammoniumNitrogen', { flash: NITROGEN_CALIBRATION }),
+  ammonium: calibrated('ammonium', { flash: flashBlock(0x3600, 2) }),
+  potassium: uncalibrated('potassium'),
   // Its manual gives the ions only for this range.
-  ph: keptIn(USER_CALIBRATION, { ...PH, limits: { usual: [4, 10], possible: [-10, 25] } }),
+  ph: { ...calibrated('ph', { flash: USER_CALIBRATION }), limits: { usual: [4, 10], possible: [-10, 25] } as const },
 };
 
 async function sample(endpoint: Endpoint, _: unknown, memory: ProbeMemory): Promise<Measurement> {
@@ -45,5 +45,5 @@ export const ammonium: Device = {
   warmup: 20,
   refresh: 1.5,
   wiper,
-  configure: (settings) => driverOf(QUANTITIES, { sample, ...wiper.keeping(settings) }),
+  configure: (settings) => driverOf(VALUES, { sample, ...wiper.keeping(settings) }),
 };

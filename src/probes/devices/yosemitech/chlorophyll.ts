@@ -1,9 +1,8 @@
 import type { Device } from '../device';
-import { CHLOROPHYLL } from '../quantities';
 import { optical, readWithFlag } from './optical';
 
 export const chlorophyll: Device = {
-  ...optical({ name: 'chlorophyll', quantity: CHLOROPHYLL, read: readWithFlag }),
+  ...optical({ name: 'chlorophyll', read: readWithFlag }),
   model: 'yosemitech-chlorophyll',
   label: 'Yosemitech chlorophyll',
   evidence: ['manual', 'field'],

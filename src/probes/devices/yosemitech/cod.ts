@@ -3,7 +3,6 @@ import { decodeFloats } from '../../../line/modbus/floats';
 import { readRegisters } from '../../../line/modbus/requests';
 import type { Device, ProbeMemory } from '../device';
 import { readOptional } from '../optional-read';
-import { concentration, TURBIDITY } from '../quantities';
 import { serialQuestion } from './identity';
 import { optical, readWithFlag } from './optical';
 
@@ -19,9 +18,8 @@ async function readTurbidity(endpoint: Endpoint, memory: ProbeMemory): Promise<n
 export const cod: Device = {
   ...optical({
     name: 'cod',
-    quantity: concentration('mg/L', 1000, 0.2),
     read: readWithFlag,
-    extra: { name: 'turbidity', quantity: TURBIDITY, read: readTurbidity },
+    extra: { name: 'turbidity', read: readTurbidity },
   }),
   model: 'yosemitech-cod',
   label: 'Yosemitech COD',

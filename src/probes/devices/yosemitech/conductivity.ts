@@ -5,11 +5,11 @@ import { readSettings } from '../../../common/settings/read';
 import type { Settings } from '../../../common/settings/setting';
 import { rescale } from '../../../common/numbers';
 import { practicalSalinity, resistivity, totalDissolvedSolids } from '../../../common/water/conductivity';
-import { unitFactor } from '../../../common/water/units';
+import { unitFactor } from '../../../common/quantities';
 import { CONDUCTIVITY_UNIT, MEASURES } from '../common-settings';
 import type { Device, Driver, ProbeMemory } from '../device';
 import { Measurement } from '../measurement';
-import { type CalibratedQuantity, calibratedWith, conductivityIn, driverOf, keptIn, TEMPERATURE } from '../quantities';
+import { calibrated, conductivityIn, driverOf, TEMPERATURE, type ValueSpec } from '../values';
 import { MEASUREMENT, USER_CALIBRATION, yosemitech } from './protocol';
 import { commandRequest, STOP } from './start-stop';
 import { Zero } from './zero';
@@ -39,8 +39,10 @@ const START = 0x1c00;
 const ZEROS_AFTER_POWER_UP = 2300;
 const ZERO = new Zero(USER_CALIBRATION, 15);
 
-const SALINITY: CalibratedQuantity = {
-  ...calibratedWith(conductivityIn('ppt', 1), { ownUnit: 'ppt', flash: USER_CALIBRATION }),
+// The probe is the same conductivity cell, so the rules for mS/cm serve for ppt too.
+const SALINITY: ValueSpec = {
+  ...calibrated('conductivity', { flash: USER_CALIBRATION }),
+  unit: 'ppt',
   limits: { usual: [-Infinity, 400], possible: [-100, 1000] },
 };
 
@@ -69,7 +71,7 @@ function measuringConductivity(unit: string, tdsFactor: number): Driver {
   const scale = unitFactor('conductivity', 'mS/cm', unit);
   const quantities = {
     temperature: TEMPERATURE,
-    conductivity: keptIn(USER_CALIBRATION, conductivityIn(unit, scale)),
+    conductivity: conductivityIn(unit, { flash: USER_CALIBRATION }),
     tds: { unit: 'mg/L' },
     salinity: { unit: 'PSU' },
     resistivity: { unit: 'Ω·cm' },

@@ -1,26 +1,14 @@
 import { rescale } from '../../../common/numbers';
 import type { Device } from '../device';
 import { Measurement } from '../measurement';
-import { type CalibratedQuantity, driverOf, TEMPERATURE } from '../quantities';
+import { calibrated, driverOf, TEMPERATURE } from '../values';
 import { yosemitechModel } from './model';
 import { MEASUREMENT, readFloats, TEMPERATURE_ALONE } from './protocol';
 import { judgeZero } from './zero';
 
 // Whether the probe applies K and B is unconfirmed, so the correction stays on the host.
-const DEPTH: CalibratedQuantity = {
-  unit: 'm',
-  limits: { usual: [-0.5, 100], possible: [-11, 1000] },
-  calibration: {
-    onePointSets: 'offset',
-    band: { absolute: 0.005, relative: 0.002 },
-    tolerance: { absolute: 0.02, relative: 0.01 },
-    offset: { max: 1 },
-    references: { min: 0 },
-  },
-};
-
 const driver = driverOf(
-  { temperature: TEMPERATURE, depth: DEPTH },
+  { temperature: TEMPERATURE, depth: calibrated('depth') },
   {
     async sample(endpoint, _, memory) {
       let [, millimetres] = await readFloats(endpoint, MEASUREMENT, 3);

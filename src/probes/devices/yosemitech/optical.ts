@@ -1,8 +1,9 @@
 import type { Endpoint } from '../../../line/master/endpoint';
 import { decodeFloats } from '../../../line/modbus/floats';
+import type { QuantityName } from '../../../common/quantities';
 import type { Device, ProbeMemory } from '../device';
 import { Measurement } from '../measurement';
-import { type CalibratedQuantity, driverOf, keptIn, type Quantity, TEMPERATURE } from '../quantities';
+import { calibrated, driverOf, TEMPERATURE, uncalibrated } from '../values';
 import { yosemitechModel } from './model';
 import { MEASUREMENT, USER_CALIBRATION } from './protocol';
 import { startAndStop } from './start-stop';
@@ -10,16 +11,14 @@ import { wiperAt, WIPER_SETTINGS } from './wiper';
 import { judgeZero, Zero } from './zero';
 
 interface Optical {
-  name: string;
-  quantity: CalibratedQuantity;
+  name: QuantityName;
   /** The code of the kind that is built without a wiper. */
   noWiperOn?: string;
   /** The temperature and the value, and the brush's flag byte if the probe has one. */
   read: (endpoint: Endpoint, memory: ProbeMemory) => Promise<Buffer>;
   /** A further value, if the probe gives it. */
   extra?: {
-    name: string;
-    quantity: Quantity;
+    name: QuantityName;
     read(endpoint: Endpoint, memory: ProbeMemory): Promise<number | undefined>;
   };
 }
@@ -30,7 +29,6 @@ export const readWithoutFlag = (endpoint: Endpoint): Promise<Buffer> => endpoint
 /** The probes that measure with light through a window, which most of them can wipe. */
 export function optical({
   name,
-  quantity,
   noWiperOn,
   read,
   extra,
@@ -39,8 +37,8 @@ export function optical({
   const zero = new Zero(USER_CALIBRATION, Infinity);
   const quantities = {
     temperature: TEMPERATURE,
-    [name]: keptIn(USER_CALIBRATION, quantity),
-    ...(extra && { [extra.name]: { ...extra.quantity, calibration: undefined } }),
+    [name]: calibrated(name, { flash: USER_CALIBRATION }),
+    ...(extra && { [extra.name]: uncalibrated(extra.name) }),
   };
 
   async function readMain(endpoint: Endpoint, memory: ProbeMemory): Promise<Measurement> {

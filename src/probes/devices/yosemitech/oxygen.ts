@@ -2,10 +2,11 @@ import type { Endpoint } from '../../../line/master/endpoint';
 import { readSettings } from '../../../common/settings/read';
 import type { Settings } from '../../../common/settings/setting';
 import { rescale } from '../../../common/numbers';
+import { QUANTITIES } from '../../../common/quantities';
 import { oxygenSolubility } from '../../../common/water/oxygen';
 import type { Device, ProbeMemory } from '../device';
 import { Measurement, notReady } from '../measurement';
-import { driverOf, keptIn, type Quantity, saturation, SATURATION_LIMITS } from '../quantities';
+import { calibrated, driverOf, scaledRules, type ValueSpec } from '../values';
 import { MEASUREMENT, readFloats, USER_CALIBRATION, writeFloats, yosemitech } from './protocol';
 import { startAndStop } from './start-stop';
 import { Zero } from './zero';
@@ -29,7 +30,9 @@ const LARGEST_FRACTION = 5;
 const ZERO = new Zero(USER_CALIBRATION, Infinity);
 
 // The solubility formula goes astray beyond these.
-const TEMPERATURE: Quantity = { unit: '°C', limits: { usual: [-5, 50], possible: [-50, 95] } };
+const WATER_TEMPERATURE: ValueSpec = { unit: '°C', limits: { usual: [-5, 50], possible: [-50, 95] } };
+
+const AS_FRACTION = { ...scaledRules(QUANTITIES.saturation.calibration, 0.01), ownUnit: 'fraction', scale: 100 };
 
 /** Judging each value alone would turn a fall to 1 % into a healthy 100 %, so one percentage marks the probe. */
 async function addFraction(
@@ -38,7 +41,7 @@ async function addFraction(
   endpoint: Endpoint,
   memory: ProbeMemory,
 ): Promise<Measurement> {
-  if (raw > LARGEST_FRACTION && raw <= SATURATION_LIMITS.possible[1] && !memory.has(REPORTS_PERCENT)) {
+  if (raw > LARGEST_FRACTION && raw <= QUANTITIES.saturation.limits.possible[1] && !memory.has(REPORTS_PERCENT)) {
     // The mark lasts, so it must not come from another probe's value.
     const identity = await yosemitech.identify?.(endpoint, memory);
     await endpoint.confirmReplies();
@@ -68,8 +71,8 @@ export const oxygen: Device = {
     const { scale } = readSettings(SETTINGS, settings);
     const isFraction = scale === 'fraction';
     const quantities = {
-      temperature: TEMPERATURE,
-      saturation: keptIn(USER_CALIBRATION, saturation(isFraction ? 100 : 1)),
+      temperature: WATER_TEMPERATURE,
+      saturation: calibrated('saturation', { flash: USER_CALIBRATION, ...(isFraction && AS_FRACTION) }),
       oxygen: { unit: 'mg/L' },
     };
     return driverOf(quantities, {

@@ -3,7 +3,7 @@ import type { Settings } from '../../../common/settings/setting';
 import { MEASURES } from '../common-settings';
 import type { Device, Driver } from '../device';
 import { Measurement, notReady } from '../measurement';
-import { calibratedWith, driverOf, keptIn, ORP, PH, POTENTIAL, TEMPERATURE } from '../quantities';
+import { calibrated, driverOf, TEMPERATURE, uncalibrated } from '../values';
 import { buffers } from './ph-buffers';
 import { flashBlock, readFloats, TEMPERATURE_ALONE, USER_CALIBRATION, yosemitech } from './protocol';
 import { Zero } from './zero';
@@ -20,7 +20,11 @@ const PH_ZERO = new Zero(USER_CALIBRATION, 5);
 const MILLIVOLT_ZERO = new Zero(ORP_CALIBRATION, Infinity);
 
 const measuringPh: Driver = driverOf(
-  { temperature: TEMPERATURE, ph: calibratedWith(PH, { flash: USER_CALIBRATION, buffers }), potential: POTENTIAL },
+  {
+    temperature: TEMPERATURE,
+    ph: calibrated('ph', { flash: USER_CALIBRATION, buffers }),
+    potential: uncalibrated('potential'),
+  },
   {
     variant: { measures: 'ph' },
     siblings: () => [measuringOrp],
@@ -39,7 +43,7 @@ const measuringPh: Driver = driverOf(
 );
 
 const measuringOrp: Driver = driverOf(
-  { temperature: TEMPERATURE, orp: keptIn(ORP_CALIBRATION, ORP) },
+  { temperature: TEMPERATURE, orp: calibrated('orp', { flash: ORP_CALIBRATION }) },
   {
     variant: { measures: 'orp' },
     siblings: () => [measuringPh],

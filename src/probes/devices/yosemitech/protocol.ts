@@ -55,6 +55,7 @@ type Common = Pick<
 /** What all Yosemitech probes have in common. */
 export const yosemitech: Common = {
   settings: {},
+  factory: { baudRate: 9600 },
   interval: 10,
   compensations: [],
   hasSerialNumber: true,

@@ -6,8 +6,7 @@ import type { Settings } from '../../../common/settings/setting';
 import type { Device, ProbeMemory } from '../device';
 import { Measurement, notReady, type Values } from '../measurement';
 import { readOptional } from '../optional-read';
-import { ALGAE, CHLOROPHYLL, concentration, conductivityIn, driverOf, ORP, OXYGEN } from '../quantities';
-import { PH, TEMPERATURE, TURBIDITY } from '../quantities';
+import { calibrated, driverOf, TEMPERATURE } from '../values';
 import { identifyAt, serialQuestion, SONDE_SERIAL_NUMBER } from './identity';
 import { yosemitechModel } from './model';
 import { readFloats } from './protocol';
@@ -15,13 +14,13 @@ import { wiperAt, WIPER_SETTINGS } from './wiper';
 
 /** Each with its own register, and its place in the manual's block. The sonde has no K and B, so the host corrects. */
 const SENSORS = {
-  oxygen: { register: 0x2601, place: 0, quantity: { ...concentration('mg/L', 100, 0.04), ...OXYGEN } },
-  turbidity: { register: 0x2602, place: 1, quantity: TURBIDITY },
-  conductivity: { register: 0x2603, place: 2, quantity: conductivityIn('mS/cm', 1) },
-  ph: { register: 0x2604, place: 3, quantity: PH },
-  orp: { register: 0x260b, place: 5, quantity: ORP },
-  chlorophyll: { register: 0x260c, place: 6, quantity: CHLOROPHYLL },
-  algae: { register: 0x260e, place: 7, quantity: ALGAE },
+  oxygen: { register: 0x2601, place: 0 },
+  turbidity: { register: 0x2602, place: 1 },
+  conductivity: { register: 0x2603, place: 2 },
+  ph: { register: 0x2604, place: 3 },
+  orp: { register: 0x260b, place: 5 },
+  chlorophyll: { register: 0x260c, place: 6 },
+  algae: { register: 0x260e, place: 7 },
 };
 const THERMOMETER = { register: 0x2606, place: 4 };
 const BLOCK = 0x2601;
@@ -128,7 +127,7 @@ export const sonde: Device = {
   wiper,
   configure(settings) {
     const { fitted } = readSettings(SETTINGS, settings);
-    const quantities = Object.fromEntries(fitted.map((name) => [name, SENSORS[name].quantity]));
+    const quantities = Object.fromEntries(fitted.map((name) => [name, calibrated(name)]));
     return driverOf(
       { temperature: TEMPERATURE, ...quantities },
       {

@@ -2,7 +2,6 @@ import type { Endpoint } from '../../../line/master/endpoint';
 import { readRegisters } from '../../../line/modbus/requests';
 import type { Device, ProbeMemory } from '../device';
 import { readOptional } from '../optional-read';
-import { TURBIDITY } from '../quantities';
 import { optical, readWithFlag, readWithoutFlag } from './optical';
 import { MEASUREMENT } from './protocol';
 
@@ -19,7 +18,7 @@ async function read(endpoint: Endpoint, memory: ProbeMemory): Promise<Buffer> {
 }
 
 export const turbidity: Device = {
-  ...optical({ name: 'turbidity', quantity: TURBIDITY, noWiperOn: WITHOUT_WIPER, read }),
+  ...optical({ name: 'turbidity', noWiperOn: WITHOUT_WIPER, read }),
   model: 'yosemitech-turbidity',
   label: 'Yosemitech turbidity',
   evidence: ['manual', 'field'],
