@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { listOf, type NamedSetting, type NodeDeclaration } from '../src/browser/editor/declaration';
-import { FLAG_WORDS } from '../src/browser/page/words';
+import { FLAG_MESSAGES } from '../src/browser/page/messages';
 import { SECONDS } from '../src/common/settings/setting';
 import { MODEL } from '../src/probes/devices/catalogue';
 import { PROFILE_MODELS } from '../src/probes/devices/models';
@@ -69,7 +69,9 @@ const GENERATED: Partial<Record<string, (node: NodeDeclaration, attributes: Attr
       return `${modelPart(node, id)}\n<p>It reports ${values.join(', ')}. ${escaped(notes.join(' '))}</p>`;
     }).join('\n'),
   flags() {
-    const entries = Object.entries(FLAG_WORDS).map(([flag, words]) => `<dt>${flag}</dt><dd>${words.join('. ')}</dd>`);
+    const entries = Object.entries(FLAG_MESSAGES).map(
+      ([flag, words]) => `<dt>${flag}</dt><dd>${words.join('. ')}</dd>`,
+    );
     return `<h3>Flags</h3>\n<dl class="message-properties">\n${entries.join('\n')}\n</dl>`;
   },
 };

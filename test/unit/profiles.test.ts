@@ -140,7 +140,7 @@ describe('a custom profile', () => {
       [{ values: spaced(17, 2) }, /17 reads/],
       [{ values: [LEVEL], table: 'coils' }, /table must be/],
       [{ values: [LEVEL], quantity: 'flow' }, /quantity must be one of level/],
-      [{ values: [LEVEL], reads: [{ register: 1, count: 2 }] }, /"level".*none of reads holds register 0/],
+      [{ values: [LEVEL], reads: [{ register: 1, count: 2 }] }, /"level".*none of reads contains register 0/],
       [{ values: [LEVEL], reads: [{ register: 0, count: 126 }] }, /read 1: count/],
       [{ values: [LEVEL], status: { register: 1, mask: 1, ok: [2] } }, /status: ok 2 can never/],
       [{ values: spaced(2, 1).map((value) => ({ ...value, type: 'float32' })) }, /second half of v0/],

@@ -49,6 +49,7 @@ export const MODEL: ChoiceSetting = {
   kind: 'choice',
   label: 'Model',
   icon: 'list',
+  hint: 'If your probe is not in the list, choose the custom profile.',
   choices: MODELS.map(({ model = '' }) => model),
   names: Object.fromEntries(MODELS.map(({ model = '', label }) => [model, label])),
   about: Object.fromEntries(

@@ -130,6 +130,8 @@ export interface Device {
   evidence: readonly Evidence[];
   /** Left out if it is not known. */
   factory?: FactorySettings;
+  /** Its supply in words, if that is known. */
+  power?: string;
   /** Its own, beside those of every sensor node and its compensations. */
   settings: Settings;
   /** Seconds, if not the usual default. */
@@ -152,7 +154,7 @@ export interface Device {
   hasSerialNumber?: boolean;
   /** A probe that turns out to have no identity is not asked again until it has been away. */
   mayLackIdentity?: boolean;
-  /** Seconds for which a serial number is trusted while the values hold steady, if not the usual minute. */
+  /** Seconds for which a serial number is trusted while the values stay steady, if not the usual minute. */
   trustSerialFor?: number;
   /** It follows `identify`. One of the two always asks the probe something, so that a missing one shows. */
   info(endpoint: Endpoint, memory: ProbeMemory, driver: Driver): Promise<Record<string, string | number | string[]>>;

@@ -18,13 +18,14 @@ const UNIT_CHOICES = {
 const SETTINGS = {
   measures: {
     ...MEASURES,
+    hint: 'The quantity that the controller’s display shows.',
     choices: ['conductivity', 'tds', 'salinity', 'resistivity'],
     names: { conductivity: 'Conductivity', tds: 'TDS', salinity: 'Salinity', resistivity: 'Resistivity' },
     default: 'conductivity',
   },
   unit: {
     ...UNIT,
-    hint: 'As its display shows. The controller does not send its unit, so this labels the value and converts nothing.',
+    hint: 'The unit that the controller’s display shows. The controller does not send its unit, so this only labels the value.',
     choices: [...new Set(Object.values(UNIT_CHOICES).flat())],
     narrowedBy: { setting: 'measures', choices: UNIT_CHOICES },
     isRequired: true,

@@ -24,7 +24,7 @@ export type Flag =
 
 export type Values = Partial<Record<string, number>>;
 
-/** Values, and all that is wrong with them. It holds finite numbers only. */
+/** Values, and all that is wrong with them. It contains finite numbers only. */
 export class Measurement {
   readonly values: Record<string, number> = {};
   readonly flags = new Set<Flag>();

@@ -80,7 +80,7 @@ export abstract class JumoProbe extends SimulatedProbe {
     const temperature = this.temperature();
     let status = this.statusBits;
     [temperature, ...this.measure(temperature)].forEach((value, field) => {
-      // A field that was not asked for stays pending, with whatever it held.
+      // A field that was not asked for stays pending, with whatever it contained.
       const isWanted = (running.code >> field) & 1;
       if (isWanted) this.memory.writeFloatBE(value, 2 * (STATUS + 1) + 4 * field);
       const own = field === 0 ? 0 : this.status || (running.isDisturbed ? 2 : 0);

@@ -20,7 +20,7 @@ export interface YosemitechModel {
   calibrations: Readonly<Partial<Record<string, number>>>;
   hasStart: boolean;
   wiper?: WiperRegisters;
-  /** The bytes at each register. `flag` is the word that holds the brush's flag byte. */
+  /** The bytes at each register. `flag` is the word that contains the brush's flag byte. */
   blocks(values: Water, flag: Buffer): Partial<Record<number, Buffer>>;
   /** Adds to a solution what follows from it. */
   complete?(water: Water): Water;

@@ -15,6 +15,7 @@ const SETTINGS = {
     kind: 'profile',
     label: 'Profile',
     icon: 'table',
+    hint: 'Says in which registers the probe has its values.',
     isRequired: true,
     whenMissing: 'Choose a preset, or add a value.',
   },
@@ -75,7 +76,7 @@ export const custom: Device = {
   configure: (settings) => driverFor(readProfile(settings.raw('profile'))),
 };
 
-export function deviceOfModel({ id, label, evidence, factory, warmup = 0, profile }: ProfileModel): Device {
+export function deviceOfModel({ id, label, evidence, factory, power, warmup = 0, profile }: ProfileModel): Device {
   const configure = (): Driver => driverFor(readProfile(profile));
-  return { ...readByProfile, model: id, label, evidence, factory, warmup, settings: {}, configure };
+  return { ...readByProfile, model: id, label, evidence, factory, power, warmup, settings: {}, configure };
 }

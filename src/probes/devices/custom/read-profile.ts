@@ -76,7 +76,7 @@ function readValue(part: ProfilePart): ProfileValue {
   if (decimalsAt === register || decimalsAt === end) {
     part.refuse(
       'decimalsAt',
-      `decimalsAt names the register that holds the decimal places; ${decimalsAt} holds the value.`,
+      `decimalsAt names the register that contains the decimal places; ${decimalsAt} contains the value.`,
     );
   }
   const [offset = 0, min, max] = ['offset', 'min', 'max'].map((field) => part.number(field));
@@ -131,7 +131,7 @@ function readRead(given: unknown, row: number): Read {
 function requireRead(part: ProfilePart, field: string, reads: Read[], register: number, count: number): void {
   if (readContaining(reads, register, count) >= 0) return;
   const both = count > 1 ? ` together with ${register + 1}` : '';
-  part.refuse(field, `none of reads holds ${field} ${register}${both}.`);
+  part.refuse(field, `none of reads contains ${field} ${register}${both}.`);
 }
 
 /** Numbering floats 0, 1, 2 is a common slip, and halves of two floats can make a believable number. */

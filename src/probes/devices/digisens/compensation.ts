@@ -55,7 +55,7 @@ export async function isIgnored(endpoint: Endpoint, compensation: Compensation, 
 
 const JUDGED_ABOVE = 10;
 const AGREEMENT = 0.05;
-/** In mg/L: no water holds this much at 10 % saturation. */
+/** In mg/L: no water contains this much at 10 % saturation. */
 const MOST_WHEN_LOW = 2;
 
 /** Whether the mg/L fit the saturation, at local or standard pressure, and at the measured or the written temperature. */

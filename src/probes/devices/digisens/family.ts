@@ -46,6 +46,8 @@ export const digisens = {
   info,
 } satisfies Partial<Device>;
 
+export const JUMO_POWER = '5 V for a JUMO probe. A 12 V or 24 V supply can destroy it';
+
 export const AQUALABO_LINE = { baudRate: 9600, stopBits: 2 } as const;
 
 /** What the Aqualabo models of `wq-probe` have in common. */

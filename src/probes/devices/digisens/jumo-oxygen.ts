@@ -7,7 +7,7 @@ import type { Compensation, Device, Driver, ProbeMemory } from '../device';
 import type { Measurement } from '../measurement';
 import { calibrated, driverOf, TEMPERATURE, uncalibrated } from '../values';
 import { isConsistent, isIgnored, writeCompensation } from './compensation';
-import { digisens, measure, QUIET_BUS } from './family';
+import { digisens, JUMO_POWER, measure, QUIET_BUS } from './family';
 
 const SETTINGS = {
   unit: { ...UNIT, choices: ['mg/L', 'ppm'], default: 'mg/L' },
@@ -58,6 +58,7 @@ export const jumoOxygen: Device = {
   type: 'jumo-oxygen',
   label: 'JUMO O-DO oxygen',
   evidence: ['manual'],
+  power: JUMO_POWER,
   kinds: { OPTOD: {} },
   settings: SETTINGS,
   // The membrane lasts about a million measurements.

@@ -3,7 +3,7 @@ import type { Settings } from '../../../common/settings/setting';
 import { UNIT } from '../common-settings';
 import type { Device } from '../device';
 import { calibrated, driverOf, TEMPERATURE, type ValueSpec } from '../values';
-import { digisens, measure, QUIET_BUS } from './family';
+import { digisens, JUMO_POWER, measure, QUIET_BUS } from './family';
 
 const SETTINGS = {
   unit: { ...UNIT, choices: ['NTU', 'FNU'], default: 'NTU' },
@@ -21,6 +21,7 @@ export const jumoTurbidity: Device = {
   type: 'jumo-turbidity',
   label: 'JUMO NTU turbidity',
   evidence: ['manual'],
+  power: JUMO_POWER,
   kinds: { NTU: {} },
   settings: SETTINGS,
 

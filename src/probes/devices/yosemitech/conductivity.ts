@@ -26,7 +26,7 @@ const SETTINGS = {
     kind: 'number',
     label: 'TDS factor',
     icon: 'times',
-    hint: 'TDS in mg/L is µS/cm times this.',
+    hint: 'TDS in mg/L is the conductivity in µS/cm multiplied by this factor.',
     default: 0.64,
     min: 0.1,
     max: 2,

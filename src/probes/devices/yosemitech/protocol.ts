@@ -49,7 +49,7 @@ export const versionsIfGiven: Device['info'] = async (endpoint) => {
 
 type Common = Pick<
   Device,
-  'settings' | 'interval' | 'compensations' | 'identify' | 'hasSerialNumber' | 'info' | 'writeAddress'
+  'factory' | 'settings' | 'interval' | 'compensations' | 'identify' | 'hasSerialNumber' | 'info' | 'writeAddress'
 >;
 
 /** What all Yosemitech probes have in common. */

@@ -37,7 +37,7 @@ const SETTINGS = {
     kind: 'list',
     label: 'Fitted',
     icon: 'check-square-o',
-    hint: 'The sonde does not say which sensors it has, and gives 0 for the others.',
+    hint: 'The sensors that your sonde has. It does not report this, and sends 0 for a missing sensor.',
     choices: SENSOR_NAMES,
     names: {
       oxygen: 'Oxygen',

@@ -13,7 +13,7 @@ export const WIPER_SETTINGS = {
     kind: 'number',
     label: 'Wipe every',
     icon: 'paint-brush',
-    hint: 'Blank leaves the probe’s own interval, which is 30 minutes after each power cut.',
+    hint: 'How often the probe wipes by itself. If blank, it keeps its own interval, which returns to 30 minutes after each power cut.',
     min: 1,
     max: 65_535,
     whole: true,
@@ -41,8 +41,8 @@ export interface YosemitechWiper extends Wiper {
 export function wiperAt({ wipe = 0x3100, interval = 0x3200, notOn }: Layout): YosemitechWiper {
   const isFitted: Wiper['isFitted'] = ({ kindCode }) => notOn === undefined || kindCode !== notOn;
 
-  /** Writing may restart the probe's countdown, so an interval that it still holds is left alone. */
-  async function stillHolds(minutes: number, endpoint: Endpoint, memory: ProbeMemory): Promise<boolean> {
+  /** Writing may restart the probe's countdown, so an interval that it still has is left alone. */
+  async function stillHas(minutes: number, endpoint: Endpoint, memory: ProbeMemory): Promise<boolean> {
     const [request, witness] = [readRegisters(endpoint.address, interval, 1), serialQuestion(endpoint, memory)];
     const data = await readOptional(endpoint, memory, { request, witness });
     return data === undefined || data.readUInt16LE(0) === minutes;
@@ -57,7 +57,7 @@ export function wiperAt({ wipe = 0x3100, interval = 0x3200, notOn }: Layout): Yo
     if (!isFitted(memory.identity)) return memory.warnOnce('it has no wiper, so wipeInterval does nothing.');
     if (!wasJustStarted && memory.recall(WAS_CHECKED) === minutes) return;
     try {
-      if (wasJustStarted || !(await stillHolds(minutes, endpoint, memory))) {
+      if (wasJustStarted || !(await stillHas(minutes, endpoint, memory))) {
         const lowByteFirst = Buffer.from([minutes & 0xff, minutes >> 8]);
         await endpoint.send(writeRegisters(endpoint.address, interval, lowByteFirst), { mayBeIgnored: true });
       }
