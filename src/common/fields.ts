@@ -67,8 +67,9 @@ export class Fields {
     return new Fields({ ...this.values, ...changes }, this.errorCode);
   }
 
-  refuse(detail: string): never {
-    throw new WqError(this.errorCode, detail);
+  /** `field` names the setting at fault, so that a form can show the error beneath it. */
+  refuse(detail: string, field?: string): never {
+    throw new WqError(this.errorCode, detail, field === undefined ? {} : { field });
   }
 
   missing(name: string, hint = ''): never {

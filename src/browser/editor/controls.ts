@@ -23,7 +23,7 @@ export function fillChoices(
   select.val(chosen);
 }
 
-/** A box for each choice. `input` holds those that are ticked, with commas; or a variable, until a box is ticked. */
+/** A box for each choice. `input` lists those that are ticked, with commas; or a variable, until a box is ticked. */
 export function fillList(input: JQuery, setting: ListSetting, saved: unknown): void {
   const ticked = (parse(saved, (fields, name) => readSetting(name, setting, fields, {})) ?? []) as string[];
   const list = element('div', 'wq-list').attr({ role: 'group', 'aria-label': setting.label });

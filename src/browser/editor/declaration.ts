@@ -26,7 +26,7 @@ export function listOf(settings: Settings): NamedSetting[] {
   return Object.entries(settings).map(([name, setting]) => ({ ...setting, name }));
 }
 
-/** The properties of a node that hold a setting. */
+/** The properties of a node that store a setting. */
 export function propertiesOf({ kind, name }: NamedSetting): string[] {
   return kind === 'source' ? [name, `${name}Type`] : [name];
 }

@@ -3,7 +3,7 @@ import { fillCheckbox, fillChoices, fillList, fillSource } from './controls';
 import { inputId, type NamedSetting, propertiesOf } from './declaration';
 import { type EditorNode, RED } from './red';
 import { writeRowText } from './row-text';
-import { allSettingsOf, choicesFor, declarationOf, holdsFor, isRead, settingOf, type Values } from './settings';
+import { allSettingsOf, choicesFor, declarationOf, isMet, isRead, settingOf, type Values } from './settings';
 import { asText } from './text';
 import { problemWith } from './validation';
 
@@ -148,7 +148,7 @@ export class Form {
       const setting = settingOf(type, name, values);
       const problem = problemWith(type, name, values);
       const isWanted =
-        setting && isRead(type, setting, values) !== false && holdsFor(type, setting.shownWhen, values) !== false;
+        setting && isRead(type, setting, values) !== false && isMet(type, setting.shownWhen, values) !== false;
       if (setting) writeRowText(row, type, setting, values);
       // What makes the node invalid must never be out of sight.
       row.prop('hidden', !isWanted && problem === undefined).toggleClass('wq-invalid', problem !== undefined);

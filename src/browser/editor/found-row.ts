@@ -2,7 +2,7 @@ import type { FoundDevice } from '../../node-red/editor-api/protocol';
 import { type Candidate, type Identification, identify } from './candidates';
 import { button, element, say } from './text';
 
-export type OwnerText = 'thisNode' | 'forThisNode' | 'inFlow' | 'forWaitingNode';
+export type AssignmentText = 'thisNode' | 'forThisNode' | 'inFlow' | 'forWaitingNode';
 
 export interface RowListener {
   chosen(): void;
@@ -51,11 +51,11 @@ export class FoundRow {
     return { address: String(this.address), ...this.identification.told, ...chosen };
   }
 
-  /** `owner` says which node this device has. */
-  show(owner: OwnerText | undefined): void {
-    this.select.toggleClass('wq-undecided', this.needsChoice && !owner);
+  /** `assigned` says which node this device has. */
+  show(assigned: AssignmentText | undefined): void {
+    this.select.toggleClass('wq-undecided', this.needsChoice && !assigned);
     this.action.empty();
-    if (owner) this.action.append(element('span', 'wq-faint', say(`find.${owner}`)));
+    if (assigned) this.action.append(element('span', 'wq-faint', say(`find.${assigned}`)));
     if (!this.identification.candidates.some(({ type }) => type === this.formType)) return;
     const possible = this.candidate ? [this.candidate] : this.identification.candidates;
     // A model is never a matter of course.

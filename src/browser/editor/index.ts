@@ -1,16 +1,16 @@
 // What the nodes' .html files use, as the global WaterQuality.
 import { defaultsOf } from './defaults';
 import { EXTENSIONS } from './extensions';
-import { Finder } from './finder';
+import { ScanPanel } from './scan-panel';
 import { Form } from './form';
 import { nodeLabel, outputLabel, paletteLabel } from './labels';
 import type { EditorNode } from './red';
-import { Tester } from './tester';
+import { TestReadPanel } from './test-read-panel';
 
 function openForm(node: EditorNode): Form {
   const form = new Form(node);
-  if (form.root.find('.wq-finder').length > 0) new Finder(form);
-  if (form.root.find('.wq-result').length > 0) new Tester(form);
+  if (form.root.find('.wq-finder').length > 0) new ScanPanel(form);
+  if (form.root.find('.wq-result').length > 0) new TestReadPanel(form);
   return form;
 }
 

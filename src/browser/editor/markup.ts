@@ -1,4 +1,4 @@
-// Runs in the build, so that each node's .html holds an ordinary Node-RED template. A row's texts are put in when the
+// Runs in the build, so that each node's .html contains an ordinary Node-RED template. A row's texts are put in when the
 // form opens, since they may follow the model.
 import { inputId, listOf, type NamedSetting, type NodeDeclaration } from './declaration';
 

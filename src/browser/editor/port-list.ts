@@ -7,7 +7,7 @@ import { element, say } from './text';
 /** The machine's serial ports beneath the path, each a click away from it. */
 export function addPortList(form: Form): void {
   const list = form.root.find('.wq-ports');
-  const tell = (text: string): void => void list.empty().append(element('div', 'wq-hint', text));
+  const showStatus = (text: string): void => void list.empty().append(element('div', 'wq-hint', text));
   const mark = (): void => {
     for (const port of list.children('button')) port.ariaPressed = String(port.value === form.values().path);
   };
@@ -18,14 +18,14 @@ export function addPortList(form: Form): void {
       .on('click', () => form.set({ path }));
 
   async function load(): Promise<void> {
-    tell(say('ports.looking'));
+    showStatus(say('ports.looking'));
     try {
       const ports = await fetchPorts();
-      if (ports.length === 0) return tell(say('ports.none'));
+      if (ports.length === 0) return showStatus(say('ports.none'));
       list.empty().append(ports.map(entry));
       mark();
     } catch (error) {
-      tell(messageOf(error));
+      showStatus(messageOf(error));
     }
   }
 

@@ -73,7 +73,7 @@ export function chosen(type: string, name: string, values: Values): string | und
 }
 
 /** Undefined if that depends on a variable. */
-export function holdsFor(type: string, condition: Condition | undefined, values: Values): boolean | undefined {
+export function isMet(type: string, condition: Condition | undefined, values: Values): boolean | undefined {
   const parts = Object.entries(condition ?? {}).map(([name, choices]) =>
     isVariable(values[name]) ? undefined : choices.includes(chosen(type, name, values) ?? ''),
   );
@@ -82,7 +82,7 @@ export function holdsFor(type: string, condition: Condition | undefined, values:
 
 /** Whether the runtime reads a setting at all. Undefined if that depends on a variable. */
 export function isRead(type: string, setting: NamedSetting, values: Values): boolean | undefined {
-  if (setting.kind !== 'number' || !setting.isForMessageSources) return holdsFor(type, setting.readWhen, values);
+  if (setting.kind !== 'number' || !setting.isForMessageSources) return isMet(type, setting.readWhen, values);
   return settingsOf(type, values).some(
     ({ kind, name }) => kind === 'source' && !isBlank(values[name]) && matchChoice(values[`${name}Type`], ['msg']),
   );

@@ -1,6 +1,6 @@
 import { RED } from './red';
 
-/** Text from a node's own locale file. It may hold outside values, so it must only ever be shown as text. */
+/** Text from a node's own locale file. It may contain outside values, so it must only ever be shown as text. */
 export function sayFor(type: string, key: string, values?: object): string {
   return RED._(`node-red-contrib-water-quality/${type}:${key}`, values);
 }

@@ -2,8 +2,8 @@ import type { ModbusMaster } from '../../line/master/master';
 import type { BusSettings } from '../../line/master/settings';
 import { scan, type ScanRange, SHARED_ADDRESS } from '../../probes/sensors/scan';
 import { hasCode } from '../../common/errors';
-import type { Loan } from './lines';
-import type { Tell } from './protocol';
+import type { BusLease } from './bus-pool';
+import type { SendEvent } from './protocol';
 
 // A thorough scan asks all addresses one question before the next. In blocks, a controller at 6 shows within seconds.
 const BLOCK = 8;
@@ -22,25 +22,25 @@ function blocksOf(addresses: number[]): { from: number; to: number }[] {
 /** A scan for the editor. On a port of its own, it asks the silent addresses again with two stop bits. */
 export class ProbeSearch {
   private readonly found = new Set<number>();
-  private readonly doubts = new Set<number>();
+  private readonly unreliable = new Set<number>();
 
   constructor(
     private readonly range: ScanRange,
     private readonly signal: AbortSignal,
-    private readonly tell: Tell,
+    private readonly send: SendEvent,
   ) {}
 
-  async run(loan: Loan, borrow: (settings: BusSettings) => Loan): Promise<void> {
-    const { settings, master } = loan.bus;
+  async run(lease: BusLease, acquire: (settings: BusSettings) => BusLease): Promise<void> {
+    const { settings, master } = lease.bus;
     await this.askSilent(master, false);
     if (settings.transport !== 'serial' || settings.format.stopBits === 2 || this.silent().length === 0) return;
-    if (!loan.isDeployed) await loan.end();
-    let second: Loan;
+    if (!lease.isDeployed) await lease.end();
+    let second: BusLease;
     try {
-      second = borrow({ ...settings, format: { ...settings.format, stopBits: 2 } });
+      second = acquire({ ...settings, format: { ...settings.format, stopBits: 2 } });
     } catch (error) {
       if (!hasCode(error, 'BUSY')) throw error;
-      return this.tell({ event: 'note', note: 'stopBitsNotTried' });
+      return this.send({ event: 'note', note: 'stopBitsNotTried' });
     }
     await this.askSilent(second.bus.master, true);
   }
@@ -51,30 +51,30 @@ export class ProbeSearch {
   }
 
   private async askSilent(master: ModbusMaster, hasTwoStopBits: boolean): Promise<void> {
-    const { tell } = this;
+    const { send } = this;
     const addresses = this.silent();
     for (const { from, to } of blocksOf(addresses)) {
       // There, a probe that has been found would be found a second time.
-      if (from === SHARED_ADDRESS && this.found.size + this.doubts.size > 0) return;
+      if (from === SHARED_ADDRESS && this.found.size + this.unreliable.size > 0) return;
       const { garbled, conflicts = [] } = await scan(master, { ...this.range, from, to }, this.signal, {
         progress(address, step, steps) {
           const done = addresses.indexOf(from) + ((to - from + 1) * step) / steps;
-          tell({ event: 'progress', address, done, total: addresses.length, hasTwoStopBits });
+          send({ event: 'progress', address, done, total: addresses.length, hasTwoStopBits });
         },
         found: (device) => {
           this.found.add(device.address);
-          tell({ event: 'found', device, needsTwoStopBits: hasTwoStopBits });
-          if (device.address === SHARED_ADDRESS) tell({ event: 'note', note: 'sharedAddress' });
+          send({ event: 'found', device, needsTwoStopBits: hasTwoStopBits });
+          if (device.address === SHARED_ADDRESS) send({ event: 'note', note: 'sharedAddress' });
         },
       });
-      for (const address of conflicts) this.doubt('conflict', address);
-      for (const address of garbled) this.doubt('garbled', address);
+      for (const address of conflicts) this.reportUnreliable('conflict', address);
+      for (const address of garbled) this.reportUnreliable('garbled', address);
     }
   }
 
-  private doubt(event: 'garbled' | 'conflict', address: number): void {
-    if (this.doubts.has(address)) return;
-    this.doubts.add(address);
-    this.tell({ event, address });
+  private reportUnreliable(event: 'garbled' | 'conflict', address: number): void {
+    if (this.unreliable.has(address)) return;
+    this.unreliable.add(address);
+    this.send({ event, address });
   }
 }

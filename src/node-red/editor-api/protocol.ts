@@ -35,4 +35,4 @@ export type LineEvent =
   | { event: 'done' }
   | { event: 'failed'; error: string };
 
-export type Tell = (event: LineEvent) => void;
+export type SendEvent = (event: LineEvent) => void;

@@ -1,5 +1,4 @@
 import type { NodeAPI } from 'node-red';
-import { KEEPS_TRYING } from '../../line/master/failures';
 import { readBusSettings } from '../../line/master/settings';
 import { readScanRange } from '../../probes/sensors/scan';
 import type { Bus } from '../../probes/sensors/bus';
@@ -9,23 +8,23 @@ import { located } from '../inputs';
 import { PAGE_KEY } from '../page-api/own-site';
 import { addGetRoute, addPostRoute, EDIT_FLOWS } from './access';
 import { ProbeSearch } from './find-probes';
-import { Lines, type Loan } from './lines';
-import type { Tell } from './protocol';
+import { BusPool, type BusLease } from './bus-pool';
+import type { SendEvent } from './protocol';
 import { listSerialPorts } from './serial-ports';
-import { type Job, Streams } from './streams';
+import { type Job, EventStreams } from './streams';
 import { TestRead } from './test-read';
-import { TypedSettings } from './typed-settings';
+import { FormSettings } from './form-settings';
 
 export function registerEditorRoutes(RED: NodeAPI): void {
-  const streams = new Streams(RED.events);
-  const lines = new Lines(RED, {
+  const streams = new EventStreams(RED.events);
+  const pool = new BusPool(RED, {
     warn: (text) => RED.log.warn(`[wq-bus] ${text}`),
     trace: (text) => RED.log.trace(`[wq-bus] ${text}`),
   });
 
-  function borrow(body: Fields, signal: AbortSignal, suitsSimulator?: (bus: Bus) => boolean): Loan {
-    const { id, fields } = new TypedSettings(RED, body, 'bus');
-    return lines.borrow(id, readBusSettings(fields), signal, suitsSimulator);
+  function acquire(body: Fields, signal: AbortSignal, canShareSimulator?: (bus: Bus) => boolean): BusLease {
+    const { id, fields } = new FormSettings(RED, body, 'bus');
+    return pool.acquire(id, readBusSettings(fields), signal, canShareSimulator);
   }
 
   function onLine(name: string, prepare: (body: Fields, signal: AbortSignal) => ReturnType<Job>): void {
@@ -37,29 +36,28 @@ export function registerEditorRoutes(RED: NodeAPI): void {
 
   onLine('scan', (body, signal) => {
     const range = readScanRange(body);
-    const loan = borrow(body, signal);
-    return using(loan, ({ id }, tell) =>
-      new ProbeSearch(range, signal, tell).run(loan, (settings) => lines.borrow(id, settings, signal)),
+    const lease = acquire(body, signal);
+    return using(lease, ({ id }, send) =>
+      new ProbeSearch(range, signal, send).run(lease, (settings) => pool.acquire(id, settings, signal)),
     );
   });
 
   onLine('test-read', (body, signal) => {
-    const test = new TestRead(RED, new TypedSettings(RED, body, 'sensor'));
-    const loan = borrow(body, signal, (bus) => test.suitsSimulator(bus));
-    return using(loan, (bus, tell) => test.run(bus, signal, tell));
+    const test = new TestRead(RED, new FormSettings(RED, body, 'sensor'));
+    const lease = acquire(body, signal, (bus) => test.canShareSimulator(bus));
+    return using(lease, (bus, send) => test.run(bus, signal, send));
   });
 }
 
-function using({ bus, isDeployed }: Loan, work: (bus: Bus, tell: Tell) => Promise<void>): ReturnType<Job> {
-  return async (tell) => {
-    if (isDeployed) tell({ event: 'note', note: 'sharedBus' });
+function using({ bus, isDeployed }: BusLease, work: (bus: Bus, send: SendEvent) => Promise<void>): ReturnType<Job> {
+  return async (send) => {
+    if (isDeployed) send({ event: 'note', note: 'sharedBus' });
     try {
-      await work(bus, tell);
+      await work(bus, send);
     } catch (error) {
-      if (isDeployed || !hasCode(error, 'BUS_DOWN')) throw located(error, bus.transport.label);
-      // This bus ends with the request.
-      const cause = error.detail.replace(KEEPS_TRYING, '');
-      throw new WqError('BUS_DOWN', cause).at(bus.transport.label);
+      // A temporary bus ends with the request, so the error must not promise that it reconnects.
+      const cause = !isDeployed && hasCode(error, 'BUS_DOWN') ? error.data.cause : undefined;
+      throw located(typeof cause === 'string' ? new WqError('BUS_DOWN', cause) : error, bus.transport.label);
     }
   };
 }

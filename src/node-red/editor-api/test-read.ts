@@ -12,8 +12,8 @@ import { quote, WqError } from '../../common/errors';
 import { type Fields, isBlank } from '../../common/fields';
 import { now } from '../../common/time';
 import { CompensationInputs } from '../compensation-inputs';
-import type { Tell } from './protocol';
-import type { TypedSettings } from './typed-settings';
+import type { SendEvent } from './protocol';
+import type { FormSettings } from './form-settings';
 
 const ignore = (): void => undefined;
 
@@ -27,19 +27,19 @@ export class TestRead {
   /** Throws if the node would refuse these settings. */
   constructor(
     private readonly RED: NodeAPI,
-    private readonly typed: TypedSettings,
+    private readonly form: FormSettings,
   ) {
-    const type = DEVICES.find((each) => `wq-${each.type}` === typed.type)?.type;
-    if (!type) throw new WqError('BAD_INPUT', `sensor.type must be a sensor node's type, not ${quote(typed.type)}.`);
-    const device = (this.device = deviceFor(type, typed.fields));
+    const type = DEVICES.find((each) => `wq-${each.type}` === form.type)?.type;
+    if (!type) throw new WqError('BAD_INPUT', `sensor.type must be a sensor node's type, not ${quote(form.type)}.`);
+    const device = (this.device = deviceFor(type, form.fields));
     // A probe keeps the wiper's interval, and a test must leave nothing behind.
-    this.fields = withVariablesAsNumbers(typed, device).with({ wipeInterval: undefined });
+    this.fields = withVariablesAsNumbers(form, device).with({ wipeInterval: undefined });
     this.settings = { ...readSensorSettings(this.fields, device), interval: 0 };
     this.compensator = this.compensatorFor(this.fields);
   }
 
-  /** A simulator makes a new probe for a sensor that finds none to its liking, which must not befall a deployed one. */
-  suitsSimulator(bus: Bus): boolean {
+  /** A simulator replaces a probe that does not suit a new sensor. That must not happen to a deployed node's probe. */
+  canShareSimulator(bus: Bus): boolean {
     const { address, driver } = this.settings;
     const variant = JSON.stringify(driver.variant);
     const users = [...(this.deployedProbe(bus)?.users ?? [])];
@@ -48,25 +48,25 @@ export class TestRead {
       : bus.probesAt(address).length > 0;
   }
 
-  async run(bus: Bus, signal: AbortSignal, tell: Tell): Promise<void> {
+  async run(bus: Bus, signal: AbortSignal, send: SendEvent): Promise<void> {
     const deployed = this.deployedProbe(bus);
-    const compensator = await this.compensatorBeside(deployed, tell);
+    const compensator = await this.compensatorBeside(deployed, send);
     signal.throwIfAborted();
-    const sensor = this.attach(bus, this.settingsBeside(deployed, tell), compensator, tell);
+    const sensor = this.attach(bus, this.settingsBeside(deployed, send), compensator, send);
     const close = (): void => void sensor.close().catch((error: unknown) => bus.store.warn(error));
     signal.addEventListener('abort', close, { once: true });
 
     const { probe } = sensor;
     try {
-      // A read spares a silent probe for up to 15 s, but whoever tests again has just mended something.
+      // A silent probe is normally left alone for up to 15 s, but a user who tests again has just repaired something.
       if (bus.master.health(probe.address).nextAttemptAt > now()) await probe.info(signal, sensor.settings);
-      tell({ event: 'reading', reading: await sensor.read() });
+      send({ event: 'reading', reading: await sensor.read() });
       if (!('profile' in this.device.settings)) return;
       const profile = readProfile(this.fields.raw('profile'));
       const endpoint = probe.commandEndpoint(signal);
       const replies = await readWords(endpoint, profile);
       await endpoint.confirmReplies();
-      tell({ event: 'words', profile, replies });
+      send({ event: 'words', profile, replies });
     } finally {
       // A read that is cut short leaves a stopped probe running.
       if (signal.aborted) await probe.sampler.whileAwake(probe.signal, () => Promise.resolve());
@@ -78,34 +78,34 @@ export class TestRead {
   }
 
   private compensatorFor(fields: Fields): Compensator {
-    return new CompensationInputs(this.RED, this.typed.deployed, fields, this.device).compensator;
+    return new CompensationInputs(this.RED, this.form.deployed, fields, this.device).compensator;
   }
 
-  /** The longest hold-off counts for all users of a probe, and so does a label, which chooses the stored correction. */
-  private settingsBeside(deployed: Probe | undefined, tell: Tell): SensorSettings {
+  /** A test must not change the `holdOff` of a deployed probe, or the label that chooses its stored correction. */
+  private settingsBeside(deployed: Probe | undefined, send: SendEvent): SensorSettings {
     if (!deployed) return this.settings;
     const settings = { ...this.settings, holdOff: 0 };
     if (this.device.hasSerialNumber || deployed.label === settings.probeId) return settings;
-    tell({ event: 'note', note: 'deployedProbeId' });
+    send({ event: 'note', note: 'deployedProbeId' });
     return { ...settings, probeId: deployed.label };
   }
 
   /** The probe keeps a temperature that it is sent, and a node that sends none would go on measuring with it. */
-  private async compensatorBeside(deployed: Probe | undefined, tell: Tell): Promise<Compensator> {
+  private async compensatorBeside(deployed: Probe | undefined, send: SendEvent): Promise<Compensator> {
     const sendsTemperature = async (compensator: Compensator): Promise<boolean> =>
       (await compensator.current()).values.temperature !== undefined;
     if (!deployed || !(await sendsTemperature(this.compensator))) return this.compensator;
     const others = [...deployed.users].filter((user) => user instanceof Sensor);
     const sending = await Promise.all(others.map(({ compensator }) => sendsTemperature(compensator)));
     if (!sending.includes(false)) return this.compensator;
-    tell({ event: 'note', note: 'temperatureNotSent' });
+    send({ event: 'note', note: 'temperatureNotSent' });
     return this.compensatorFor(this.fields.with({ temperature: undefined }));
   }
 
-  private attach(bus: Bus, settings: SensorSettings, compensator: Compensator, tell: Tell): Sensor {
+  private attach(bus: Bus, settings: SensorSettings, compensator: Compensator, send: SendEvent): Sensor {
     const listener: SensorListener = {
       warmingUp(until) {
-        if (until > now()) tell({ event: 'warmup', milliseconds: until - now() });
+        if (until > now()) send({ event: 'warmup', milliseconds: until - now() });
       },
       reading: ignore,
       trouble: ignore,
@@ -123,11 +123,11 @@ export class TestRead {
 }
 
 /** A node that is not deployed has no environment to look in, but the request brings one. */
-function withVariablesAsNumbers(typed: TypedSettings, device: Device): Fields {
-  let { fields } = typed;
+function withVariablesAsNumbers(form: FormSettings, device: Device): Fields {
+  let { fields } = form;
   for (const name of device.compensations) {
     const variable = fields.text(`${name}Type`)?.toLowerCase() === 'env' ? fields.text(name) : undefined;
-    const value = variable && typed.variable(variable);
+    const value = variable && form.variable(variable);
     if (!isBlank(value)) fields = fields.with({ [name]: value, [`${name}Type`]: 'num' });
   }
   return fields;

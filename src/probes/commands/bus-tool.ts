@@ -55,7 +55,7 @@ export const TOOL_COMMANDS: Commands<Tool> = {
       } catch (error) {
         if (!hasCode(error, 'TIMEOUT', 'BAD_REPLY')) throw error;
         const hint = 'findAddress needs exactly one Yosemitech probe on the line, and older ones ignore it: try scan.';
-        throw new WqError(error.code, `${error.detail} ${hint}`);
+        throw new WqError(error.code, `${error.detail} ${hint}`, error.data);
       }
     },
   },
@@ -97,6 +97,7 @@ export const TOOL_COMMANDS: Commands<Tool> = {
     takes: ['address', 'water', 'offline', 'gain', 'offset', 'quantity', 'fault'],
     changes: true,
     isSupported: ({ bus }) => bus.isSimulated,
-    run: ({ bus: { simulator } }, args) => (simulator ? simulate(simulator, args) : args.refuse('it is no simulator.')),
+    run: ({ bus: { simulator } }, args) =>
+      simulator ? simulate(simulator, args) : args.refuse('this bus is not a simulator.'),
   },
 };

@@ -5,10 +5,10 @@ import { quote, WqError } from '../../common/errors';
 import { deployedBuses } from '../bus-node';
 import { storeFor } from '../store-location';
 
-export interface Loan {
+export interface BusLease {
   bus: Bus;
   isDeployed: boolean;
-  /** Ends the loan before its signal does. Resolves once a line that nobody else uses is closed. */
+  /** Ends the lease before its signal does. Resolves once a line that nobody else uses is closed. */
   end(): Promise<void>;
 }
 
@@ -16,16 +16,16 @@ function lineSettings({ transport, format, timeout, retries, gap, echo }: BusSet
   return { transport, ...format, timeout, retries, echo, gap: Number(gap.toFixed(2)) };
 }
 
-function differences(running: Bus, typed: Bus): string[] {
-  const [has, wanted] = [lineSettings(running.settings), lineSettings(typed.settings)];
+function differences(running: Bus, requested: Bus): string[] {
+  const [has, wanted] = [lineSettings(running.settings), lineSettings(requested.settings)];
   const names = Object.keys(has).filter((name) => has[name] !== wanted[name]);
   // The least gap follows from the line's speed, so it would only repeat that difference.
   const causes = names.length > 1 ? names.filter((name) => name !== 'gap') : names;
   return causes.map((name) => `${name} ${String(has[name])} (the form has ${String(wanted[name])})`);
 }
 
-/** Lends the editor a line: the deployed bus that has it open, or else one that lives as long as its requests. */
-export class Lines {
+/** Gives the editor a bus: the deployed one that has the line open, or else one that lasts as long as its requests. */
+export class BusPool {
   private readonly temporary = new Set<Bus>();
 
   constructor(
@@ -33,35 +33,35 @@ export class Lines {
     private readonly log: BusLog,
   ) {}
 
-  /** The loan ends with `signal`. A deployed simulator is lent only if `suitsSimulator` agrees. */
-  borrow(
+  /** The lease ends with `signal`. A deployed simulator is shared only if `canShareSimulator` agrees. */
+  acquire(
     id: string,
     settings: BusSettings,
     signal: AbortSignal,
-    suitsSimulator: (bus: Bus) => boolean = () => true,
-  ): Loan {
+    canShareSimulator: (bus: Bus) => boolean = () => true,
+  ): BusLease {
     signal.throwIfAborted();
-    const typed = new Bus(
+    const requested = new Bus(
       id,
       settings,
       storeFor(this.RED, settings, (text) => this.log.warn(text)),
       this.log,
     );
-    const deployed = typed.isSimulated
-      ? this.deployedSimulator(typed, suitsSimulator)
-      : this.holderOf(typed, deployedBuses());
-    const bus = deployed ?? this.holderOf(typed, [...this.temporary]) ?? typed;
+    const deployed = requested.isSimulated
+      ? this.deployedSimulator(requested, canShareSimulator)
+      : this.busOnSameLine(requested, deployedBuses());
+    const bus = deployed ?? this.busOnSameLine(requested, [...this.temporary]) ?? requested;
     if (!deployed) this.temporary.add(bus);
 
     const user: BusUser = { busChanged: () => undefined };
     bus.join(user);
     let ending: Promise<void> | undefined;
-    const end = (): Promise<void> => (ending ??= this.giveBack(bus, user));
+    const end = (): Promise<void> => (ending ??= this.release(bus, user));
     signal.addEventListener('abort', () => void end(), { once: true });
     return { bus, isDeployed: deployed !== undefined, end };
   }
 
-  private giveBack(bus: Bus, user: BusUser): Promise<void> {
+  private release(bus: Bus, user: BusUser): Promise<void> {
     // By then a test read's sensor, which ends on the same signal, has left too.
     queueMicrotask(() => {
       if (!bus.isOpen) this.temporary.delete(bus);
@@ -69,27 +69,27 @@ export class Lines {
     return bus.leave(user).catch((error: unknown) => bus.store.warn(error));
   }
 
-  private deployedSimulator(typed: Bus, suits: (bus: Bus) => boolean): Bus | undefined {
+  private deployedSimulator(requested: Bus, suits: (bus: Bus) => boolean): Bus | undefined {
     return deployedBuses().find(
-      (bus) => bus.id === typed.id && bus.isOpen && differences(bus, typed).length === 0 && suits(bus),
+      (bus) => bus.id === requested.id && bus.isOpen && differences(bus, requested).length === 0 && suits(bus),
     );
   }
 
-  private holderOf(typed: Bus, buses: Bus[]): Bus | undefined {
-    const line = typed.transport.lineId();
+  private busOnSameLine(requested: Bus, buses: Bus[]): Bus | undefined {
+    const line = requested.transport.lineId();
     if (line === undefined) return undefined;
     const open = buses.filter((bus) => bus.isOpen && bus.transport.lineId() === line);
     // Of two buses on one port only one is up; on a gateway both are, and the form's own is the better one.
     const working = open.filter((bus) => !bus.master.error);
-    const holder = working.find(({ id }) => id === typed.id) ?? working.at(0) ?? open.at(0);
-    const differing = holder ? differences(holder, typed).join(', ') : '';
-    if (!holder || !differing) return holder;
-    const { label } = typed.transport;
+    const other = working.find(({ id }) => id === requested.id) ?? working.at(0) ?? open.at(0);
+    const differing = other ? differences(other, requested).join(', ') : '';
+    if (!other || !differing) return other;
+    const { label } = requested.transport;
     throw new WqError(
       'BUSY',
-      this.temporary.has(holder)
+      this.temporary.has(other)
         ? `another scan or test read has ${label} open with ${differing}. Stop it, or wait for its end.`
-        : `the deployed bus ${quote(holder.settings.name)} has ${label} open with ${differing}. Deploy the new settings first, or put the old ones back.`,
+        : `the deployed bus ${quote(other.settings.name)} has ${label} open with ${differing}. Deploy the new settings first, or put the old ones back.`,
     );
   }
 }

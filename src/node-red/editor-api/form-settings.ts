@@ -5,7 +5,7 @@ import { Fields, isRecord } from '../../common/fields';
 const VARIABLE = /^\$(?:\{(\S+)\}|\((\S+)\))$/;
 
 /** A node's settings as typed in its form, with variables replaced as a deploy would. */
-export class TypedSettings {
+export class FormSettings {
   readonly id: string;
   readonly type?: string;
   readonly fields: Fields;

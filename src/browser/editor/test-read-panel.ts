@@ -8,7 +8,7 @@ import { element, say, sayOr } from './text';
 import { busOf, typedNode } from './typed-node';
 
 /** Test read: one reading with the settings as typed. */
-export class Tester {
+export class TestReadPanel {
   private readonly button: JQuery;
   private readonly panel: JQuery;
   private readonly outcome = element('div');
@@ -33,14 +33,14 @@ export class Tester {
     this.reset();
     this.panel.prop('hidden', false);
     const bus = busOf(form);
-    if (!bus) return this.tell(say('request.noBus'), 'wq-error');
+    if (!bus) return this.showStatus(say('request.noBus'), 'wq-error');
     const sensor = typedNode(form.node, form.values());
-    this.abort = stream('test-read', { bus, sensor }, (event) => this.hear(event));
+    this.abort = stream('test-read', { bus, sensor }, (event) => this.handleEvent(event));
     this.showButton();
-    this.tell(say('test.reading'));
+    this.showStatus(say('test.reading'));
   }
 
-  private hear(event: LineEvent): void {
+  private handleEvent(event: LineEvent): void {
     switch (event.event) {
       case 'warmup':
         return this.countDown(performance.now() + event.milliseconds);
@@ -56,14 +56,14 @@ export class Tester {
         return this.panel[0].scrollIntoView({ block: 'nearest' });
       case 'failed':
         this.end();
-        return this.tell(event.error, 'wq-error');
+        return this.showStatus(event.error, 'wq-error');
     }
   }
 
   private countDown(until: number): void {
     window.clearTimeout(this.countdown);
     const left = until - performance.now();
-    this.tell(left > 0 ? say('test.warmingUp', { seconds: Math.ceil(left / 1000) }) : say('test.reading'));
+    this.showStatus(left > 0 ? say('test.warmingUp', { seconds: Math.ceil(left / 1000) }) : say('test.reading'));
     if (left > 0) this.countdown = window.setTimeout(() => this.countDown(until), left % 1000);
   }
 
@@ -78,8 +78,8 @@ export class Tester {
     const heading = element('div', 'wq-bar')
       .append(element('span', `wq-quality wq-${quality}`, say(`test.quality.${quality}`)))
       .append(element('span', 'wq-faint wq-origin', origin.filter(Boolean).join(' · ')));
-    const doubts = flags.map((flag) => element('div', 'wq-flag', `${flag}: ${FLAG_WORDS[flag].join('. ')}`));
-    this.outcome.empty().append(heading, doubts, element('table').append(rows));
+    const flagLines = flags.map((flag) => element('div', 'wq-flag', `${flag}: ${FLAG_WORDS[flag].join('. ')}`));
+    this.outcome.empty().append(heading, flagLines, element('table').append(rows));
     if (compensation) this.outcome.append(element('div', 'wq-hint wq-compensation', this.describe(compensation)));
     if (sensor.correction) this.outcome.append(element('div', 'wq-hint', say('test.corrected', sensor.correction)));
   }
@@ -93,7 +93,7 @@ export class Tester {
     return say('test.compensated', { values: values.join(', ') });
   }
 
-  private tell(text: string, className = ''): void {
+  private showStatus(text: string, className = ''): void {
     this.outcome.empty().append(element('div', `wq-status ${className}`, text));
   }
 

@@ -2,8 +2,8 @@ import type { FoundDevice, LineEvent } from '../../node-red/editor-api/protocol'
 import { ADDRESS } from '../../common/fields';
 import { addSensorNodes, type Change, changeNodes } from './flow';
 import { Form } from './form';
-import { FoundRow, type OwnerText } from './found-row';
-import { type Owner, ownersOf } from './owners';
+import { FoundRow, type AssignmentText } from './found-row';
+import { type AssignedNode, assignNodes } from './node-assignment';
 import { RED } from './red';
 import { stream } from './requests';
 import { declarationOf } from './settings';
@@ -11,7 +11,7 @@ import { button, element, say, sayCount } from './text';
 import { busOf } from './typed-node';
 
 /** Find probes: a scan, its progress and its results. */
-export class Finder {
+export class ScanPanel {
   private readonly panel: JQuery;
   private readonly from = element('input', 'wq-from')
     .attr({ type: 'text', 'aria-label': say('find.from') })
@@ -84,12 +84,12 @@ export class Finder {
     if (!bus) return this.show(say('request.noBus'), true);
     const thorough = this.thorough.is(':checked');
     const body = { bus, from: this.from.val(), to: this.to.val(), thorough };
-    this.abort = stream('scan', body, (event) => this.hear(event));
+    this.abort = stream('scan', body, (event) => this.handleEvent(event));
     if (!thorough) this.note(say('find.notThorough'));
     this.show(say('request.connecting'));
   }
 
-  private hear(event: LineEvent): void {
+  private handleEvent(event: LineEvent): void {
     switch (event.event) {
       case 'progress':
         this.progress.attr({ max: event.total, value: event.done });
@@ -145,22 +145,22 @@ export class Finder {
     this.showRows();
   }
 
-  private owners(): Map<FoundRow, Owner> {
-    return ownersOf(this.rows, busOf(this.form)?.id ?? '');
+  private assignments(): Map<FoundRow, AssignedNode> {
+    return assignNodes(this.rows, busOf(this.form)?.id ?? '');
   }
 
-  private ownerText({ node, isWaiting }: Owner): OwnerText {
+  private assignmentText({ node, isWaiting }: AssignedNode): AssignmentText {
     if (node.id === this.form.node.id) return isWaiting ? 'forThisNode' : 'thisNode';
     return isWaiting ? 'forWaitingNode' : 'inFlow';
   }
 
   private showRows(): void {
-    const owners = this.owners();
+    const assignments = this.assignments();
     for (const row of this.rows) {
-      const owner = owners.get(row);
-      row.show(owner && this.ownerText(owner));
+      const assigned = assignments.get(row);
+      row.show(assigned && this.assignmentText(assigned));
     }
-    const open = this.rows.filter((row) => owners.get(row)?.isWaiting ?? true);
+    const open = this.rows.filter((row) => assignments.get(row)?.isWaiting ?? true);
     const count = open.filter(({ candidate }) => candidate).length;
     this.table.prop('hidden', this.rows.length === 0);
     this.choiceHint.prop('hidden', !open.some(({ needsChoice }) => needsChoice));
@@ -175,12 +175,12 @@ export class Finder {
   private addToFlow(): void {
     const bus = busOf(this.form);
     if (!bus) return;
-    const owners = this.owners();
+    const assignments = this.assignments();
     const probes = this.rows.flatMap((row) =>
-      row.candidate && !owners.has(row) ? [{ ...row.candidate, address: row.address }] : [],
+      row.candidate && !assignments.has(row) ? [{ ...row.candidate, address: row.address }] : [],
     );
     // A node whose form is open may have the address, and still lack what the probe has told.
-    const changes = [...owners]
+    const changes = [...assignments]
       .filter(([row, { node, isWaiting }]) => isWaiting || (Form.of(node) && row.candidate?.type === node.type))
       .map(([row, { node }]) => ({ node, settings: { ...row.settings, bus: bus.id } }));
     changeNodes(this.busChanges(this.rows.filter(({ candidate }) => candidate)));

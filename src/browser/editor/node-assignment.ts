@@ -12,7 +12,7 @@ export interface FoundProbe {
   candidate?: Candidate;
 }
 
-export interface Owner {
+export interface AssignedNode {
   node: EditorNode;
   /** It was only just dragged in, and lacks the bus, the address or the model that would make it this probe's. */
   isWaiting: boolean;
@@ -55,21 +55,21 @@ function suits({ node, values }: SensorNode, { candidate }: FoundProbe): boolean
   return isBlank(values.model) || chosen(node.type, 'model', values) === candidate.settings.model;
 }
 
-export function ownersOf<Probe extends FoundProbe>(probes: Probe[], busId: string): Map<Probe, Owner> {
-  const owners = new Map<Probe, Owner>();
+export function assignNodes<Probe extends FoundProbe>(probes: Probe[], busId: string): Map<Probe, AssignedNode> {
+  const assignments = new Map<Probe, AssignedNode>();
   const nodes = new Set(sensorNodes(busId));
   const pair = (matches: (sensor: SensorNode, probe: Probe) => boolean): void => {
     for (const sensor of nodes) {
-      const probe = probes.find((each) => !owners.has(each) && matches(sensor, each));
+      const probe = probes.find((each) => !assignments.has(each) && matches(sensor, each));
       if (!probe) continue;
       const lacksModel = probe.candidate?.settings.model !== undefined && isBlank(sensor.values.model);
       const isWaiting = suits(sensor, probe) && (!sensor.isOnBus || sensor.address !== probe.address || lacksModel);
-      owners.set(probe, { node: sensor.node, isWaiting });
+      assignments.set(probe, { node: sensor.node, isWaiting });
       nodes.delete(sensor);
     }
   };
   pair((sensor, { address }) => sensor.isOnBus && !sensor.isUnassigned && sensor.address === address);
   pair((sensor, probe) => suits(sensor, probe) && sensor.address === probe.address);
   pair((sensor, probe) => suits(sensor, probe) && sensor.isUnassigned);
-  return owners;
+  return assignments;
 }
