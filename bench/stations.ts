@@ -41,8 +41,7 @@ async function startCentre(afterwards: Afterwards): Promise<Centre> {
   afterwards(() => broker.remove());
   const example = readFileSync(join(PACKAGE_ROOT, 'examples', '14 InfluxDB centre.json'), 'utf8')
     .replace('"http://localhost:8086"', JSON.stringify(influx.url))
-    .replace('"1883"', String(broker.port))
-    .replace('"localhost"', '"127.0.0.1"');
+    .replace('"localhost"', JSON.stringify(broker.centreUrl));
   const flows = JSON.parse(example) as object[];
   const red: NodeRedProcess = await startNodeRed({ flows, settings: { mqttReconnectTime: 1000 } });
   afterwards(() => red.stop());
@@ -105,7 +104,7 @@ async function dayOffline({ broker, influx }: Centre, afterwards: Afterwards): P
     await Promise.all(times.slice(round, round + 100).map((time) => report(client, STATIONS[0], time)));
   }
   await client.endAsync();
-  const held = memory(station.process?.pid);
+  const used = memory(station.process?.pid);
   await station.stop();
   const disk = station.savedSize;
 
@@ -119,7 +118,7 @@ async function dayOffline({ broker, influx }: Centre, afterwards: Afterwards): P
     work: 'A day offline of one such station',
     target: 'every reading stored',
     figures: [
-      `${stored} of ${sent} in ${seconds.toFixed(0)} s; ${(disk / 1e6).toFixed(1)} MB of disk, ${held} of memory`,
+      `${stored} of ${sent} in ${seconds.toFixed(0)} s; ${(disk / 1e6).toFixed(1)} MB of disk, ${used} of memory`,
     ],
     isMet: stored === sent,
   };

@@ -8,10 +8,13 @@ import { freePorts, type ServerProcess, startServer } from './server-process';
 /** That of every station, as in the shipped configuration. */
 export const STATION_PASSWORD = 'change-me';
 
+/** For the centre's Node-RED. */
+export const CENTRE_LOGIN = { username: 'water-centre', password: 'another-password' };
+
 /** A Mosquitto on free loopback ports, for the tests and the benchmark. Its queue outlasts a stop. */
 export class Mosquitto {
   process?: ServerProcess;
-  private readonly folder = mkdtempSync(join(tmpdir(), 'water-quality-broker-'));
+  readonly folder = mkdtempSync(join(tmpdir(), 'water-quality-broker-'));
 
   /** With Mosquitto's defaults. */
   static async plain(): Promise<Mosquitto> {
@@ -19,23 +22,27 @@ export class Mosquitto {
     return broker.startWith(`listener ${broker.port} 127.0.0.1\nallow_anonymous true\n`);
   }
 
-  /** With the shipped configuration, and a login for each station. */
-  static async centre(stations: readonly string[]): Promise<Mosquitto> {
-    const broker = await Mosquitto.onFreePorts();
+  /** With the shipped configuration, and a login for Node-RED and for each station. */
+  static async centre(stations: readonly string[], program?: string): Promise<Mosquitto> {
+    const broker = await Mosquitto.onFreePorts(program);
     const config = broker.shipped('mosquitto-centre.conf', {
       'listener 8883': `listener ${broker.stationPort} 127.0.0.1`,
       '/etc/mosquitto/stations': join(broker.folder, 'stations'),
     });
     const passwords = join(broker.folder, 'stations.passwords');
-    writeFileSync(passwords, stations.map((name) => `${name}:${STATION_PASSWORD}\n`).join(''), { mode: 0o600 });
+    const logins = [CENTRE_LOGIN, ...stations.map((username) => ({ username, password: STATION_PASSWORD }))];
+    writeFileSync(passwords, logins.map(({ username, password }) => `${username}:${password}\n`).join(''), {
+      mode: 0o600,
+    });
     execFileSync('mosquitto_passwd', ['-U', passwords]);
-    writeFileSync(join(broker.folder, 'stations.acl'), `${/pattern .*/.exec(config)?.[0]}\n`, { mode: 0o600 });
+    const accessList = config.match(/(?<=^# {3})(pattern|user|topic) .*\n/gm) ?? [];
+    writeFileSync(join(broker.folder, 'stations.acl'), accessList.join(''), { mode: 0o600 });
     return broker.startWith(config);
   }
 
   /** With the shipped configuration, as `station-1`. */
-  static async station(centre: Mosquitto): Promise<Mosquitto> {
-    const broker = await Mosquitto.onFreePorts();
+  static async station(centre: Mosquitto, program?: string): Promise<Mosquitto> {
+    const broker = await Mosquitto.onFreePorts(program);
     const changes = {
       'centre.example.org:8883': `127.0.0.1:${centre.stationPort}`,
       'restart_timeout 5 30': 'restart_timeout 2',
@@ -43,16 +50,22 @@ export class Mosquitto {
     return broker.startWith(broker.shipped('mosquitto-station.conf', changes));
   }
 
-  private static async onFreePorts(): Promise<Mosquitto> {
+  private static async onFreePorts(program = 'mosquitto'): Promise<Mosquitto> {
     const [port, stationPort] = await freePorts(2);
-    return new Mosquitto(port, stationPort);
+    return new Mosquitto(port, stationPort, program);
   }
 
   private constructor(
     readonly port: number,
     /** Where a centre takes the stations' logins. */
     readonly stationPort: number,
+    private readonly program: string,
   ) {}
+
+  /** With the login, as the server of a broker node in the centre's Node-RED. */
+  get centreUrl(): string {
+    return `mqtt://${CENTRE_LOGIN.username}:${CENTRE_LOGIN.password}@127.0.0.1:${this.port}`;
+  }
 
   /** Bytes, as last saved. */
   get savedSize(): number {
@@ -60,7 +73,7 @@ export class Mosquitto {
   }
 
   async start(): Promise<this> {
-    this.process = await startServer('mosquitto', ['-c', join(this.folder, 'mosquitto.conf')], / running/);
+    this.process = await startServer(this.program, ['-c', join(this.folder, 'mosquitto.conf')], / running/);
     return this;
   }
 
@@ -77,7 +90,7 @@ export class Mosquitto {
     const all = { 'listener 1883': `listener ${this.port}`, '/var/lib/mosquitto': this.folder, ...changes };
     return Object.entries(all).reduce(
       (config, [from, to]) => {
-        if (!config.includes(from)) throw new Error(`${name} does not hold "${from}".`);
+        if (!config.includes(from)) throw new Error(`${name} does not contain "${from}".`);
         return config.replaceAll(from, to);
       },
       readFileSync(join(PACKAGE_ROOT, 'examples', name), 'utf8'),

@@ -12,7 +12,11 @@ describe('13 Buffered station and 14 InfluxDB centre, with the shipped Mosquitto
   let influx, central, bridge, centre, station;
 
   async function startCentre() {
-    const flow = loadExample('14 InfluxDB centre', { 'wq-store-broker': local(central) }, { INFLUX_URL: influx.url });
+    const flow = loadExample(
+      '14 InfluxDB centre',
+      { 'wq-store-broker': { broker: central.centreUrl } },
+      { INFLUX_URL: influx.url },
+    );
     centre = await runExample(flow, { settings: { mqttReconnectTime: 1000 } });
     await eventually('the centre to connect', () => centre.output().includes('Connected to broker'));
   }
@@ -90,7 +94,8 @@ describe('13 Buffered station and 14 InfluxDB centre, with the shipped Mosquitto
     await moreReadings(12);
     await centre.stop();
     const client = await connectTo(bridge);
-    for (let timestamp = 1; timestamp <= 3000; timestamp++) {
+    const yesterday = Date.now() - 86_400_000;
+    for (let timestamp = yesterday; timestamp < yesterday + 3000; timestamp++) {
       const { topic, payload } = throughMqtt(reading({ ph: 7 }, { topic: 'backlog', timestamp }), 'station-1');
       await client.publishAsync(topic, payload, { qos: 1 });
     }
