@@ -5,6 +5,7 @@ import { NO_READINGS, reading, throughMqtt } from '../support/readings';
 import { sensor, useRig } from '../support/rig';
 
 const VALUES = { temperature: 17, oxygen: 8.77821 };
+const TIME = 1700000000000;
 const withSerial = (serial, busId?) => ({ busId, sensor: { type: 'oxygen', address: 2, serial } });
 
 describe('wq-export', () => {
@@ -62,8 +63,8 @@ describe('wq-export', () => {
     it('leaves out a blank tag, and a reading without values', async () => {
       await start({ measurement: 'my water' });
       assert.equal(
-        await lineOf(reading({ ph: 7 }, { topic: '', timestamp: 1.5 })),
-        'my\\ water,quality=good ph=7 1500000',
+        await lineOf(reading({ ph: 7 }, { topic: '', timestamp: TIME + 1.5 })),
+        'my\\ water,quality=good ph=7 1700000000001500000',
       );
       assert.deepEqual(await exported(reading({}, { quality: 'bad', flags: ['probe-fault'] })), []);
       assert.deepEqual([rig.status('e').text, rig.errors], ['not sent: the reading has no values', []]);
@@ -80,8 +81,8 @@ describe('wq-export', () => {
 
     it('leaves out the failed values of a bad reading', async () => {
       await start({});
-      const bad = reading({ temperature: 17, oxygen: null, saturation: NaN }, { quality: 'bad', timestamp: 1 });
-      assert.equal(await lineOf(bad), 'water,probe=Tank\\ 1,quality=bad temperature=17 1000000');
+      const bad = reading({ temperature: 17, oxygen: null, saturation: NaN }, { quality: 'bad', timestamp: TIME });
+      assert.equal(await lineOf(bad), 'water,probe=Tank\\ 1,quality=bad temperature=17 1700000000000000000');
     });
 
     it('keeps names apart that differ only in a look-alike', async () => {
@@ -91,7 +92,7 @@ describe('wq-export', () => {
         characters.flatMap((a) => characters.flatMap((b) => characters.map((c) => `x${a}${b}${c}`))),
       );
       const lines = new Set();
-      for (const topic of names) lines.add(await lineOf(reading(VALUES, { topic, timestamp: 1 })));
+      for (const topic of names) lines.add(await lineOf(reading(VALUES, { topic, timestamp: TIME })));
       assert.equal(lines.size, names.size);
     });
 
@@ -102,10 +103,54 @@ describe('wq-export', () => {
       }
     });
 
+    it('stores nothing from a clock that is not set, or is years ahead', async () => {
+      await start({});
+      const days = {
+        '1970-01-01': 45_000,
+        '1970-01-20': TIME / 1000,
+        '2000-01-01': 946684800000,
+        '2036-02-07': 2085978496000,
+      };
+      for (const [day, timestamp] of Object.entries(days)) {
+        for (const msg of [reading(VALUES, { timestamp }), throughMqtt(reading(VALUES, { timestamp }))]) {
+          assert.match(await refusal(msg), new RegExp(`^BAD_INPUT: .*dated ${day}.*Set the clock .*Tank 1`));
+        }
+      }
+      assert.deepEqual([rig.readings('e'), rig.status('e').fill], [[], 'red']);
+    });
+
+    it("stores a station's readings while its own clock is in 1970, but times none by that clock", async () => {
+      await start({});
+      rig.clock.setSystemTime(45_000);
+      assert.match(await lineOf(throughMqtt(reading(VALUES, { timestamp: TIME }))), / 1700000000000000000$/);
+      assert.match(await refusal({ payload: { ph: 7 }, quality: 'good' }), /^BAD_INPUT: .*dated 1970-01-01/);
+    });
+
+    it('forgets a name after an hour without it, or after 10,000 other names', async () => {
+      await start({});
+      const takeTurns = async () => {
+        for (const serial of 'ABA') await exported(reading(VALUES, withSerial(serial)));
+        return rig.logged('WARN').length;
+      };
+      const hearOthers = async (count) => {
+        for (let index = 0; index < count; index++) rig.node('e').receive(reading(VALUES, { topic: `other ${index}` }));
+        await rig.pass(5);
+      };
+      assert.equal(await takeTurns(), 1);
+      await rig.pass(3_500_000);
+      await hearOthers(1);
+      assert.equal(await takeTurns(), 1);
+      await rig.pass(3_601_000);
+      await hearOthers(1);
+      assert.equal(await takeTurns(), 2);
+      await hearOthers(10_000);
+      assert.equal(await takeTurns(), 3);
+    });
+
     it('takes station, probe and time from a reading that came through MQTT, however old', async () => {
       await start({ station: 'centre' });
-      const packed = { ...throughMqtt(reading({ ph: 7 }, { topic: 'ph', timestamp: 5 })), retain: true };
-      assert.equal(await lineOf(packed), 'water,probe=ph,quality=good,station=north ph=7 5000000');
+      const packed = { ...throughMqtt(reading({ ph: 7 }, { topic: 'ph', timestamp: TIME })), retain: true };
+      assert.equal(await lineOf(packed), 'water,probe=ph,quality=good,station=north ph=7 1700000000000000000');
     });
 
     it('warns once of two probes in one series', async () => {
@@ -140,6 +185,35 @@ describe('wq-export', () => {
       assert.equal((await publish(reading({ oxygen: 9, temperature: 18 }))).device, undefined);
       await rig.pass(10_000);
       assert.deepEqual((await publish(reading(VALUES))).device, device);
+    });
+
+    it('announces the live probes again on `online`, a silent one when it returns, and repeats no state', async () => {
+      const status = (payload) => exported({ topic: 'homeassistant/status', payload });
+      assert.deepEqual(await status('online'), []);
+      await publish(reading(VALUES, { topic: 'silent' }));
+      await rig.pass(180_000);
+      const [discovery] = await exported(reading(VALUES));
+      const withoutId = ({ topic, payload, qos, retain }) => ({ topic, payload, qos, retain });
+      for (const payload of ['online', Buffer.from('online')]) {
+        assert.deepEqual((await status(payload)).map(withoutId), [withoutId(discovery)]);
+      }
+      assert.deepEqual([await status('offline'), rig.errors, rig.status('e').fill], [[], [], 'green']);
+      assert.equal((await publish(reading(VALUES, { topic: 'silent' }))).device.name, 'north silent');
+    });
+
+    it('announces many probes again a hundred at a time', async () => {
+      for (let index = 0; index < 250; index++) await exported(reading(VALUES, { topic: `tank ${index}` }));
+      assert.equal((await exported({ payload: 'online' })).length, 100);
+      await rig.pass(100);
+      assert.equal(
+        new Set(
+          rig
+            .readings('e')
+            .slice(500)
+            .map(({ topic }) => topic),
+        ).size,
+        250,
+      );
     });
 
     it('shows a doubtful or missing value as unknown, and announces nothing for it', async () => {

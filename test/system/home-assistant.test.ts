@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { Mosquitto } from '../../scripts/mosquitto-process';
 import { DEVICES } from '../../src/probes/devices/catalogue';
-import { listenTo } from '../support/broker';
+import { connectTo, listenTo } from '../support/broker';
 import { loadExample, runExample } from '../support/example-flows';
 import { checkDiscovery, shownBy } from '../support/home-assistant';
 import { eventually } from '../support/real-node-red';
@@ -99,6 +99,17 @@ describe('12 Home Assistant, on a real Mosquitto', () => {
     const { Oxygen, Flags } = checkDiscovery(discoveryOf('oxygen')).entities;
     assert.ok(shownBy(Oxygen, good) > 8);
     assert.deepEqual([shownBy(Oxygen, held), shownBy(Flags, held)], [null, 'held']);
+  });
+
+  it('announces every probe again when Home Assistant starts', async () => {
+    await firstState('ph', 'good');
+    const earlier = listener.heard.length;
+    const client = await connectTo(broker);
+    await client.publishAsync('homeassistant/status', 'offline', { qos: 1 });
+    await client.publishAsync('homeassistant/status', 'online', { qos: 1 });
+    await client.endAsync();
+    const announced = () => listener.heard.slice(earlier).filter(({ payload }) => payload.device);
+    await eventually('each discovery', () => new Set(announced().map(({ topic }) => topic)).size === probes.length + 2);
   });
 
   it('the broker keeps one discovery for each probe, and no state', async () => {

@@ -4,8 +4,11 @@ import type { ReceivedReading } from '../incoming/received-reading';
 import { quote, WqError } from '../../common/errors';
 import { HomeAssistant, type Publication } from './home-assistant';
 import { toLine } from './line-protocol';
+import { RecentMap } from './recent-map';
 import type { ExportSettings } from './settings';
 
+/** Seconds. */
+const REMEMBER_NAMES_FOR = 3600;
 /** Seconds. */
 const TAKING_TURNS_WITHIN = 180;
 
@@ -13,10 +16,10 @@ export type Exported = { line: string } | { publications: Publication[] } | { sk
 
 /** Turns readings into the format of the settings. */
 export class Exporter {
-  private readonly homeAssistant: HomeAssistant;
+  readonly homeAssistant: HomeAssistant;
   private readonly freshness: Freshness;
   /** By station and probe; null once that name has been warned of. */
-  private readonly namesakes = new Map<string, Namesakes | null>();
+  private readonly namesakes = new RecentMap<Namesakes | null>(REMEMBER_NAMES_FOR);
 
   constructor(
     private readonly settings: ExportSettings,
@@ -47,9 +50,11 @@ export class Exporter {
 
   private watchName(reading: ReceivedReading, station: string | undefined): void {
     const key = JSON.stringify([station, reading.probe]);
-    if (!this.namesakes.has(key)) this.namesakes.set(key, new Namesakes(TAKING_TURNS_WITHIN));
-    if (!this.namesakes.get(key)?.areTakingTurns(reading)) return;
-    this.namesakes.set(key, null);
+    const known = this.namesakes.get(key);
+    const detector = known === undefined ? new Namesakes(TAKING_TURNS_WITHIN) : known;
+    const isShared = detector?.areTakingTurns(reading);
+    this.namesakes.set(key, isShared ? null : detector);
+    if (!isShared) return;
     this.warn(`Two probes have the topic ${quote(reading.probe)}, and share one series. Give each a name of its own.`);
   }
 }

@@ -1,11 +1,16 @@
 import type { ReceivedReading } from '../incoming/received-reading';
 import { quote, WqError } from '../../common/errors';
 import { rescale } from '../../common/numbers';
+import { labelOf } from '../../common/quantities';
+import { decodeText, isText } from '../../common/text';
 import { now } from '../../common/time';
 import { DIAGNOSTICS, type Entity, entityFor, idFor } from './entities';
+import { RecentMap } from './recent-map';
 
 /** An mqtt out node drops what it is given while it is not connected, and a broker may forget what it retained. */
 const ANNOUNCE_EVERY = 10 * 60_000;
+/** Seconds after its values have expired. */
+const FORGET_AFTER = 3600;
 
 export interface Publication {
   topic: string;
@@ -15,8 +20,8 @@ export interface Publication {
   retain: boolean;
 }
 
-interface Announced {
-  at: number;
+interface AnnouncedDevice {
+  announcedAt: number;
   heardAt: number;
   serial?: string;
   /** By quantity. */
@@ -24,26 +29,47 @@ interface Announced {
   discovery: string;
 }
 
+/** What Home Assistant publishes when its MQTT integration starts or stops. The topic is the user's choice. */
+export function readHomeAssistantStatus(payload: unknown): 'online' | 'offline' | undefined {
+  const text = isText(payload) ? decodeText(payload) : undefined;
+  return text === 'online' || text === 'offline' ? text : undefined;
+}
+
 /** Makes each probe a device of Home Assistant, through MQTT discovery. */
 export class HomeAssistant {
-  private readonly devices = new Map<string, Announced>();
+  private readonly devices: RecentMap<AnnouncedDevice>;
 
   /** `expireAfter` is in seconds. */
   constructor(
     private readonly prefix: string,
     private readonly expireAfter: number,
-  ) {}
+  ) {
+    this.devices = new RecentMap(expireAfter + FORGET_AFTER);
+  }
+
+  /**
+   * The discovery of each probe whose values have not expired. The others get theirs with their next reading.
+   * No state is repeated, because Home Assistant would take it for a new one.
+   */
+  *announceAgain(): Generator<Publication> {
+    for (const id of this.devices.keys()) {
+      const device = this.devices.get(id);
+      if (!device) continue;
+      if (this.hasExpired(device)) device.announcedAt = -Infinity;
+      else yield this.announcement(id, device.discovery);
+    }
+  }
 
   publish(reading: ReceivedReading, station: string | undefined): Publication[] {
     const name = [station, reading.probe].filter(Boolean).join(' ') || 'Probe';
     const id = `wq_${idFor(name, identityOf(reading, station))}`;
     const earlier = this.devices.get(id);
     const serial = reading.sensor.serial ?? earlier?.serial;
-    if (earlier?.serial && earlier.serial !== serial && now() - earlier.heardAt < 1000 * this.expireAfter) {
+    if (earlier?.serial && earlier.serial !== serial && !this.hasExpired(earlier)) {
       throw new WqError(
         'BAD_INPUT',
         `${quote(name)} is the name of two probes, ${quote(earlier.serial)} and ${quote(serial)}. ` +
-          `Give each its own. A replacement takes over after ${this.expireAfter} s.`,
+          `Give each a different name. A replacement takes over after ${this.expireAfter} s.`,
       );
     }
 
@@ -52,14 +78,22 @@ export class HomeAssistant {
     for (const quantity of reading.values.keys())
       entities.set(quantity, entityFor(quantity, reading.units.get(quantity)));
     const discovery = JSON.stringify(this.discovery(id, name, reading, [...entities.values()]));
-    const isKnown = earlier?.discovery === discovery && now() - earlier.at < ANNOUNCE_EVERY;
-    this.devices.set(id, { at: isKnown ? earlier.at : now(), heardAt: now(), serial, entities, discovery });
+    const isKnown = earlier?.discovery === discovery && now() - earlier.announcedAt < ANNOUNCE_EVERY;
+    const announcedAt = isKnown ? earlier.announcedAt : now();
+    this.devices.set(id, { announcedAt, heardAt: now(), serial, entities, discovery });
 
     const payload = JSON.stringify(stateOf(reading, new Map([...(earlier?.entities ?? []), ...entities])));
     // A state that a broker retained or queued would revive a value that has expired.
     const state: Publication = { topic: stateTopic(id), payload, qos: 0, retain: false };
-    if (isKnown) return [state];
-    return [{ topic: `${this.prefix}/device/${id}/config`, payload: discovery, qos: 1, retain: true }, state];
+    return isKnown ? [state] : [this.announcement(id, discovery), state];
+  }
+
+  private hasExpired({ heardAt }: AnnouncedDevice): boolean {
+    return now() - heardAt >= 1000 * this.expireAfter;
+  }
+
+  private announcement(id: string, discovery: string): Publication {
+    return { topic: `${this.prefix}/device/${id}/config`, payload: discovery, qos: 1, retain: true };
   }
 
   private discovery(id: string, name: string, { sensor }: ReceivedReading, entities: Entity[]): object {
@@ -80,9 +114,7 @@ export class HomeAssistant {
       .map(({ key, label, deviceClass, unit }) =>
         component(key, label, { device_class: deviceClass, unit_of_measurement: unit, state_class: 'measurement' }),
       );
-    const diagnostic = DIAGNOSTICS.map((key) =>
-      component(key, entityFor(key, undefined).label, { entity_category: 'diagnostic' }),
-    );
+    const diagnostic = DIAGNOSTICS.map((key) => component(key, labelOf(key), { entity_category: 'diagnostic' }));
     return {
       device: { identifiers: [id], name, model: sensor.model ?? sensor.type },
       origin: { name: 'node-red-contrib-water-quality' },

@@ -11,6 +11,7 @@ export const EXPORT_SETTINGS = {
     kind: 'choice',
     label: 'Format',
     icon: 'share-square-o',
+    hint: 'The system that receives the readings.',
     choices: ['influxdb', 'home-assistant'],
     default: 'influxdb',
     names: { influxdb: 'InfluxDB line protocol', 'home-assistant': 'Home Assistant (MQTT discovery)' },
@@ -23,13 +24,14 @@ export const EXPORT_SETTINGS = {
     kind: 'text',
     label: 'Station',
     icon: 'map-marker',
-    hint: "Tells this machine's probes from others of the same name. A reading from MQTT brings its own.",
+    hint: 'A name for this computer, which keeps its probes apart from other probes with the same names. A reading from MQTT brings its own station.',
     isOneLine: true,
   },
   measurement: {
     kind: 'text',
     label: 'Measurement',
     icon: 'table',
+    hint: 'The InfluxDB measurement (table) in which the readings are stored.',
     default: 'water',
     isOneLine: true,
     readWhen: { format: ['influxdb'] },
@@ -38,7 +40,7 @@ export const EXPORT_SETTINGS = {
     kind: 'text',
     label: 'Prefix',
     icon: 'tasks',
-    hint: "Home Assistant's discovery prefix.",
+    hint: "The discovery prefix that is set in Home Assistant's MQTT integration.",
     default: 'homeassistant',
     isOneLine: true,
     readWhen: FOR_HOME_ASSISTANT,
@@ -47,7 +49,7 @@ export const EXPORT_SETTINGS = {
     ...SECONDS,
     label: 'Expire after',
     icon: 'bell-slash-o',
-    hint: 'So long without a reading makes the values unavailable. Allow for three readings.',
+    hint: 'After this time without a reading, Home Assistant shows the values as unavailable. Allow time for three readings.',
     default: 180,
     min: 1,
     whole: true,
@@ -62,10 +64,10 @@ export function readExportSettings(fields: Fields): ExportSettings {
   const { measurement, prefix } = settings;
   // InfluxDB takes a line that starts with # for a comment, and answers that all went well.
   if (/^[#_]|\\/.test(measurement)) {
-    fields.refuse(`measurement must not start with # or _, nor hold a backslash: ${quote(measurement)}.`);
+    fields.refuse(`measurement must not start with # or _, or contain a backslash: ${quote(measurement)}.`);
   }
   if (/[#+]|^[$/]|\/$/.test(prefix)) {
-    fields.refuse(`prefix must not hold # or +, start with $ or /, nor end with /: ${quote(prefix)}.`);
+    fields.refuse(`prefix must not contain # or +, start with $ or /, or end with /: ${quote(prefix)}.`);
   }
   return settings;
 }
