@@ -29,7 +29,7 @@ function loadFlow(folder, name, changes = {}, env = {}) {
   return nodes;
 }
 
-/** Nodes that show, as `unconfirmed`, the status of an example's trigger node. It is blank when nothing is left to resend. */
+/** Nodes that show, as `unconfirmed`, the status of the node that resends in an example. */
 export const watchResending = (z) => [
   { id: 'resend-status', z, x: 0, y: 0, type: 'status', scope: [`${z}-resend`], wires: [['unconfirmed']] },
   { id: 'unconfirmed', z, x: 0, y: 0, type: 'debug', complete: 'status' },

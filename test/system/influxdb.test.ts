@@ -16,7 +16,7 @@ describe('InfluxDB, on a real server', () => {
 
   describe('through an http request node', () => {
     let red;
-    let timestamp = 1797852600000;
+    let timestamp = Date.now();
     before(async () => {
       await influx.query('CREATE DATABASE names');
       red = await runFlow([
@@ -71,7 +71,7 @@ describe('InfluxDB, on a real server', () => {
       }
     });
 
-    it('gives back a look-alike for a line break or a final backslash, which no tag can hold', async () => {
+    it('gives back a look-alike for a line break or a final backslash, which no tag can contain', async () => {
       const cases = {
         'a\nb': 'a␊b',
         'a\r\nb x=1': 'a␍␊b x=1',
@@ -142,11 +142,7 @@ describe('InfluxDB, on a real server', () => {
       const point = find(points, each);
       assert.deepEqual(point, { ...payload, probe, quality, station: 'station-1', time: point.time });
     }
-    await red.after(
-      () => undefined,
-      'unconfirmed',
-      ({ fill }) => !fill,
-    );
+    await eventually('an empty queue', () => red.shown('unconfirmed').at(-1)?.text === '0');
     assert.deepEqual(red.shown('wq-influx-refused'), []);
   });
 });
