@@ -64,10 +64,13 @@ export function readExportSettings(fields: Fields): ExportSettings {
   const { measurement, prefix } = settings;
   // InfluxDB takes a line that starts with # for a comment, and answers that all went well.
   if (/^[#_]|\\/.test(measurement)) {
-    fields.refuse(`measurement must not start with # or _, or contain a backslash: ${quote(measurement)}.`);
+    fields.refuse(
+      `measurement must not start with # or _, or contain a backslash: ${quote(measurement)}.`,
+      'measurement',
+    );
   }
   if (/[#+]|^[$/]|\/$/.test(prefix)) {
-    fields.refuse(`prefix must not contain # or +, start with $ or /, or end with /: ${quote(prefix)}.`);
+    fields.refuse(`prefix must not contain # or +, start with $ or /, or end with /: ${quote(prefix)}.`, 'prefix');
   }
   return settings;
 }
