@@ -1,5 +1,5 @@
 import { setMaxListeners } from 'node:events';
-import { asError, WqError } from './errors';
+import { asError, type ErrorData, WqError } from './errors';
 
 const LONGEST_TIMER = 2 ** 31 - 1;
 
@@ -66,8 +66,8 @@ export class Lifetime {
     else parent?.addEventListener('abort', this.endWithParent, { once: true });
   }
 
-  end(reason: string): void {
+  end(reason: string, data?: ErrorData): void {
     this.parent?.removeEventListener('abort', this.endWithParent);
-    this.controller.abort(new WqError('CANCELLED', reason));
+    this.controller.abort(new WqError('CANCELLED', reason, data));
   }
 }
