@@ -114,7 +114,7 @@ describe('commands and settings', () => {
     await rig.restart();
     const held = await rig.read('twin');
     assert.deepEqual([held.quality, held.flags], ['uncertain', ['held']]);
-    assert.deepEqual(await rig.command('release'), { held: false, stored: true });
+    assert.deepEqual(await rig.command('release'), { held: false, stored: true, warnings: [] });
     assert.equal((await rig.read('twin')).quality, 'good');
   });
 

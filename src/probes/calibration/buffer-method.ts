@@ -1,13 +1,14 @@
 import type { BufferProcedure, Coefficients } from '../devices/device';
 import { WqError } from '../../common/errors';
 import { reject, sameFloats } from './coefficients';
-import type { OpenRecord } from './logbook';
+import type { OpenRecord } from './calibration-log';
 import { type Point, pointFrom, requirePlausiblePoint } from './fit';
 import { readBack, writeOnce } from './flash-writes';
-import { type Method, showPoints, type Step } from './method';
+import { type Method, type Proposal, showPoints, type Step } from './method';
 import type { Document } from '../../common/files';
 import type { CalibrationRequest } from './request';
-import type { BeforeAndAfter, Transaction } from './transaction';
+import { effectOfPoints } from './tank';
+import type { Transaction } from './transaction';
 import type { Observation } from './standard';
 import type { Calibrator } from './calibrator';
 
@@ -23,6 +24,7 @@ export class BufferMethod implements Method {
   readonly points: Point[] = [];
   isSpoilt = false;
   private begun?: { before: Coefficients; record: OpenRecord };
+  private details?: Document;
   private allConfirmed = true;
 
   constructor(
@@ -45,22 +47,39 @@ export class BufferMethod implements Method {
     }
   }
 
-  async take(
-    transaction: Transaction,
-    { request }: Step,
-    observation: Observation,
-  ): Promise<(BeforeAndAfter & Document) | undefined> {
+  async propose(transaction: Transaction, { request }: Step, observation: Observation): Promise<Proposal> {
     const { calibration } = request.driver;
-    const { endpoint, ledger } = transaction;
     const before = this.begun?.before ?? (await transaction.read(calibration));
     const point = pointFrom(observation, before);
     if (!request.force) requirePlausiblePoint(point, this.points, calibration);
+    const all = [...this.points, point];
+    const points = showPoints(all, calibration);
+    return {
+      points: all,
+      change: {
+        review: { points, before: { ...before }, ...(!this.isAtLastBuffer && { more: true }) },
+        effect: effectOfPoints(all),
+      },
+      take: (details) => this.write(transaction, request, point, before, details),
+    };
+  }
+
+  private async write(
+    transaction: Transaction,
+    request: CalibrationRequest,
+    point: Point,
+    before: Coefficients,
+    details: Document,
+  ): Promise<Document | undefined> {
+    const { calibration } = request.driver;
+    const { endpoint, ledger } = transaction;
     const [buffer, isLast] = [this.nextBuffer, this.isAtLastBuffer];
     const earlierStatus = await this.procedure.readStatus(endpoint);
     const { record } = (this.begun ??= this.begin(transaction, request, before));
 
     this.isSpoilt = true;
     this.points.push(point);
+    this.details = details;
     // A point that is sent twice counts twice. If its reply is lost, the status at the end shows whether it arrived.
     if (!(await writeOnce(transaction, () => this.procedure.writePoint(endpoint, buffer)))) this.allConfirmed = false;
     const status = await readBack(
@@ -92,17 +111,18 @@ export class BufferMethod implements Method {
     ledger.setUnfinished(undefined);
     this.calibrator.isMidSequence = false;
     const result = { points: showPoints(this.points, calibration), before: { ...before }, after, status: status.text };
-    record.close('done', { ...result, operator: request.operator, note: request.note });
+    record.close('done', { ...result, ...details, operator: request.operator, note: request.note });
     return result;
   }
 
-  async abandon(request: CalibrationRequest, error: unknown): Promise<void> {
-    if (!this.begun) return;
-    this.begun.record.fail(error, { points: showPoints(this.points, request.driver.calibration) });
+  async abandon(request: CalibrationRequest, error: unknown): Promise<boolean> {
+    if (!this.begun) return false;
+    this.begun.record.fail(error, { points: showPoints(this.points, request.driver.calibration), ...this.details });
     this.calibrator.isMidSequence = false;
     // If the probe cannot be reached now, the ledger sees to it before the probe's next reading.
     const { signal } = this.calibrator.probe;
     if (!signal.aborted) await this.calibrator.repair({ ...request, signal });
+    return true;
   }
 
   get nextBuffer(): number {
@@ -114,7 +134,7 @@ export class BufferMethod implements Method {
   }
 
   private begin(
-    { ledger, logbook }: Transaction,
+    { ledger, log }: Transaction,
     request: CalibrationRequest,
     before: Coefficients,
   ): { before: Coefficients; record: OpenRecord } {
@@ -123,7 +143,7 @@ export class BufferMethod implements Method {
       reject('its K1 to K6 are not numbers. Send resetCalibration first.');
     ledger.requireRoom(this.procedure.buffers.length + FURTHER_WRITES);
     ledger.setUnfinished(before);
-    const record = logbook.open(request, { quantity, method: this.name, unit, before });
+    const record = log.open(request, { quantity, method: this.name, unit, before });
     this.calibrator.isMidSequence = true;
     return { before, record };
   }

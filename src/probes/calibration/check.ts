@@ -1,8 +1,8 @@
 import type { CalibrationSpec } from '../devices/device';
+import { widthAt } from '../../common/quantities';
 import { significant } from '../../common/numbers';
 import type { Settled } from './settle';
 import type { ShownPoint } from './snapshot';
-import { widthAt } from './stability';
 import type { Standard } from './standard';
 
 export type CheckResult = {

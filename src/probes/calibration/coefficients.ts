@@ -1,13 +1,18 @@
 import type { CalibrationSpec, Coefficients, GainAndOffset } from '../devices/device';
-import { WqError } from '../../common/errors';
+import { type ErrorData, WqError } from '../../common/errors';
 import type { Fields } from '../../common/fields';
 import { readNumberList } from '../../common/number-list';
 import { significant } from '../../common/numbers';
 
-export const GAIN = { min: 0.5, max: 2 };
+const GAIN = { min: 0.5, max: 2 };
 
-export function reject(detail: string): never {
-  throw new WqError('CALIBRATION_REJECTED', detail);
+export function reject(detail: string, data?: ErrorData): never {
+  throw new WqError('CALIBRATION_REJECTED', detail, data);
+}
+
+/** `data.problem` lacks the advice that only a flow can follow. */
+export function rejectUnlessForced(problem: string, advice = 'force: true accepts it.'): never {
+  reject(`${problem} ${advice}`, { reason: 'needs-force', problem });
 }
 
 export function factoryCoefficients({ buffers }: CalibrationSpec): Coefficients {
@@ -37,7 +42,7 @@ export function readCoefficients(fields: Fields, { buffers }: CalibrationSpec): 
   return Object.fromEntries(Object.entries(given).filter(([, value]) => value !== undefined));
 }
 
-/** What not even `force` allows. It is judged in float32, as the probe will hold it. */
+/** What not even `force` allows. It is judged in float32, as the probe will store it. */
 export function requireUsable({ k, b }: GainAndOffset): void {
   if (!Number.isFinite(Math.fround(k)) || !Number.isFinite(Math.fround(b))) {
     reject(
@@ -47,21 +52,21 @@ export function requireUsable({ k, b }: GainAndOffset): void {
   if (Math.fround(k) === 0) reject('a gain of 0 would make the probe read the same in any water.');
 }
 
-export function requirePlausibleGain(k: number): void {
+function requirePlausibleGain(k: number): void {
   if (k >= GAIN.min && k <= GAIN.max) return;
-  reject(
+  rejectUnlessForced(
     `a gain of ${significant(k, 4)} is outside ${GAIN.min} to ${GAIN.max}. ` +
-      'Check the standard and its unit, and that the probe is not in air. force: true accepts it.',
+      'Check the standard and its unit, and that the probe is not in air.',
   );
 }
 
-export function requirePlausibleOffset({ k, b }: GainAndOffset, calibration: CalibrationSpec, max: number): void {
+function requirePlausibleOffset({ k, b }: GainAndOffset, calibration: CalibrationSpec, max: number): void {
   const { scale, unit, offset } = calibration;
   const size = (k - 1) * (offset.pivot ?? 0) + b;
   if (Math.abs(size) <= max) return;
-  reject(
+  rejectUnlessForced(
     `an offset of ${significant(size * scale, 4)} ${unit} is more than the ${significant(max * scale, 4)} that a healthy probe needs. ` +
-      'Check the standard and its unit, and clean the probe. force: true accepts it.',
+      'Check the standard and its unit, and clean the probe.',
   );
 }
 

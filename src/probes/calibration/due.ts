@@ -1,5 +1,7 @@
 import type { Document } from '../../common/files';
-import type { Records } from '../storage/records';
+import { timeOf } from '../storage/records';
+import type { Finder } from './record-query';
+import { concerns, isUndo } from './recorded-change';
 
 const DAY = 86_400_000;
 
@@ -10,41 +12,25 @@ export interface DueStatus {
 }
 
 export function dueStatus(calibratedAt: number | undefined, interval: number): DueStatus {
-  if (calibratedAt === undefined) return { calibrationDue: true };
+  if (!calibratedAt) return { calibrationDue: true };
   const age = Date.now() - calibratedAt;
   // A date far ahead was taken from a wrong clock, and must not put off the next calibration for years.
   return { calibratedAt, calibrationDue: age >= interval || age < -DAY };
 }
 
-/** When each quantity was last shown to be right, out of one probe's records. */
-export class LastCalibrations {
-  private times = new Map<unknown, number | undefined>();
-  private revision?: number;
-
-  constructor(
-    private readonly records: Records,
-    private readonly warn: (error: unknown) => void,
-  ) {}
-
-  of(quantity: string): number | undefined {
-    if (this.revision !== this.records.revision) {
-      this.revision = this.records.revision;
-      this.times = new Map();
-      try {
-        for (const record of this.records.newest(Infinity, true).reverse()) this.note(record);
-      } catch (error) {
-        // Readings go on, and say that a calibration is due.
-        this.warn(error);
-      }
+/** Finds when the quantity was last shown to be right. It gives 0 if the calibration has been reset since. */
+export function lastCalibration(quantity: string): Finder<number> {
+  /** An undo cancels the change, and also the checks that were made with it. */
+  let undone: unknown;
+  return (record: Document) => {
+    const { id, command, outcome } = record;
+    if (undone !== undefined) {
+      if (id === undone) undone = undefined;
+    } else if (isUndo(record) && concerns(record, quantity)) undone = record.undoes;
+    else if (record.quantity === quantity) {
+      if (outcome === 'passed' || (command === 'calibrate' && outcome === 'done')) return timeOf(record);
+      if (command === 'resetCalibration' && outcome === 'done') return 0;
     }
-    return this.times.get(quantity);
-  }
-
-  private note({ command, outcome, quantity, time }: Document): void {
-    if (outcome === 'passed' || (command === 'calibrate' && outcome === 'done')) {
-      this.times.set(quantity, Date.parse(String(time)) || undefined);
-    } else if (command === 'resetCalibration' && outcome === 'done') {
-      this.times.delete(quantity);
-    }
-  }
+    return undefined;
+  };
 }

@@ -1,8 +1,8 @@
 import type { CalibrationSpec, GainAndOffset } from '../devices/device';
+import { widthAt } from '../../common/quantities';
 import { significant } from '../../common/numbers';
-import { reject, requirePlausible, requireUsable } from './coefficients';
+import { reject, rejectUnlessForced, requirePlausible, requireUsable } from './coefficients';
 import { regress } from './regression';
-import { widthAt } from './stability';
 import type { Observation } from './standard';
 
 /** In the probe's own unit. `raw` is what it would have read with K 1 and B 0. */
@@ -22,23 +22,28 @@ export function pointFrom(observation: Observation, { k, b }: GainAndOffset): Po
   return { ...observation, raw };
 }
 
+/** What shows that the probe is not in the standard that was named. */
+export function mismatchOf(
+  point: Point,
+  earlier: readonly Point[],
+  { maxDeviation = Infinity, band }: CalibrationSpec,
+): { kind: 'wrong-standard' } | { kind: 'same-standard'; as: Point } | undefined {
+  const deviation = Math.min(Math.abs(point.measured - point.reference), Math.abs(point.raw - point.reference));
+  if (deviation > maxDeviation) return { kind: 'wrong-standard' };
+  const same = earlier.find(({ raw }) => Math.abs(raw - point.raw) < BANDS_APART * widthAt(band, raw));
+  return same && { kind: 'same-standard', as: same };
+}
+
 /** Catches what is wrong with a point while the probe is still in the solution. */
 export function requirePlausiblePoint(point: Point, earlier: readonly Point[], calibration: CalibrationSpec): void {
-  const { maxDeviation = Infinity, band, unit, scale } = calibration;
-  const show = (value: number): string => `${significant(value * scale, 4)} ${unit}`;
-  if (Math.min(Math.abs(point.measured - point.reference), Math.abs(point.raw - point.reference)) > maxDeviation) {
-    reject(
-      `it reads ${show(point.measured)}, more than ${maxDeviation} from the ${show(point.reference)} named. ` +
-        'Check which buffer it is in. force: true accepts it.',
-    );
-  }
-  const twin = earlier.find(({ raw }) => Math.abs(raw - point.raw) < BANDS_APART * widthAt(band, raw));
-  if (twin) {
-    reject(
-      `it reads ${show(point.measured)}, as it did for ${show(twin.reference)}, so two points are in the same solution. ` +
-        'Move the probe to the next standard.',
-    );
-  }
+  const mismatch = mismatchOf(point, earlier, calibration);
+  if (!mismatch) return;
+  const show = (value: number): string => `${significant(value * calibration.scale, 4)} ${calibration.unit}`;
+  rejectUnlessForced(
+    mismatch.kind === 'wrong-standard'
+      ? `it reads ${show(point.measured)}, more than ${calibration.maxDeviation} from the ${show(point.reference)} named. Check which buffer it is in.`
+      : `it reads ${show(point.measured)}, as it did for ${show(mismatch.as.reference)}, so two points are in the same solution. Move the probe to the next standard.`,
+  );
 }
 
 export function fit(

@@ -48,8 +48,8 @@ export async function readBack<T>(
     } catch (error) {
       if (!hasCode(error, 'TIMEOUT', 'BAD_REPLY', 'EXCEPTION', 'BUS_DOWN')) throw error;
       if (error.code !== 'EXCEPTION' || pause === undefined) {
-        const detail = `the write may or may not have happened, for it could not be checked. ${error.message}`;
-        throw new WqError('VERIFY_FAILED', detail);
+        const detail = `the write may or may not have happened, because it could not be checked. ${error.message}`;
+        throw new WqError('VERIFY_FAILED', detail, { places: error.data.places });
       }
     }
     await sleepUntil(now() + pause, endpoint.signal);
@@ -58,12 +58,12 @@ export async function readBack<T>(
 
 export async function writeVerified(flash: Flash, block: FlashBlock, values: readonly number[]): Promise<void> {
   const { endpoint } = flash;
-  const isWritten = (found: number[]): boolean => sameFloats(found, values);
+  const isWritten = (stored: number[]): boolean => sameFloats(stored, values);
   const wasConfirmed = await writeOnce(flash, () => block.write(endpoint, values));
-  const held = await readBack(endpoint, () => block.read(endpoint), isWritten);
-  if (isWritten(held)) return;
+  const found = await readBack(endpoint, () => block.read(endpoint), isWritten);
+  if (isWritten(found)) return;
   const advice = wasConfirmed
     ? 'Its flash may be worn or protected, or a gateway answers from its cache: turn that off.'
     : 'The write got no reply that confirms it; send the command again.';
-  throw new WqError('VERIFY_FAILED', `wrote ${values.join(', ')}, but the probe holds ${held.join(', ')}. ${advice}`);
+  throw new WqError('VERIFY_FAILED', `wrote ${values.join(', ')}, but the probe holds ${found.join(', ')}. ${advice}`);
 }

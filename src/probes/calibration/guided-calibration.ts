@@ -1,46 +1,41 @@
 import { randomUUID } from 'node:crypto';
-import { hasCode, messageOf, WqError } from '../../common/errors';
+import { type ErrorData, hasCode, messageOf, WqError } from '../../common/errors';
+import type { Document } from '../../common/files';
 import { significant } from '../../common/numbers';
 import { Timer, Lifetime, now } from '../../common/time';
 import { BufferMethod } from './buffer-method';
-import { type Logbook, outcomeOf } from './logbook';
+import { outcomeOf } from './calibration-log';
+import type { Calibrator } from './calibrator';
+import { judgeCheck } from './check';
 import { LinearMethod } from './linear-method';
 import { type Method, showPoints, type Step } from './method';
-import { judgeCheck } from './check';
-import { Settling, UnstableError } from './settle';
-import type { CalibrationSnapshot, CalibrationResult } from './snapshot';
-import type { Standard } from './standard';
-import type { Document } from '../../common/files';
 import type { CalibrationRequest } from './request';
-import type { Calibrator } from './calibrator';
+import { type MeasuredPoint, type Session, snapshotOf } from './session';
+import { type Settling, UnstableError } from './settle';
+import type { CalibrationSnapshot, CalibrationResult, Review } from './snapshot';
+import type { Standard } from './standard';
+import { type PointResult, takePoint } from './take-point';
+import { reject } from './coefficients';
 
 const ABANDONED_AFTER = 30 * 60_000;
 
-/** A calibration or a check, from its first point to its end. */
-interface Session {
-  readonly id: string;
-  /** Milliseconds since 1970. */
-  readonly begunAt: number;
-  request: CalibrationRequest;
-  readonly lifetime: Lifetime;
-  /** A check has none. */
-  readonly method?: Method;
-  /** Of the probe that gave the points. */
-  logbook?: Logbook;
-  /** The point that is being measured or written. */
-  running?: Promise<unknown>;
-  settling?: Settling;
-  isWriting?: boolean;
-  abandonedAt?: number;
-  ended?: Promise<void>;
+type Remarks = Pick<CalibrationRequest, 'operator' | 'note'>;
+
+/** The operator and the note of an earlier point stay, unless new ones are given. */
+function withRemarks<T extends Remarks>(given: T, earlier: Remarks): T {
+  return { ...given, operator: given.operator ?? earlier.operator, note: given.note ?? earlier.note };
 }
 
 /** Takes a technician through a calibration or a check of one probe, and flags its readings meanwhile. */
 export class GuidedCalibration {
   /** How the last point, check or calibration ended, for whoever was not there to see it. */
   lastOutcome?: CalibrationResult;
+  /** The latest standard that the probe was put in without a calibration coming of it. */
+  lastAttempt?: { time: number; quantity: string; settling: Settling };
   private session?: Session;
-  private readonly abandonment = new Timer(() => void this.cancel('it was left unfinished for 30 minutes.'));
+  private readonly abandonment = new Timer(
+    () => void this.cancel('it was left unfinished for 30 minutes.', { reason: 'abandoned' }),
+  );
 
   constructor(
     private readonly calibrator: Calibrator,
@@ -55,31 +50,12 @@ export class GuidedCalibration {
 
   /** The number of the point that it waits for, if it does. */
   get awaitedPoint(): number | undefined {
-    const { method, running, ended } = this.session ?? {};
-    return method && !running && !ended ? method.points.length + 1 : undefined;
+    const snapshot = this.snapshot();
+    return snapshot?.state === 'waiting' ? snapshot.points.length + 1 : undefined;
   }
 
   snapshot(): CalibrationSnapshot | undefined {
-    const { session } = this;
-    if (!session) return undefined;
-    const { id, begunAt, method, request, running, settling, isWriting, ended, abandonedAt } = session;
-    const { calibration } = request.driver;
-    const state = ended ? 'ending' : isWriting ? 'writing' : running ? 'settling' : 'waiting';
-    return {
-      id,
-      kind: method ? 'calibration' : 'check',
-      method: method?.name,
-      quantity: calibration.quantity,
-      unit: calibration.unit,
-      begunAt,
-      operator: request.operator,
-      nodeName: request.nodeName,
-      state,
-      points: showPoints(method?.points ?? [], calibration),
-      nextBuffer: method?.nextBuffer,
-      settling: settling?.snapshot(),
-      abandonedIn: state === 'waiting' && abandonedAt ? Math.round(abandonedAt - now()) : undefined,
-    };
+    return this.session && snapshotOf(this.session);
   }
 
   requireIdle(): void {
@@ -87,31 +63,45 @@ export class GuidedCalibration {
       throw new WqError('BUSY', 'a calibration or a check is under way. Finish it, or send cancelCalibration.');
   }
 
-  async calibrate(step: Step, methodName: Method['name'], settling: Settling): Promise<Document> {
+  /** With `review`, nothing of this calibration is written without `apply`. */
+  async calibrate(step: Step, methodName: Method['name'], settling: Settling, review = false): Promise<PointResult> {
     const { request } = step;
-    const { calibration } = request.driver;
     const method = this.methodFor(request, methodName);
-    method.admit(step);
+    method.admit?.(step);
     const session = this.session ?? this.begin(request, method);
-    session.request = {
-      ...request,
-      operator: request.operator ?? session.request.operator,
-      note: request.note ?? session.request.note,
-    };
-    const thisStep = { ...step, request: { ...session.request, signal: session.lifetime.signal } };
+    session.request = withRemarks(request, session.request);
+    session.needsReview ||= review;
+    session.underReview = undefined;
 
     return this.run(session, settling, async () => {
       const { observation } = await settling.run(session.lifetime.signal);
-      const taken = await this.calibrator.work(thisStep.request, (transaction) => {
-        if ((session.logbook ??= transaction.logbook) !== transaction.logbook) {
-          throw new WqError('CANCELLED', 'another probe has taken its place since the first point. Start again.');
-        }
-        session.isWriting = true;
-        return method.take(transaction, thisStep, observation);
-      });
-      const { unit } = calibration;
-      if (taken) return { state: 'done', method: method.name, unit, ...taken };
-      return { state: 'waiting', method: method.name, unit, points: showPoints(method.points, calibration) };
+      return this.take(session, method, { step, settling, observation });
+    });
+  }
+
+  /** Writes what is under review. */
+  async apply(remarks: Remarks): Promise<PointResult> {
+    const { session } = this;
+    if (session?.running || session?.ended) this.requireIdle();
+    if (!session?.method || !session.underReview) {
+      throw new WqError(
+        'BAD_INPUT',
+        'no calibration is under review. Send calibrate with review: true first. A review ends after 30 minutes, and at a deploy or a restart.',
+        { reason: 'nothing-to-apply' },
+      );
+    }
+    const { method, underReview: point } = session;
+    session.request = { ...session.request, ...withRemarks(remarks, session.request) };
+
+    return this.run(session, point.settling, async () => {
+      session.isWriting = true;
+      // The probe takes its own reading when the point is written, so it must not have been moved since.
+      if (method.name === 'buffers' && !(await point.settling.isStillAt(point.observation, session.lifetime.signal))) {
+        reject('the probe no longer reads what was reviewed. It must stay in the buffer until the point is written.', {
+          reason: 'moved',
+        });
+      }
+      return this.take(session, method, point, point.review);
     });
   }
 
@@ -132,14 +122,22 @@ export class GuidedCalibration {
   }
 
   /** Resolves with whether there was anything to cancel. A write that has begun is seen through first. */
-  async cancel(reason: string): Promise<boolean> {
+  async cancel(why: string, data?: ErrorData): Promise<boolean> {
     const { session } = this;
     if (!session) return false;
     if (session.isWriting) await Promise.allSettled([session.running]);
     if (session.ended) return session.ended.then(() => false);
-    session.lifetime.end(`the ${session.method ? 'calibration' : 'check'} was cancelled: ${reason}`);
+    session.lifetime.end(`the ${session.method ? 'calibration' : 'check'} was cancelled: ${why}`, data);
     await this.end(session);
     return true;
+  }
+
+  private take(session: Session, method: Method, point: MeasuredPoint, reviewed?: Review): Promise<PointResult> {
+    const { probe } = this.calibrator;
+    const request = { ...session.request, signal: session.lifetime.signal };
+    return this.calibrator.work(request, (transaction) =>
+      takePoint(transaction, probe, session, method, { ...point, step: { ...point.step, request } }, reviewed),
+    );
   }
 
   private methodFor({ driver: { calibration } }: CalibrationRequest, name: Method['name']): Method {
@@ -148,7 +146,7 @@ export class GuidedCalibration {
     if (!session?.method) {
       return name === 'buffers' && calibration.buffers
         ? new BufferMethod(calibrator, calibration.buffers)
-        : new LinearMethod(calibrator);
+        : new LinearMethod();
     }
     const begun = session.request.driver.calibration;
     if (
@@ -169,33 +167,43 @@ export class GuidedCalibration {
     // Better now than after minutes in a standard.
     if (method) this.calibrator.probe.store.requireWritable();
     const lifetime = new Lifetime(request.signal);
-    const session: Session = { id: randomUUID(), begunAt: Date.now(), request, method, lifetime };
+    const session: Session = { id: randomUUID(), begunAt: Date.now(), request, method, lifetime, warnings: [] };
     const { signal } = session.lifetime;
     signal.addEventListener('abort', () => void this.end(session, signal.reason));
     this.calibrator.probe.stored.flags.beginCalibration();
     return (this.session = session);
   }
 
-  /** Runs one point. The session ends with it, unless the result is `waiting`. */
-  private async run(session: Session, settling: Settling, work: () => Promise<Document>): Promise<Document> {
+  /** Runs one point. The session ends with it, unless the result is `waiting` or `review`. */
+  private async run<T extends Document>(session: Session, settling: Settling, work: () => Promise<T>): Promise<T> {
     this.abandonment.clear();
     session.settling = settling;
+    this.lastAttempt = { time: Date.now(), quantity: session.request.driver.calibration.quantity, settling };
     try {
       const result = await (session.running = work());
       this.noteOutcome(session, { result: structuredClone(result) });
-      if (result.state !== 'waiting') await this.end(session);
+      if (result.state === 'done') this.lastAttempt = undefined;
+      if (result.state !== 'waiting' && result.state !== 'review') await this.end(session);
       return result;
     } catch (error) {
       const { method } = session;
       this.noteFailure(session, error);
       if (!method?.isSpoilt) this.recordFailure(session.request, settling.standard, error);
-      if (!method || method.points.length === 0 || method.isSpoilt || hasCode(error, 'CANCELLED')) {
+      // After a fault of the line, what is under review can still be applied.
+      if (hasCode(error, 'CALIBRATION_REJECTED')) session.underReview = undefined;
+      const isWorthKeeping = method && !method.isSpoilt && (method.points.length > 0 || session.underReview);
+      if (!isWorthKeeping || hasCode(error, 'CANCELLED')) {
         await this.end(session, error);
         throw error;
       }
-      const advice = 'The earlier points are kept: send this one again, or cancelCalibration.';
-      if (error instanceof UnstableError) throw new UnstableError(`${error.detail} ${advice}`, error.details);
-      throw error instanceof WqError ? new WqError(error.code, `${error.detail} ${advice}`) : error;
+      if (!(error instanceof WqError)) throw error;
+      const advice = session.underReview
+        ? 'The review is kept: send applyCalibration again, or cancelCalibration.'
+        : 'The earlier points are kept: send this one again, or cancelCalibration.';
+      const [detail, data] = [`${error.detail} ${advice}`, { problem: error.detail, ...error.data, pointsKept: true }];
+      throw error instanceof UnstableError
+        ? new UnstableError(detail, error.details, data)
+        : new WqError(error.code, detail, data);
     } finally {
       session.running = session.settling = undefined;
       session.isWriting = false;
@@ -210,9 +218,8 @@ export class GuidedCalibration {
   }
 
   private noteFailure(session: Session, error: unknown): void {
-    const code = error instanceof WqError ? error.code : undefined;
-    const details = error instanceof UnstableError ? error.details : undefined;
-    this.noteOutcome(session, { error: { code, message: messageOf(error), ...details } });
+    const { code, data } = error instanceof WqError ? error : { code: undefined, data: {} };
+    this.noteOutcome(session, { error: { code, message: messageOf(error), ...data } });
   }
 
   private recordFailure(request: CalibrationRequest, standard: Standard, error: unknown): void {
@@ -224,6 +231,21 @@ export class GuidedCalibration {
     const outcome = error.code === 'UNSTABLE' ? 'unstable' : outcomeOf(error);
     const details = { quantity, ...reference, error: messageOf(error) };
     this.calibrator.probe.store.attempt(() => this.calibrator.logbook.record(request, outcome, details));
+  }
+
+  private async abandon({ method, request, underReview, warnings }: Session, error: unknown): Promise<void> {
+    if (!method || (await method.abandon(request, error))) return;
+    const { calibration } = request.driver;
+    const points = underReview?.review.points ?? showPoints(method.points, calibration);
+    if (points.length === 0) return;
+    this.calibrator.logbook.record(request, outcomeOf(error), {
+      quantity: calibration.quantity,
+      method: method.name,
+      unit: calibration.unit,
+      points,
+      warnings: underReview?.review.warnings ?? warnings,
+      error: messageOf(error),
+    });
   }
 
   private end(session: Session, error?: unknown): Promise<void> {
@@ -239,7 +261,7 @@ export class GuidedCalibration {
     if (!session.running && error !== undefined) this.noteFailure(session, error);
     await Promise.allSettled([session.running]);
     try {
-      if (error !== undefined) await session.method?.abandon(session.request, error);
+      if (error !== undefined) await this.abandon(session, error);
     } catch (failure) {
       if (!hasCode(failure, 'CANCELLED')) store.warn(failure);
     }

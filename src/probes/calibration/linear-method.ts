@@ -1,12 +1,9 @@
-import { messageOf } from '../../common/errors';
-import { outcomeOf } from './logbook';
-import { fit, type Point, pointFrom, requirePlausiblePoint } from './fit';
-import { type Method, showPoints, type Step } from './method';
 import type { Document } from '../../common/files';
-import type { CalibrationRequest } from './request';
-import type { BeforeAndAfter, Transaction } from './transaction';
+import { fit, type Point, pointFrom, requirePlausiblePoint } from './fit';
+import { type Method, type Proposal, showPoints, type Step } from './method';
 import type { Observation } from './standard';
-import type { Calibrator } from './calibrator';
+import { effectOfLine } from './tank';
+import { asStored, type Transaction } from './transaction';
 
 /** Fits K and B. Nothing is written until the end, so a break at any point leaves the old calibration. */
 export class LinearMethod implements Method {
@@ -14,44 +11,29 @@ export class LinearMethod implements Method {
   readonly points: Point[] = [];
   isSpoilt = false;
 
-  constructor(private readonly calibrator: Calibrator) {}
-
-  admit(): void {
-    // Any standard will do, in any order.
-  }
-
-  async take(
-    transaction: Transaction,
-    { request, more }: Step,
-    observation: Observation,
-  ): Promise<(BeforeAndAfter & Document) | undefined> {
+  async propose(transaction: Transaction, { request, more }: Step, observation: Observation): Promise<Proposal> {
     const { calibration } = request.driver;
     const before = await transaction.read(calibration);
     const point = pointFrom(observation, before);
     if (!request.force) requirePlausiblePoint(point, this.points, calibration);
-    if (more) return void this.points.push(point);
-
     const all = [...this.points, point];
+    if (more) return { points: all, take: () => Promise.resolve(void this.points.push(point)) };
+
     const line = fit(all, before, calibration, request.force);
+    const after = asStored({ ...before, ...line });
     const points = showPoints(all, calibration, line);
-    const details = { method: this.name, unit: calibration.unit, points };
-    // If the write fails, K and B are no longer known to be those that the points were taken with.
-    this.isSpoilt = true;
-    const result = await transaction.adjust(request, [{ calibration, before, after: { ...before, ...line } }], details);
-    return { points, residuals: points.map(({ residual }) => residual), ...result };
+    const residuals = points.map(({ residual }) => residual);
+    const take = async (details: Document): Promise<Document> => {
+      // If the write fails, K and B are no longer known to be those that the points were taken with.
+      this.isSpoilt = true;
+      const record = { method: this.name, unit: calibration.unit, points, ...details };
+      return { points, residuals, ...(await transaction.adjust(request, [{ calibration, before, after }], record)) };
+    };
+    const review = { points, residuals, before: { ...before }, after: { ...after } };
+    return { points: all, change: { review, effect: effectOfLine(before, after) }, take };
   }
 
-  abandon(request: CalibrationRequest, error: unknown): Promise<void> {
-    const { calibration } = request.driver;
-    if (this.points.length > 0 && !this.isSpoilt) {
-      this.calibrator.logbook.record(request, outcomeOf(error), {
-        quantity: calibration.quantity,
-        method: this.name,
-        unit: calibration.unit,
-        points: showPoints(this.points, calibration),
-        error: messageOf(error),
-      });
-    }
-    return Promise.resolve();
+  abandon(): Promise<boolean> {
+    return Promise.resolve(this.isSpoilt);
   }
 }

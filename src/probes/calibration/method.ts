@@ -3,14 +3,25 @@ import { significant } from '../../common/numbers';
 import type { Point } from './fit';
 import type { Document } from '../../common/files';
 import type { CalibrationRequest } from './request';
-import type { ShownPoint } from './snapshot';
+import type { Review, ShownPoint } from './snapshot';
 import type { Observation, Standard } from './standard';
-import type { BeforeAndAfter, Transaction } from './transaction';
+import type { Effect } from './tank';
+import type { Transaction } from './transaction';
 
 export interface Step {
   request: CalibrationRequest;
   standard: Standard;
   more?: boolean;
+}
+
+/** A point that has passed the checks, and is yet to be taken. */
+export interface Proposal {
+  /** With the earlier ones. */
+  points: readonly Point[];
+  /** What taking it would write, if anything. */
+  change?: { review: Pick<Review, 'points' | 'residuals' | 'before' | 'after' | 'more'>; effect: Effect };
+  /** `details` go into the record. Resolves with the result if this point was the last. */
+  take(details: Document): Promise<Document | undefined>;
 }
 
 /** A way to turn points into a calibration. One instance serves one calibration. */
@@ -22,15 +33,11 @@ export interface Method {
   /** Whether it cannot go on after an error. */
   readonly isSpoilt: boolean;
   /** Refuses at once a step that no reading could make right. */
-  admit(step: Step): void;
-  /** Resolves with the result if this point was the last. */
-  take(
-    transaction: Transaction,
-    step: Step,
-    observation: Observation,
-  ): Promise<(BeforeAndAfter & Document) | undefined>;
-  /** The calibration has ended without a result. */
-  abandon(request: CalibrationRequest, error: unknown): Promise<void>;
+  admit?(step: Step): void;
+  /** It writes nothing. */
+  propose(transaction: Transaction, step: Step, observation: Observation): Promise<Proposal>;
+  /** The calibration has ended without a result. Resolves with whether that has been recorded. */
+  abandon(request: CalibrationRequest, error: unknown): Promise<boolean>;
 }
 
 /** Points as users see them: in the node's unit, with what is left over after the fit. */

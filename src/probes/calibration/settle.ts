@@ -1,13 +1,13 @@
 import type { CalibrationSpec } from '../devices/device';
 import type { Flag, Measurement, Values } from '../devices/measurement';
-import { WqError } from '../../common/errors';
+import { type ErrorData, WqError } from '../../common/errors';
 import { rescale, significant } from '../../common/numbers';
 import { now, sleepUntil } from '../../common/time';
 import type { PassingBand, SettlingSnapshot } from './snapshot';
-import { Stability, type Verdict } from './stability';
+import { BANDS_OF_SCATTER, Stability, type Verdict } from './stability';
 import { CELSIUS, type Observation, type Standard } from './standard';
 
-/** The node's eye on the probe during a calibration or a check. */
+/** Where a calibration or a check gets its samples. */
 export interface SampleSource {
   /** Milliseconds between new values. */
   readonly sampleGap: number;
@@ -30,16 +30,19 @@ export interface Settled {
   scale: number;
 }
 
+/** Catch nodes get `details`. Our own code reads the same from `data`. */
 export class UnstableError extends WqError {
   constructor(
     detail: string,
     readonly details: PassingBand,
+    data?: ErrorData,
   ) {
-    super('UNSTABLE', detail);
+    super('UNSTABLE', detail, { ...details, ...data });
   }
 
   override at(place: string): WqError {
-    return new UnstableError(super.at(place).detail, this.details);
+    const { detail, data } = super.at(place);
+    return new UnstableError(detail, this.details, data);
   }
 }
 
@@ -81,7 +84,7 @@ export class Settling {
     for (;;) {
       const measurement = await this.source.sample(signal);
       const time = now();
-      // The warm-up is not held against the timeout.
+      // The warm-up does not count towards the timeout.
       this.deadline ??= time + Math.max(this.rules.timeout, this.window + this.period);
       if (measurement.flags.has('scale-mismatch')) {
         throw new WqError('BAD_CONFIG', 'the probe reports percent. Set scale to percent before calibrating.');
@@ -95,6 +98,17 @@ export class Settling {
       );
       await sleepUntil(time + this.period, signal);
     }
+  }
+
+  /** The latest value that could be used, in the probe's own unit. */
+  get latest(): Observation | undefined {
+    return this.verdict && { reference: this.reference / this.scale, measured: this.verdict.value, remarks: {} };
+  }
+
+  /** Whether a new sample shows that the probe is still where it gave `observation`. */
+  async isStillAt({ measured }: Observation, signal: AbortSignal): Promise<boolean> {
+    const value = this.judge(now(), await this.source.sample(signal));
+    return value !== undefined && Math.abs(value - measured) <= BANDS_OF_SCATTER * (this.verdict?.width ?? 0);
   }
 
   snapshot(): SettlingSnapshot {

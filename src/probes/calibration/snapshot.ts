@@ -26,6 +26,8 @@ export interface SettlingSnapshot {
   /** `time` counts from the start of the point. A sample that cannot be used has no value. */
   series: { time: number; value: number | null }[];
   trend: 'warming-up' | 'rising' | 'falling' | 'noisy' | 'steady' | 'unusable';
+  /** Set while the latest value would be refused, because it belongs to another standard or to an earlier point. */
+  mismatch?: 'wrong-standard' | 'same-standard';
   /** Of the latest sample. */
   flags: string[];
   /** The value that it seems to settle at, and the band's width. */

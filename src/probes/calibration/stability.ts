@@ -1,8 +1,9 @@
-import type { CalibrationSpec } from '../devices/device';
 import { mean } from '../../common/numbers';
+import { type Margin, widthAt } from '../../common/quantities';
 import { regress } from './regression';
 
-export type Band = CalibrationSpec['band'];
+/** A single sample of a stable reading may lie this many bands from the trend. */
+export const BANDS_OF_SCATTER = 3;
 
 export interface Verdict {
   isStable: boolean;
@@ -18,10 +19,6 @@ export interface Verdict {
   neededWidth: number;
 }
 
-export function widthAt({ absolute, relative }: Band, value: number): number {
-  return Math.max(absolute, relative * Math.abs(value));
-}
-
 /** Judges the latest `window` milliseconds of readings. */
 export class Stability {
   private samples: { time: number; value: number }[] = [];
@@ -32,7 +29,7 @@ export class Stability {
     this.samples = [];
   }
 
-  add(time: number, value: number, band: Band): Verdict {
+  add(time: number, value: number, band: Margin): Verdict {
     const { samples } = this;
     samples.push({ time, value });
     while (samples.length > 3 && time - samples[1].time >= this.window) samples.shift();
@@ -47,7 +44,7 @@ export class Stability {
     const settled = mean(values.slice(Math.floor(values.length / 2)));
     const width = widthAt(band, settled);
     const drift = slope * span;
-    const neededWidth = Math.max(2 * Math.abs(drift), noise, Math.max(...residuals) / 3);
+    const neededWidth = Math.max(2 * Math.abs(drift), noise, Math.max(...residuals) / BANDS_OF_SCATTER);
     const isStable = neededWidth <= width && samples.length >= 3 && span >= this.window;
     return { isStable, span, value: settled, drift, noise, allowedDrift: width / 2, width, neededWidth };
   }

@@ -2,7 +2,7 @@ import type { Endpoint } from '../../line/master/endpoint';
 import type { CalibrationSpec, FlashBlock, Coefficients } from '../devices/device';
 import { shortestFloat32 } from '../../common/numbers';
 import { sameFloats } from './coefficients';
-import type { Logbook } from './logbook';
+import type { CalibrationLog } from './calibration-log';
 import type { FlashLedger } from '../storage/flash-ledger';
 import type { StoredProbe } from '../storage/stored-probe';
 import { writeVerified } from './flash-writes';
@@ -27,9 +27,14 @@ export class Transaction {
   constructor(
     readonly endpoint: Endpoint,
     readonly stored: StoredProbe,
-    readonly logbook: Logbook,
+    readonly log: CalibrationLog,
   ) {
     this.ledger = stored.files.ledger;
+  }
+
+  /** @deprecated Use `log`. */
+  get logbook(): CalibrationLog {
+    return this.log;
   }
 
   async read(calibration: CalibrationSpec): Promise<Coefficients> {
@@ -54,21 +59,23 @@ export class Transaction {
     const result = { before: summarise(adjustments, 'before'), after: summarise(adjustments, 'after') };
     const unclaimed = this.stored.unclaimed(wanted.map(({ calibration }) => calibration));
     const declined = [...new Set(unclaimed.map(({ was }) => was))];
+    const onHost = wanted.map(({ calibration }) => calibration).filter(({ flash }) => !flash);
     const record = {
       quantity: wanted[0].calibration.quantity,
       ...details,
       ...result,
+      ...(onHost.length > 0 && { scales: Object.fromEntries(onHost.map((each) => [each.quantity, scaleOf(each)])) }),
       ...(declined.length > 0 && !('adopted' in details) && { declined }),
     };
     if (adjustments.some(changesAnything) || unclaimed.length > 0) {
       const writes = adjustments.flatMap(flashWrites).length;
       if (writes > 0) this.ledger.requireRoom(writes);
-      await this.logbook.change(request, record, async () => {
+      await this.log.change(request, record, async () => {
         for (const adjustment of adjustments) await this.write(adjustment);
       });
-    } else if ('points' in details) {
-      // Someone measured a standard, which is worth a record even if nothing had to change.
-      this.logbook.record(request, 'done', record);
+    } else if ('points' in details || 'undoes' in details) {
+      // These move the due date, so they need a record even if nothing had to change.
+      this.log.record(request, 'done', record);
     }
     return result;
   }
@@ -79,6 +86,11 @@ export class Transaction {
     if (!calibration.flash) return this.stored.saveCorrection(calibration, after);
     for (const [block, values] of flashWrites(adjustment)) await writeVerified(this, block, values);
   }
+}
+
+/** What a correction on the host applies to. Its K and B mean something else once this has changed. */
+export function scaleOf({ ownUnit, origin }: CalibrationSpec): string {
+  return origin ? `${ownUnit}, ${origin.source}, ${origin.scaling}` : ownUnit;
 }
 
 export function changesAnything({ before, after }: Adjustment): boolean {
@@ -101,7 +113,7 @@ function flashWrites({
   return writes;
 }
 
-function asStored({ k, b, coefficients }: Coefficients): Coefficients {
+export function asStored({ k, b, coefficients }: Coefficients): Coefficients {
   return {
     k: shortestFloat32(k),
     b: shortestFloat32(b),

@@ -20,10 +20,13 @@ export function readCalibrationRequest(
     probeId: settings.probeId,
     nodeName: settings.name,
     signal,
-    operator: readRemark(args, 'operator'),
-    note: readRemark(args, 'note'),
+    ...readRemarks(args),
     force: args.boolean('force') ?? false,
   };
+}
+
+export function readRemarks(args: Fields): { operator?: string; note?: string } {
+  return { operator: readRemark(args, 'operator'), note: readRemark(args, 'note') };
 }
 
 function readRemark(args: Fields, name: string): string | undefined {

@@ -1,6 +1,7 @@
 import { quote } from '../../common/errors';
 import { Fields } from '../../common/fields';
 import { Lock } from '../../common/lock';
+import { isWholeBackup } from '../calibration/backup';
 import { sameId } from '../sensors/probe';
 import type { Sensor } from '../sensors/sensor';
 import { type Commands, resolveCommand, type Result } from './command';
@@ -10,9 +11,18 @@ import { requireKnownKeys } from './near-misses';
 import { OPERATION } from './operation';
 import { RECORDS } from './records';
 import { setAddress } from './set-address';
+import { undoCalibration } from './undo';
 import { wipe } from './wipe';
 
-export const SENSOR_COMMANDS: Commands<Sensor> = { ...OPERATION, setAddress, wipe, ...DIRECT, ...GUIDED, ...RECORDS };
+export const SENSOR_COMMANDS: Commands<Sensor> = {
+  ...OPERATION,
+  setAddress,
+  wipe,
+  ...DIRECT,
+  ...GUIDED,
+  undoCalibration,
+  ...RECORDS,
+};
 
 /**
  * Runs one node's commands. Each begins after the commands that came before it, but none has to wait for a read in its
@@ -52,7 +62,7 @@ export class CommandQueue {
       return SENSOR_COMMANDS[name].run(sensor, args, name);
     };
     const { result } = await this.commands.run(async () => {
-      await this.requireProbe(args);
+      if (name !== 'restore' || !isWholeBackup(args)) await this.requireProbe(args);
       if (name === 'read') return { result: this.reads.run(run) };
       const result = run();
       if (name !== 'calibrate' && name !== 'checkCalibration') await result;

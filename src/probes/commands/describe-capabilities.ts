@@ -1,6 +1,6 @@
 import type { Capabilities, QuantityCapabilities } from '../calibration/capabilities';
 import { calibrationsOf } from '../calibration/request';
-import type { Band } from '../calibration/stability';
+import type { Margin } from '../../common/quantities';
 import { usualStandards } from '../calibration/usual-standards';
 import type { CalibrationSpec, Device } from '../devices/device';
 import type { Sensor } from '../sensors/sensor';
@@ -20,7 +20,7 @@ export function describeCapabilities(sensor: Sensor): Capabilities {
 function describeQuantity(device: Device, calibration: CalibrationSpec): QuantityCapabilities {
   const { quantity, unit, ownUnit, scale, flash, onePointSets, buffers } = calibration;
   const units = standardUnits(device, calibration);
-  const inNodeUnit = ({ absolute, relative }: Band): Band => ({ absolute: rescale(absolute, scale), relative });
+  const inNodeUnit = ({ absolute, relative }: Margin): Margin => ({ absolute: rescale(absolute, scale), relative });
   const methods: QuantityCapabilities['methods'] = [{ name: 'linear', stableFor: STABLE_FOR.linear }];
   if (buffers) methods.unshift({ name: 'buffers', stableFor: STABLE_FOR.buffers, buffers: [...buffers.buffers] });
   return {

@@ -17,7 +17,7 @@ import type { Commands } from './command';
 import { readCalibrationRequest, REMARKS } from './calibration-request';
 
 /** A change from outside would spoil the points of a calibration that is under way. */
-function change<T>(
+export function change<T>(
   { probe }: Sensor,
   request: CalibrationRequest,
   task: (transaction: Transaction) => Promise<T>,
@@ -110,9 +110,9 @@ export const DIRECT: Commands<Sensor> = {
       const request = readCalibrationRequest(sensor, args, name);
       const coefficients = (cap && readFloatList(args, cap.count, 'K0 to K7')) ?? args.missing('coefficients');
       return change(sensor, request, async (transaction) => {
-        const { endpoint, ledger, logbook } = transaction;
+        const { endpoint, ledger, log } = transaction;
         ledger.requireRoom(1);
-        await logbook.change(request, { after: { coefficients } }, async () => {
+        await log.change(request, { after: { coefficients } }, async () => {
           if (await writeOnce(transaction, async () => cap?.write(endpoint, coefficients))) return;
           throw new WqError(
             'VERIFY_FAILED',

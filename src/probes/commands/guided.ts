@@ -1,12 +1,14 @@
 import type { Method } from '../calibration/method';
 import { Settling } from '../calibration/settle';
 import type { Standard } from '../calibration/standard';
+import type { PointResult } from '../calibration/take-point';
 import type { Driver } from '../devices/device';
 import type { Sensor } from '../sensors/sensor';
 import { WqError } from '../../common/errors';
 import type { Fields } from '../../common/fields';
-import { readCalibrationRequest, REMARKS } from './calibration-request';
+import { readCalibrationRequest, readRemarks, REMARKS } from './calibration-request';
 import type { Commands } from './command';
+import { logWarnings } from './log-warnings';
 import { readMargin, readStandard } from './read-standard';
 import { samplesIn } from './standard-samples';
 
@@ -33,12 +35,18 @@ function readSettling(
   });
 }
 
+async function takePoint(sensor: Sensor, command: string, take: () => Promise<PointResult>): Promise<PointResult> {
+  const result = await sensor.probe.sampler.whileAwake(sensor.signal, take);
+  logWarnings(sensor, result.state === 'review' ? `${command} (not written yet)` : command, result.warnings);
+  return result;
+}
+
 export const GUIDED: Commands<Sensor> = {
   calibrate: {
-    takes: [...IN_A_STANDARD, 'more', 'method', 'force'],
+    takes: [...IN_A_STANDARD, 'more', 'method', 'force', 'review'],
     changes: true,
     run(sensor, args, name) {
-      const { guidedCalibration, sampler } = sensor.probe;
+      const { guidedCalibration } = sensor.probe;
       const request = readCalibrationRequest(sensor, args, name);
       const { calibration } = request.driver;
       const method =
@@ -54,7 +62,17 @@ export const GUIDED: Commands<Sensor> = {
       }
       const step = { request, standard, more: args.boolean('more') };
       const settling = readSettling(sensor, args, request.driver, standard, method);
-      return sampler.whileAwake(sensor.signal, () => guidedCalibration.calibrate(step, method, settling));
+      const review = args.boolean('review');
+      return takePoint(sensor, name, () => guidedCalibration.calibrate(step, method, settling, review));
+    },
+  },
+
+  applyCalibration: {
+    takes: REMARKS,
+    changes: true,
+    run(sensor, args, name) {
+      const remarks = readRemarks(args);
+      return takePoint(sensor, name, () => sensor.probe.guidedCalibration.apply(remarks));
     },
   },
 
@@ -76,6 +94,8 @@ export const GUIDED: Commands<Sensor> = {
   cancelCalibration: {
     takes: [],
     changes: true,
-    run: async ({ probe }) => ({ cancelled: await probe.guidedCalibration.cancel('cancelCalibration was sent.') }),
+    run: async ({ probe }) => ({
+      cancelled: await probe.guidedCalibration.cancel('cancelCalibration was sent.', { reason: 'user' }),
+    }),
   },
 };

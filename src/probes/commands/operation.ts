@@ -1,14 +1,9 @@
 import type { CompensationName } from '../devices/device';
 import type { Sensor } from '../sensors/sensor';
 import type { Commands } from './command';
+import { HOLD } from './hold';
 
 const COMPENSATIONS: CompensationName[] = ['pressure', 'salinity', 'temperature'];
-
-function setHeld({ probe }: Sensor, held: boolean): { held: boolean; stored: boolean } {
-  const stored = probe.stored.setHeld(held);
-  probe.tellUsers();
-  return { held, stored };
-}
 
 export const OPERATION: Commands<Sensor> = {
   read: { takes: [], run: (sensor) => sensor.read() },
@@ -31,9 +26,7 @@ export const OPERATION: Commands<Sensor> = {
       probe.sampler.stop(signal, settings.probeId).then(() => ({ measuring: false })),
   },
 
-  hold: { takes: [], changes: true, run: (sensor) => setHeld(sensor, true) },
-
-  release: { takes: [], changes: true, run: (sensor) => setHeld(sensor, false) },
+  ...HOLD,
 
   setCompensation: {
     takes: COMPENSATIONS,

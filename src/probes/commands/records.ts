@@ -1,3 +1,4 @@
+import { dueStatus } from '../calibration/due';
 import { csvReport } from '../calibration/report/csv';
 import { htmlReport } from '../calibration/report/html';
 import type { ReportSubject } from '../calibration/report/rows';
@@ -19,18 +20,25 @@ async function newestRecords({ probe, device, settings, signal }: Sensor, limit:
     const isKnown = !device.hasSerialNumber || probe.stored.lastSerial !== undefined;
     if (!isKnown || !hasCode(error, 'TIMEOUT', 'OFFLINE', 'BAD_REPLY', 'BUS_DOWN')) throw error;
   }
-  return probe.stored.files.records.newest(limit);
+  return probe.stored.files.records.list(limit);
 }
 
-function subjectOf({ probe, device, settings }: Sensor, records: Document[], limit: number): ReportSubject {
+async function subjectOf(
+  { probe, device, settings }: Sensor,
+  records: Document[],
+  limit: number,
+): Promise<ReportSubject> {
+  const calibrations = calibrationsOf(settings.driver);
+  const times: (number | undefined)[] = [];
+  for (const { quantity } of calibrations) times.push(await probe.calibrator.logbook.calibratedAt(quantity).current());
   const interval = settings.calibrationInterval;
   return {
     probe: { ...probe.describe(), serial: probe.serial ?? probe.stored.lastSerial },
     name: settings.name,
     deviceLabel: device.label,
     interval: interval && interval / DAY,
-    quantities: calibrationsOf(settings.driver).map((calibration) => ({
-      ...probe.calibrator.dueStatus(calibration, interval ?? Infinity),
+    quantities: calibrations.map((calibration, index) => ({
+      ...dueStatus(times[index], interval ?? Infinity),
       quantity: calibration.quantity,
       ownUnit: calibration.ownUnit,
       storedIn: calibration.flash ? 'probe' : 'host',
@@ -41,7 +49,7 @@ function subjectOf({ probe, device, settings }: Sensor, records: Document[], lim
   };
 }
 
-/** A flow may hand it to a file node as it is, so it holds nothing but letters, digits and hyphens. */
+/** A flow may hand it to a file node as it is, so it contains nothing but letters, digits and hyphens. */
 function filenameOf({ probe, name }: ReportSubject, format: string): string {
   const id = probe.serial ?? probe.probeId ?? `${probe.model ?? probe.type} ${probe.address}`;
   const words = `${name.slice(0, 40)} ${id.slice(0, 40)}`
@@ -49,6 +57,16 @@ function filenameOf({ probe, name }: ReportSubject, format: string): string {
     .replace(/\p{M}/gu, '')
     .match(/[A-Za-z0-9]+/g);
   return `${['calibration', ...(words ?? []), new Date().toISOString().slice(0, 10)].join('-')}.${format}`;
+}
+
+/** The document is the parts, one after the other. */
+export async function reportOf(
+  sensor: Sensor,
+  format: keyof typeof REPORTS,
+  limit = Infinity,
+): Promise<{ filename: string; parts: string[] }> {
+  const subject = await subjectOf(sensor, await newestRecords(sensor, limit + 1), limit);
+  return { filename: filenameOf(subject, format), parts: await REPORTS[format](subject) };
 }
 
 export const RECORDS: Commands<Sensor> = {
@@ -61,9 +79,9 @@ export const RECORDS: Commands<Sensor> = {
     takes: ['format', 'limit'],
     async run(sensor, args) {
       const format = args.choice('format', ['html', 'csv']) ?? 'html';
-      const limit = args.number('limit', LIMIT) ?? Infinity;
-      const subject = subjectOf(sensor, await newestRecords(sensor, limit + 1), limit);
-      return { document: REPORTS[format](subject), filename: filenameOf(subject, format) };
+      const { filename, parts } = await reportOf(sensor, format, args.number('limit', LIMIT));
+      // Unlike join, + does not copy the text, which may be tens of megabytes.
+      return { document: parts.reduce((document, part) => document + part), filename };
     },
   },
 };

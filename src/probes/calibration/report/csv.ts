@@ -1,5 +1,5 @@
 import type { Document } from '../../../common/files';
-import { describeState, partOf, pointsOf, remarksOn, type ReportSubject, textOf } from './rows';
+import { describeState, inParts, partOf, pointsOf, remarksOn, type ReportSubject, textOf } from './rows';
 
 const COLUMNS: Record<string, (record: Document, point: Document) => unknown> = {
   time: ({ time }) => time,
@@ -52,13 +52,18 @@ function cell(value: unknown): string {
   return /[",;\s]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
 }
 
+function line(cells: readonly string[]): string {
+  return `${cells.join(',')}\r\n`;
+}
+
+function rowsOf(record: Document): string {
+  const points = pointsOf(record);
+  return (points.length > 0 ? points : [{}])
+    .map((point) => line(Object.values(COLUMNS).map((of) => cell(of(record, point)))))
+    .join('');
+}
+
 /** One row for each point, the oldest first. The byte-order mark tells Excel that it is UTF-8. */
-export function csvReport({ records }: ReportSubject): string {
-  const rows = records.toReversed().flatMap((record) => {
-    const points = pointsOf(record);
-    return (points.length > 0 ? points : [{}]).map((point) =>
-      Object.values(COLUMNS).map((of) => cell(of(record, point))),
-    );
-  });
-  return `\uFEFF${[Object.keys(COLUMNS), ...rows].map((row) => `${row.join(',')}\r\n`).join('')}`;
+export async function csvReport({ records }: ReportSubject): Promise<string[]> {
+  return [`\uFEFF${line(Object.keys(COLUMNS))}`, ...(await inParts(records.toReversed(), rowsOf))];
 }

@@ -1,5 +1,6 @@
 import type { Document } from '../../../common/files';
-import { describeState, partOf, pointsOf, remarksOn, type ReportSubject, textOf } from './rows';
+import { labelOf } from '../../../common/quantities';
+import { describeState, inParts, partOf, pointsOf, remarksOn, type ReportSubject, textOf } from './rows';
 
 const DAY = 86_400_000;
 
@@ -29,21 +30,15 @@ const EVENTS = new Map([
   ['setCalibration', 'Coefficients entered'],
   ['resetCalibration', 'Reset'],
   ['adoptCalibration', 'Correction adopted'],
+  ['undoCalibration', 'Change undone'],
   ['restore', 'Backup restored'],
   ['rollback', 'Earlier coefficients put back'],
   ['setCapCoefficients', 'Cap coefficients entered'],
   ['setAddress', 'Address changed'],
 ]);
 
-const QUANTITIES = new Map([
-  ['ph', 'pH'],
-  ['orp', 'ORP'],
-  ['tds', 'TDS'],
-  ['cod', 'COD'],
-]);
-
 function showQuantity(quantity: unknown): string {
-  return QUANTITIES.get(textOf(quantity)) ?? textOf(quantity);
+  return labelOf(textOf(quantity));
 }
 
 function escape(value: unknown): string {
@@ -125,11 +120,11 @@ function section(record: Document): string {
     Record: record.id,
   });
   const title = `${showTime(Date.parse(textOf(time)))} · ${event} · ${textOf(outcome)}`;
-  return `<section><h3>${escape(title)}</h3>${pointsTable(record)}${details}</section>`;
+  return `<section><h3>${escape(title)}</h3>${pointsTable(record)}${details}</section>\n`;
 }
 
 /** One file that loads nothing and runs nothing. */
-export function htmlReport(subject: ReportSubject): string {
+export async function htmlReport(subject: ReportSubject): Promise<string[]> {
   const { probe, name, deviceLabel, interval, records, isCutShort } = subject;
   const title = `Calibration record: ${name || probe.serial || probe.probeId || deviceLabel}`;
   const identity = facts({
@@ -141,7 +136,7 @@ export function htmlReport(subject: ReportSubject): string {
     Interval: interval && `${interval} days`,
     Issued: showTime(Date.now()),
   });
-  return `<!doctype html>
+  const opening = `<!doctype html>
 <html lang="en">
 <head>
 <meta charset="utf-8">
@@ -159,11 +154,13 @@ ${identity}
 ${statusTable(subject)}
 <h2>Calibrations, checks and changes, newest first</h2>
 ${isCutShort ? `<p class="warning">These are the latest ${records.length} records. Older ones are left out.</p>` : ''}
-${records.map(section).join('\n') || '<p>Nothing has been recorded for this probe.</p>'}
-<div class="signatures"><p>Performed by, date</p><p>Reviewed by, date</p></div>
+${records.length === 0 ? '<p>Nothing has been recorded for this probe.</p>' : ''}
+`;
+  const closing = `<div class="signatures"><p>Performed by, date</p><p>Reviewed by, date</p></div>
 </main>
 <footer>The reading is K · raw + B. "As found" is the stable reading in the standard before any adjustment. The residual is what the new K and B leave of that deviation, by calculation. Made by node-red-contrib-water-quality.</footer>
 </body>
 </html>
 `;
+  return [opening, ...(await inParts(records, section)), closing];
 }

@@ -1,7 +1,10 @@
 import type { Document } from '../../../common/files';
 import { isRecord } from '../../../common/fields';
+import { nextTurn } from '../../storage/records';
 import type { DueStatus } from '../due';
 import type { ProbeDescription } from '../request';
+
+const RECORDS_PER_PART = 25;
 
 /** What a report is made from. */
 export interface ReportSubject {
@@ -18,7 +21,7 @@ export interface ReportSubject {
   isCutShort: boolean;
 }
 
-/** A stored record is whatever its file holds, so each part of it is taken with care. */
+/** A stored record is whatever its file contains, so each part of it is taken with care. */
 export function partOf(value: unknown): Document {
   return isRecord(value) ? value : {};
 }
@@ -45,12 +48,29 @@ export function describeState(state: unknown): string {
 }
 
 /** What else a reader should know of a record. */
-export function remarksOn({ adopted, declined, force, error, status }: Document): string[] {
+export function remarksOn({ adopted, declined, force, error, status, warnings, undoes }: Document): string[] {
   return [
+    textOf(warnings) && `Warnings: ${textOf(warnings)}`,
+    undoes ? `Undoes record ${textOf(undoes)}` : '',
     adopted ? `Taken over from ${textOf(adopted)}` : '',
     declined ? `Declined the correction of ${textOf(declined)}` : '',
     force ? 'Forced past the plausibility limits' : '',
     status ? `The probe reports: ${textOf(status)}` : '',
     textOf(error),
   ].filter(Boolean);
+}
+
+/** Formats the records a few at a time, so that a long report does not block other work. */
+export async function inParts(records: readonly Document[], format: (record: Document) => string): Promise<string[]> {
+  const parts: string[] = [];
+  for (let start = 0; start < records.length; start += RECORDS_PER_PART) {
+    if (start > 0) await nextTurn();
+    parts.push(
+      records
+        .slice(start, start + RECORDS_PER_PART)
+        .map(format)
+        .join(''),
+    );
+  }
+  return parts;
 }
