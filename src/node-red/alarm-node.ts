@@ -1,18 +1,24 @@
 import type { Node, NodeAPI, NodeDef } from 'node-red';
-import { packMemory, unpackMemory } from '../plant/alarm/memory';
-import { ALARM_SETTINGS, type AlarmSettings, readAlarmSettings } from '../plant/alarm/settings';
-import { type Report, type AlarmState, Watch } from '../plant/alarm/watch';
-import { receiveReading } from '../plant/incoming/received-reading';
-import { readSettings } from '../common/settings/read';
-import { messageOf, WqError } from '../common/errors';
+import { asError, messageOf, WqError } from '../common/errors';
 import { type Fields, isRecord } from '../common/fields';
-import { Timer, now } from '../common/time';
-import { AlarmContext } from './alarm-context';
+import { readSettings } from '../common/settings/read';
+import { fold } from '../common/spelling';
+import { now, Timer } from '../common/time';
+import { Alarm, type AlarmReport, type AlarmState } from '../plant/alarm/alarm';
+import { ALARM_COMMANDS } from '../plant/alarm/commands';
+import { ALARM_SETTINGS, type AlarmSettings, readAlarmSettings } from '../plant/alarm/settings';
+import { type ReceivedReading, receiveReading } from '../plant/incoming/received-reading';
+import { resolveCommand } from '../probes/commands/command';
+import { AlarmStorage, type Handovers } from './alarm-storage';
 import { settingsOf } from './bus-node';
+import { type AlarmSummary, announceAlarmChange, type DeployedAlarm, listAlarm } from './deployed-alarms';
+import { whenDeployed } from './deploys';
 import { located } from './inputs';
-import type { Message } from './messages';
+import { answer, type Instruction, type Message, readInstruction } from './messages';
+import { requireValidFolder } from './node-state';
 import { refuseToRun, whenFlowIsUp } from './startup';
 import { type Status, StatusLine } from './status';
+import { sensorBefore, sensorOf } from './watched-sensor';
 
 const LONGEST_STATUS = 80;
 
@@ -26,88 +32,206 @@ const LOOKS: Record<AlarmState | 'waiting', Omit<Status, 'text'>> = {
 };
 
 export function registerAlarmNode(RED: NodeAPI): void {
-  const context = new AlarmContext();
+  const handovers: Handovers = new Map();
   RED.nodes.registerType('wq-alarm', function (this: Node, config: NodeDef) {
     RED.nodes.createNode(this, config);
     const fields = settingsOf(config);
     try {
-      runAlarm(RED, this, readAlarmSettings(fields), context);
+      const settings = readAlarmSettings(fields);
+      requireValidFolder(RED, settings.storageDir);
+      runAlarm(this, () => new AlarmNode(RED, this, settings, handovers));
     } catch (failure) {
       refuseToRun(this, failure);
-      reportFault(this, messageOf(failure), repeatOf(fields));
+      reportBadSetting(this, asError(failure), repeatOf(fields));
     }
   });
 }
 
-function runAlarm(RED: NodeAPI, node: Node, settings: AlarmSettings, context: AlarmContext): void {
-  const line = new StatusLine(node, false);
-  let remembered: AlarmState | undefined;
-  const watch: Watch = new Watch(settings, unpackMemory(context.recall(node), settings), {
-    report(report) {
-      // Not at a repeat, which would keep a context store writing to its disk.
-      if (report.state !== remembered) context.remember(node, packMemory(watch.memory, settings));
-      remembered = report.state;
-      node.send({ ...report });
-    },
-    show(state, reason) {
-      const text = state ? `${state}: ${reason}` : reason;
-      const short = text.length > LONGEST_STATUS ? `${text.slice(0, LONGEST_STATUS)}…` : text;
-      line.show({ ...LOOKS[state ?? 'waiting'], text: short });
-    },
-  });
+/** The alarm is made once the flow is up, when the buses' folder is known, or by an earlier message. */
+function runAlarm(node: Node, create: () => AlarmNode): void {
+  let alarm: AlarmNode | undefined;
   let isClosed = false;
-
+  const started = (): AlarmNode => (alarm ??= create());
+  whenFlowIsUp(node, started);
   node.on('input', (msg: Message, _send, done) => {
-    if (isClosed) return done();
-    const isForAnother = settings.topic !== undefined && Boolean(msg.topic) && msg.topic !== settings.topic;
     try {
-      // An error is no reading, but raising another would send it round again through a Catch node.
-      if (!isRecord(msg.error)) watch.hear(receiveReading(msg));
-      else if (!isForAnother) watch.note(String(msg.error.message));
+      if (!isClosed) started().handle(msg);
       done();
     } catch (failure) {
-      if (isForAnother) return done();
-      watch.note(failure instanceof WqError ? failure.detail : messageOf(failure));
-      done(located(failure, node.name ? JSON.stringify(node.name) : node.type));
+      done(located(failure, placeOf(node)));
     }
   });
-
-  const stopListening = whenDeployed(RED, () => watch.forgetSource());
-  whenFlowIsUp(node, () => watch.begin());
   node.on('close', (isRemoved: boolean, done: () => void) => {
     isClosed = true;
-    stopListening();
-    watch.close();
-    context.remember(node, isRemoved ? undefined : packMemory(watch.memory, settings));
+    alarm?.close(isRemoved);
     done();
   });
 }
 
-const deployListeners = new Set<() => void>();
-
-function announceDeploy(): void {
-  for (const listener of deployListeners) listener();
+function placeOf({ name, type }: Node): string {
+  return name ? JSON.stringify(name) : type;
 }
 
-/** One listener on the runtime for all alarms, since Node.js warns of a leak at eleven. */
-function whenDeployed({ events }: NodeAPI, listener: () => void): () => void {
-  if (deployListeners.size === 0) events.on('flows:started', announceDeploy);
-  deployListeners.add(listener);
-  return () => {
-    deployListeners.delete(listener);
-    if (deployListeners.size === 0) events.off('flows:started', announceDeploy);
-  };
+/** Joins an alarm to its Node-RED node: messages in and out, status, storage and the list of deployed alarms. */
+class AlarmNode implements DeployedAlarm {
+  private readonly alarm: Alarm;
+  private readonly storage: AlarmStorage;
+  private readonly line: StatusLine;
+  private readonly cleanUps: (() => void)[];
+  /** Missing until the first live reading after a deploy. */
+  private source?: { sensorId?: string };
+  private hasWarnedOfInterval = false;
+  private announced: Pick<Alarm, 'state' | 'lastOccurrence'>;
+
+  constructor(
+    private readonly RED: NodeAPI,
+    private readonly node: Node,
+    private readonly settings: AlarmSettings,
+    handovers: Handovers,
+  ) {
+    this.line = new StatusLine(node, false);
+    this.storage = new AlarmStorage(RED, node, settings, handovers, () => this.alarm.save());
+    this.alarm = new Alarm(settings, this.storage.load(), {
+      updated: () => this.updated(),
+      report: (report) => node.send({ ...report }),
+    });
+    this.announced = { state: this.alarm.state, lastOccurrence: this.alarm.lastOccurrence };
+    this.cleanUps = [listAlarm(this), whenDeployed(RED, () => this.deployed())];
+    this.alarm.begin();
+  }
+
+  get id(): string {
+    return this.node.id;
+  }
+
+  get name(): string {
+    return this.node.name ?? '';
+  }
+
+  summary(): AlarmSummary {
+    const { state, reason, since, isAcknowledged: acknowledged, lastOccurrence, report, monitor } = this.alarm;
+    const { quantity, low, high } = this.settings;
+    const { unit, topic } = monitor;
+    const sensorId = this.source ? this.source.sensorId : sensorBefore(this.RED, this.node, topic)?.id;
+    const isOn = report?.payload ?? false;
+    return { state, isOn, reason, since, acknowledged, lastOccurrence, quantity, unit, low, high, topic, sensorId };
+  }
+
+  command(payload: unknown): Promise<Message> {
+    const msg: Message = { payload };
+    try {
+      return Promise.resolve(this.obey(msg, readInstruction(msg, ALARM_COMMANDS)));
+    } catch (failure) {
+      return Promise.reject(located(failure, placeOf(this.node)));
+    }
+  }
+
+  handle(msg: Message): void {
+    const { topic } = this.settings;
+    const isForAnother = topic !== undefined && Boolean(msg.topic) && msg.topic !== topic;
+    if (isRecord(msg.error)) {
+      // Raising another error would send it round again through a Catch node.
+      if (!isForAnother) this.alarm.note(String(msg.error.message));
+      return;
+    }
+    let reading: ReceivedReading;
+    try {
+      reading = receiveReading(msg);
+    } catch (failure) {
+      const instruction = instructionIn(msg, isForAnother);
+      if (instruction) return void this.obey(msg, instruction);
+      if (isForAnother) return;
+      this.alarm.note(failure instanceof WqError ? failure.detail : messageOf(failure));
+      throw failure;
+    }
+    this.receive(reading);
+  }
+
+  close(isRemoved: boolean): void {
+    for (const cleanUp of this.cleanUps) cleanUp();
+    this.alarm.close();
+    this.storage.close(isRemoved);
+  }
+
+  private receive(reading: ReceivedReading): void {
+    const { monitor } = this.alarm;
+    const observation = this.alarm.receive(reading);
+    if (!observation || observation.kind === 'stale') return;
+    if (!this.source) {
+      const from = sensorOf(reading);
+      this.source = { sensorId: from?.id };
+      monitor.interval = (from?.sensor?.settings.interval ?? 0) / 1000 || undefined;
+    }
+    const warning = this.hasWarnedOfInterval ? undefined : monitor.intervalWarning;
+    if (!warning) return;
+    this.hasWarnedOfInterval = true;
+    this.node.warn(`The alarm reports a fault between readings: ${warning}.`);
+  }
+
+  private obey(msg: Message, { command, args, isRetained }: Instruction): Message {
+    const completed = resolveCommand(ALARM_COMMANDS, this.alarm, command ?? args.missing('command'), isRetained);
+    const result = ALARM_COMMANDS[completed].run(this.alarm, args, completed);
+    const { report } = this.alarm;
+    // Until the alarm has a state, there is no payload that it could send.
+    if (!report) return { ...result, completed };
+    const passed = answer(msg, {});
+    for (const name of ['value', 'unit']) Reflect.deleteProperty(passed, name);
+    this.node.send({ ...passed, ...report, completed });
+    return { ...report, completed };
+  }
+
+  private updated(): void {
+    const { state, reason, lastOccurrence } = this.alarm;
+    this.storage.save();
+    const text = state ? `${state}: ${reason}` : reason;
+    const short = text.length > LONGEST_STATUS ? `${text.slice(0, LONGEST_STATUS)}…` : text;
+    this.line.show({ ...LOOKS[state ?? 'waiting'], text: short });
+    if (state === this.announced.state && lastOccurrence === this.announced.lastOccurrence) return;
+    this.announced = { state, lastOccurrence };
+    announceAlarmChange(this);
+  }
+
+  private deployed(): void {
+    this.alarm.monitor.forgetSource();
+    this.source = undefined;
+    this.storage.relocate();
+  }
+}
+
+/** Undefined if the message is not a command. Of a message with another topic, only the alarm's own commands count. */
+function instructionIn(msg: Message, isForAnother: boolean): Instruction | undefined {
+  if (msg.completed !== undefined && msg.command === undefined) return undefined;
+  try {
+    const instruction = readInstruction(msg, ALARM_COMMANDS);
+    const { command } = instruction;
+    return command === undefined || (isForAnother && !Object.hasOwn(ALARM_COMMANDS, fold(command)))
+      ? undefined
+      : instruction;
+  } catch (error) {
+    if (isForAnother) return undefined;
+    throw error;
+  }
 }
 
 /** An alarm that cannot watch must not look like one that has nothing to report. */
-function reportFault(node: Node, reason: string, repeat: number): void {
+function reportBadSetting(node: Node, error: Error, repeat: number): void {
+  const report: AlarmReport = { state: 'fault', payload: true, reason: error.message, acknowledged: false };
+  const summary = { state: report.state, isOn: true, reason: report.reason, since: Date.now(), acknowledged: false };
+  const entry = { id: node.id, name: node.name ?? '', summary: () => summary, command: () => Promise.reject(error) };
+  const unlist = listAlarm(entry);
   const send = (): void => {
-    node.send({ state: 'fault', payload: true, reason } satisfies Report);
+    node.send({ ...report });
     if (repeat > 0) timer.set(now() + 1000 * repeat);
   };
   const timer = new Timer(send);
-  whenFlowIsUp(node, send);
-  node.on('close', () => timer.clear());
+  whenFlowIsUp(node, () => {
+    send();
+    announceAlarmChange(entry);
+  });
+  node.on('close', () => {
+    timer.clear();
+    unlist();
+  });
 }
 
 function repeatOf(fields: Fields): number {

@@ -67,11 +67,13 @@ describe('wq-alarm', () => {
       assert.deepEqual(sent(), ['low on', 'ok off']);
     });
 
-    it('waits out the delay, which only a good value inside the limit ends', async () => {
+    it('waits out the delay, which only good values inside the limit count down', async () => {
       await start({ delay: 60 });
       await feed(8, 4);
       await seconds(59);
-      await feed(5, 4);
+      await feed(5);
+      await seconds(59);
+      await feed(4);
       await keepSending(50, () => reading({}, { quality: 'bad' }));
       assert.deepEqual(sent(), ['ok off']);
       await seconds(10);
@@ -146,6 +148,7 @@ describe('wq-alarm', () => {
       retained: [() => reading({ oxygen: 8 }, { retain: true }), /retained/],
       'retained JSON': [() => ({ ...throughMqtt(reading({ oxygen: 8 })), retain: true }), /retained/],
       old: [() => reading({ oxygen: 8 }, { timestamp: Date.now() - 200_000 }), /200 s old/],
+      'dated a day ahead': [() => reading({ oxygen: 8 }, { timestamp: Date.now() + 86_400_000 }), /86400 s ahead/],
       'old and held': [() => reading({ oxygen: 8 }, { ...HELD, timestamp: 0 }), /s old/],
       'inside an error': [() => reading({ oxygen: 8 }, { error: { message: 'TIMEOUT: no reply' } }), /TIMEOUT/],
     };
@@ -249,12 +252,13 @@ describe('wq-alarm', () => {
 
     it('ends a forgotten hold in a fault, however many deploys there are', async () => {
       await start();
+      await feed(8);
       await hold(3000);
       await rig.deploy();
       await hold(590);
-      assert.deepEqual(sent(), ['paused off', 'paused off']);
+      assert.deepEqual(sent(), ['ok off', 'paused off', 'paused off']);
       await hold(600);
-      assert.deepEqual(sent().slice(2), ['fault on']);
+      assert.deepEqual(sent().slice(3), ['fault on']);
       assert.equal(last().reason, 'paused for more than 3600 s: the probe is held');
     });
 
@@ -262,7 +266,7 @@ describe('wq-alarm', () => {
       await start();
       await hold(10);
       await seconds(171);
-      assert.deepEqual([sent(), last().reason], [['paused off', 'fault on'], 'no reading for 180 s']);
+      assert.deepEqual([sent(), last().reason], [['paused on', 'fault on'], 'no reading for 180 s']);
     });
 
     it('lets no wiper hide a bad probe, or keep a delay from ending', async () => {
@@ -276,7 +280,7 @@ describe('wq-alarm', () => {
           await wipe();
           await keepSending(100, between);
         }
-        assert.deepEqual(sent(), ['paused off', `${state} on`]);
+        assert.deepEqual(sent(), ['paused on', `${state} on`]);
       }
     });
 
@@ -341,7 +345,7 @@ describe('wq-alarm', () => {
         });
       }
 
-      it(`sends no ok beyond its limit after a restart that lost its state, with a delay of ${delay} s`, async () => {
+      it(`sends no ok beyond its limit after a restart without a state, with a delay of ${delay} s`, async () => {
         await start({ delay, repeat: 50 });
         await rig.restart();
         await keepSending(70, () => reading({ oxygen: 4 }));

@@ -26,8 +26,8 @@ describe('wq-alarm in a real Node-RED', () => {
     afterwards(() => rmSync(userDir, { recursive: true, force: true }));
   });
 
-  async function start(config, flow = FLOW) {
-    const contextStorage = { default: { module: 'localfilesystem', config } };
+  async function start(config?, flow = FLOW) {
+    const contextStorage = config && { default: { module: 'localfilesystem', config } };
     const red = await runFlow(flow, { userDir, settings: { contextStorage } });
     afterwards(() => red.stop());
     return red;
@@ -38,24 +38,29 @@ describe('wq-alarm in a real Node-RED', () => {
     return red.heard.map(({ state }) => state);
   }
 
-  it('knows after a restart which alarm was on, if the context is kept on disk', async () => {
-    const first = await start({});
+  it('knows after a restart which alarm was on, without any context store', async () => {
+    const first = await start();
     await feed(first, 'a1.b2', 4);
     await feed(first, 'well', 8);
     assert.deepEqual(await states(first, 2), ['low', 'ok']);
     await first.stop();
 
-    const second = await start({});
+    const second = await start();
     assert.deepEqual(await states(second, 1), ['low']);
     await feed(second, 'a1.b2', 5.5);
     await feed(second, 'well', 5.5);
     assert.deepEqual(await states(second, 2), ['low', 'ok']);
   });
 
-  it('goes on with the alarms of a stored context in format 1', async () => {
+  it('goes on with the alarms of a stored context in format 1, and moves them to its own files', async () => {
     cpSync(join(__dirname, '..', 'fixtures', 'format-1-alarms'), userDir, { recursive: true });
     const red = await start({}, [alarm('low'), alarm('faulty')]);
     assert.deepEqual((await states(red, 2)).sort(), ['fault', 'low']);
+    await red.stop();
+
+    rmSync(join(userDir, 'context'), { recursive: true });
+    const again = await start(undefined, [alarm('low'), alarm('faulty')]);
+    assert.deepEqual((await states(again, 2)).sort(), ['fault', 'low']);
   });
 
   it('sends no false ok after a deploy, even with a context store that it cannot use', async () => {

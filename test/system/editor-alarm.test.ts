@@ -110,6 +110,21 @@ describe('the forms of the alarm and the export, in Chromium', () => {
     assert.match(await warnings(), /No sensor that is wired here reports ph/);
   });
 
+  it('suggests a hysteresis for the quantity, once there is a limit', async () => {
+    await open('far');
+    assert.equal(await page.locator('.wq-suggestion button').count(), 0);
+    await page.fill('#node-input-high', '25');
+    await page.click('.wq-suggestion button:has-text("Use 0.5 °C")');
+    assert.equal(await page.inputValue('#node-input-hysteresis'), '0.5');
+    assert.equal(await page.locator('.wq-suggestion button').count(), 0);
+  });
+
+  it("warns if the sensor's interval is too long", async () => {
+    await open('far');
+    await page.fill('#node-input-silentAfter', '10');
+    assert.match(await warnings(), /interval is 10 s.* 30 s or more/);
+  });
+
   it('refuses limits as the runtime does', async () => {
     await open('far');
     await page.fill('#node-input-low', '8');

@@ -1,13 +1,15 @@
 import assert from 'node:assert/strict';
 import fc from 'fast-check';
 import sinon from 'sinon';
-import { packMemory, unpackMemory } from '../../src/plant/alarm/memory';
+import { Alarm } from '../../src/plant/alarm/alarm';
+import { packAlarm, restoreAlarm } from '../../src/plant/alarm/saved-alarm';
 import { readAlarmSettings } from '../../src/plant/alarm/settings';
-import { Watch } from '../../src/plant/alarm/watch';
 import { receiveReading } from '../../src/plant/incoming/received-reading';
 import { Fields } from '../../src/common/fields';
 import { useFakeClock } from '../support/clock';
 import { reading } from '../support/readings';
+
+const LIMITS = ['low', 'high'];
 
 /** The rules of docs/acting.md, with no timers: counters that go up each second. */
 class Model {
@@ -18,13 +20,20 @@ class Model {
   unpaused = 0;
   sincePausing;
   paused;
-  /** The limit that the value is beyond, and for how long. */
-  beyond;
+  /** For each limit, the seconds of delay that are counted, and what each further second adds. */
+  counts = { low: 0, high: 0 };
+  steps = { low: 0, high: 0 };
+  /** Seconds back inside, while an alarm waits to clear. */
+  inside;
 
   constructor(readonly settings) {}
 
   get isOn() {
-    return this.isFaulty || this.level === 'low' || this.level === 'high';
+    return this.isFaulty || this.level !== 'ok';
+  }
+
+  get isAtLimit() {
+    return this.level === 'low' || this.level === 'high';
   }
 
   value(value) {
@@ -34,45 +43,55 @@ class Model {
     if (value < low + (was === 'low' ? hysteresis : 0)) level = 'low';
     if (value > high - (was === 'high' ? hysteresis : 0)) level = 'high';
     [this.unpaused, this.sincePausing, this.paused] = [0, undefined, undefined];
-    if (level === 'ok' || level === was || (this.isOn && !this.isFaulty)) return this.become(level);
-    this.beyond = { level, seconds: this.beyond?.level === level ? this.beyond.seconds : 0, isCounting: true };
+    this.steps = { low: level === 'low' ? 1 : -1, high: level === 'high' ? 1 : -1 };
+    this.inside = level === 'ok' && this.isAtLimit ? (this.inside ?? 0) : undefined;
+    if (this.inside !== undefined) [this.state, this.isFaulty] = [was, false];
+    else if (level === 'ok' || level === was || (this.isAtLimit && !this.isFaulty)) this.become(level);
   }
 
   pause() {
     this.state = 'paused';
     this.sincePausing = 0;
     this.paused ??= 0;
-    if (this.beyond) this.beyond.isCounting = false;
+    this.stopCounting();
   }
 
   doubt() {
-    this.sincePausing = undefined;
+    this.sincePausing = this.inside = undefined;
+    for (const limit of LIMITS) this.steps[limit] = Math.max(this.steps[limit], 0);
   }
 
   deploy() {
-    this.state = this.isFaulty ? 'fault' : this.isOn ? this.level : undefined;
-    [this.unpaused, this.sincePausing] = [0, undefined];
-    if (this.beyond) this.beyond.isCounting = false;
+    this.state = this.isFaulty ? 'fault' : this.isAtLimit ? this.level : undefined;
+    this.stopCounting();
+  }
+
+  stopCounting() {
+    [this.steps, this.inside] = [{ low: 0, high: 0 }, undefined];
   }
 
   second() {
     if (this.sincePausing === undefined) this.unpaused++;
     else this.sincePausing++;
     if (this.paused !== undefined) this.paused++;
-    if (this.beyond?.isCounting) this.beyond.seconds++;
+    if (this.inside !== undefined) this.inside++;
+    for (const limit of LIMITS) this.counts[limit] = Math.max(this.counts[limit] + this.steps[limit], 0);
   }
 
   settle() {
-    const { silentAfter, pauseLimit, delay } = this.settings;
+    const { silentAfter, pauseLimit, delay, clearDelay } = this.settings;
     const isPausing = this.sincePausing !== undefined;
     if (isPausing ? this.sincePausing >= silentAfter || this.paused >= pauseLimit : this.unpaused >= silentAfter) {
-      [this.state, this.isFaulty, this.beyond, this.unpaused] = ['fault', true, undefined, Infinity];
+      [this.state, this.isFaulty, this.counts, this.unpaused] = ['fault', true, { low: 0, high: 0 }, Infinity];
+      this.stopCounting();
     }
-    if (this.beyond?.isCounting && this.beyond.seconds >= delay) this.become(this.beyond.level);
+    if (this.inside >= clearDelay) this.become('ok');
+    for (const limit of LIMITS) if (this.steps[limit] > 0 && this.counts[limit] >= delay) this.become(limit);
   }
 
   become(level) {
-    [this.state, this.level, this.isFaulty, this.beyond] = [level, level, false, undefined];
+    [this.state, this.level, this.isFaulty, this.inside] = [level, level, false, undefined];
+    if (level !== 'ok') [this.counts[level], this.steps[level]] = [this.settings.delay, 0];
   }
 }
 
@@ -80,6 +99,7 @@ const upTo = (max, min = 0) => fc.integer({ min, max });
 const anySettings = fc.record({
   hysteresis: upTo(4),
   delay: upTo(8),
+  clearDelay: fc.oneof(fc.constant(0), upTo(5)),
   silentAfter: upTo(12, 1),
   pauseLimit: upTo(20),
   repeat: upTo(5),
@@ -120,18 +140,19 @@ describe('the alarm against a plain model', () => {
     const agrees = (given, events) => {
       const settings = readAlarmSettings(new Fields({ quantity: 'oxygen', low: 5, high: 10, ...given }, 'BAD_CONFIG'));
       const model = new Model(settings);
-      let watch, latest;
+      let alarm, latest;
       const deploy = () => {
-        const stored = watch && JSON.parse(JSON.stringify(packMemory(watch.memory, settings)));
-        watch?.close();
+        const stored = alarm && JSON.parse(JSON.stringify(packAlarm(alarm.save(), settings)));
+        alarm?.close();
         latest = undefined;
         const report = (sent) => {
           const at = performance.now();
           if (sent.state === latest?.state) assert.equal(at - latest.at, 1000 * settings.repeat);
           latest = { ...sent, at };
         };
-        watch = new Watch(settings, unpackMemory(stored, settings), { report, show() {} });
-        watch.begin();
+        const saved = stored ? restoreAlarm(stored, settings, { duration: 0, isRestart: false }) : {};
+        alarm = new Alarm(settings, saved, { report, updated() {} });
+        alarm.begin();
       };
       const compare = () => {
         model.settle();
@@ -145,7 +166,7 @@ describe('the alarm against a plain model', () => {
       for (const { kind, oxygen, thenWait } of events) {
         if (kind === 'jump') clock.setSystemTime(Date.now() + (oxygen - 7) * 3_600_000);
         else if (kind === 'deploy') deploy();
-        else watch.hear(receiveReading(messageFor(kind, oxygen)));
+        else alarm.receive(receiveReading(messageFor(kind, oxygen)));
 
         if (kind === 'good') model.value(oxygen);
         if (kind === 'deploy') model.deploy();
@@ -158,7 +179,7 @@ describe('the alarm against a plain model', () => {
           compare();
         }
       }
-      watch.close();
+      alarm.close();
     };
     const anyEvents = fc.array(anyEvent, { maxLength: 40, size: 'max' });
     fc.assert(fc.property(anySettings, anyEvents, agrees), { seed: 13, numRuns: 1000 });

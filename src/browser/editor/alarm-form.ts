@@ -1,14 +1,15 @@
-import { canonical, isBlank } from '../../common/fields';
+import { canonical, Fields, isBlank } from '../../common/fields';
+import { suggestedHysteresis } from '../../common/quantities';
 import { type Form, savedValues } from './form';
 import { nodeLabel } from './labels';
 import type { EditorNode } from './red';
 import { fetchUnits } from './requests';
-import { isVariable } from './settings';
+import { isVariable, settingOf, type Values } from './settings';
 import { asText, button, element, sayFor } from './text';
 import { typedNode } from './typed-node';
 import { sensorsWiredTo } from './upstream';
 
-interface AlarmSource {
+interface ReportedQuantity {
   quantity: string;
   unit: string;
 }
@@ -23,33 +24,38 @@ export function addAlarmForm(form: Form): void {
   const list = element('div', 'wq-hint wq-offers', sensors.length > 0 ? '' : say('unwired'));
   form.row('quantity').append(list);
   if (sensors.length > 1) warn(form, 'quantity', () => (isBlank(form.values().topic) ? say('several') : ''));
+  warn(form, 'silentAfter', () => (sensors.length === 1 ? intervalWarning(form, sensors[0]) : ''));
 
-  void Promise.all(sensors.map((sensor) => listOffers(form, sensor, element('div').appendTo(list)))).then((all) => {
-    showUnitBesideLimits(form, all.flat());
-    if (all.length > 0 && all.every((offers) => offers.length > 0)) compareWith(form, all.flat());
+  void Promise.all(sensors.map((sensor) => listQuantities(form, sensor, element('div').appendTo(list)))).then((all) => {
+    const unit = (): string =>
+      asText(form.values().unit).trim() ||
+      (all.flat().find(({ quantity }) => quantity === form.values().quantity)?.unit ?? '');
+    showUnitBesideLimits(form, unit);
+    suggestHysteresis(form, unit);
+    if (all.length > 0 && all.every((reported) => reported.length > 0)) compareWith(form, all.flat());
   });
 }
 
-async function listOffers(form: Form, sensor: EditorNode, line: JQuery): Promise<AlarmSource[]> {
+async function listQuantities(form: Form, sensor: EditorNode, line: JQuery): Promise<ReportedQuantity[]> {
   line.append(element('span', '', `${nodeLabel(sensor)}: `));
   try {
     const units = await fetchUnits(typedNode(sensor, savedValues(sensor)));
-    const offers = Object.entries(units).map(([quantity, unit]) => ({ quantity, unit }));
-    for (const { quantity, unit } of offers) {
+    const reported = Object.entries(units).map(([quantity, unit]) => ({ quantity, unit }));
+    for (const { quantity, unit } of reported) {
       const text = unit ? `${quantity} (${unit})` : quantity;
       line.append(button('red-ui-button-small', text, () => form.set({ quantity, unit })));
     }
-    return offers;
+    return reported;
   } catch (error) {
     line.append(element('span', 'wq-error', (error as Error).message));
     return [];
   }
 }
 
-function compareWith(form: Form, offers: AlarmSource[]): void {
+function compareWith(form: Form, quantities: ReportedQuantity[]): void {
   const typed = (name: string): string => asText(form.values()[name]).trim();
   const unitsOf = (name: string): string[] =>
-    offers.filter(({ quantity }) => quantity === name).map(({ unit }) => unit);
+    quantities.filter(({ quantity }) => quantity === name).map(({ unit }) => unit);
   const hasUnit = (name: string): boolean => unitsOf(name).some((unit) => canonical(unit) === canonical(typed('unit')));
 
   // The unit follows a quantity that is typed, but merely opening the form changes nothing.
@@ -72,14 +78,51 @@ function compareWith(form: Form, offers: AlarmSource[]): void {
   });
 }
 
-function showUnitBesideLimits(form: Form, offers: AlarmSource[]): void {
-  const reported = (): string => offers.find(({ quantity }) => quantity === form.values().quantity)?.unit ?? '';
+function showUnitBesideLimits(form: Form, unit: () => string): void {
   for (const name of ['low', 'high', 'hysteresis']) {
     const label = element('span', 'wq-faint wq-limit-unit').insertAfter(form.input(name));
-    form.watch(
-      () => asText(form.values().unit).trim() || reported(),
-      (unit) => label.text(unit),
-    );
+    form.watch(unit, (text) => label.text(text));
+  }
+}
+
+function suggestHysteresis(form: Form, unit: () => string): void {
+  const line = element('div', 'wq-hint wq-suggestion').appendTo(form.row('hysteresis'));
+  const suggestion = (): string | undefined => {
+    const values = form.values();
+    const [low, high, hysteresis] = ['low', 'high', 'hysteresis'].map((name) => numberIn(form.type, name, values));
+    const limit = low ?? high;
+    if (limit === undefined || hysteresis !== 0) return undefined;
+    const suggested = suggestedHysteresis(asText(values.quantity).trim(), unit() || undefined, limit);
+    // A hysteresis that reaches the other limit would be refused.
+    return suggested && suggested < (high ?? Infinity) - (low ?? -Infinity) ? String(suggested) : undefined;
+  };
+  form.watch(
+    () => [suggestion(), unit()],
+    ([hysteresis, shownUnit]) => {
+      line.empty();
+      if (hysteresis === undefined) return;
+      const use = say('useHysteresis', { amount: `${hysteresis} ${shownUnit}`.trim() });
+      line.append(element('span', '', `${say('noHysteresis')} `));
+      line.append(button('red-ui-button-small', use, () => form.set({ hysteresis })));
+    },
+  );
+}
+
+function intervalWarning(form: Form, sensor: EditorNode): string {
+  const interval = numberIn(sensor.type, 'interval', savedValues(sensor));
+  const silentAfter = numberIn(form.type, 'silentAfter', form.values());
+  return interval && silentAfter && interval >= silentAfter
+    ? say('slowSensor', { interval, enough: 3 * interval })
+    : '';
+}
+
+/** A setting as the runtime would read it, or undefined if it is wrong or a variable. */
+function numberIn(type: string, name: string, values: Values): number | undefined {
+  const setting = settingOf(type, name, values);
+  try {
+    return new Fields(values, 'BAD_CONFIG').number(name) ?? (setting?.kind === 'number' ? setting.default : undefined);
+  } catch {
+    return undefined;
   }
 }
 

@@ -1,15 +1,18 @@
 import { type AlarmSettings, clearingPoints } from './settings';
 
-export type Level = 'ok' | 'low' | 'high';
+export type Limit = 'low' | 'high';
+export type Level = 'ok' | Limit;
 
-/** Where a value stands. Inside the hysteresis an alarm stays on, but does not go on. */
-export function levelOf(value: number, earlier: Level | undefined, settings: AlarmSettings): Level {
+export const LIMITS: readonly Limit[] = ['low', 'high'];
+
+/** Where a value stands. Inside the hysteresis an alarm stays on, but does not go on. `lost` may have been either alarm. */
+export function levelOf(value: number, earlier: Level | 'lost' | undefined, settings: AlarmSettings): Level {
   const { low = -Infinity, high = Infinity } = settings;
   if (value < low) return 'low';
   if (value > high) return 'high';
   const clears = clearingPoints(settings);
-  if (earlier === 'low' && value < clears.low) return 'low';
-  return earlier === 'high' && value > clears.high ? 'high' : 'ok';
+  if ((earlier === 'low' || earlier === 'lost') && value < clears.low) return 'low';
+  return (earlier === 'high' || earlier === 'lost') && value > clears.high ? 'high' : 'ok';
 }
 
 export function describeLevel(level: Level, value: number, unit: string | undefined, settings: AlarmSettings): string {

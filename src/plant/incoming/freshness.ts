@@ -1,7 +1,7 @@
 import { now } from '../../common/time';
 import type { ReceivedReading } from './received-reading';
 
-/** Tells a live reading from one that a broker has kept. */
+/** Tells a live reading from one that a broker has kept, or whose date is too far from now. */
 export class Freshness {
   /** The system clock less the monotonic one, when the former last agreed with a reading. */
   private offset?: number;
@@ -14,11 +14,15 @@ export class Freshness {
     if (isRetained) return 'was retained by a broker';
     if (timestamp === undefined) return undefined;
     const age = (Date.now() - timestamp) / 1000;
-    if (Math.abs(age) <= this.limit) this.offset = Date.now() - now();
+    if (Math.abs(age) <= this.limit) {
+      this.offset = Date.now() - now();
+      return undefined;
+    }
     // If our clock has jumped and the sender's has not, the time as it ran before the jump still tells the age.
     const ageByOldClock = this.offset === undefined ? age : (now() + this.offset - timestamp) / 1000;
     if (Math.abs(ageByOldClock) <= this.limit) return undefined;
     const oldest = Math.max(age, ageByOldClock);
-    return oldest > this.limit ? `was ${Math.ceil(oldest)} s old, or a clock is wrong` : undefined;
+    if (oldest > this.limit) return `was ${Math.ceil(oldest)} s old, or a clock is wrong`;
+    return `was dated ${Math.ceil(-age)} s ahead, so a clock is wrong`;
   }
 }

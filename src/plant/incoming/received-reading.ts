@@ -1,6 +1,6 @@
 import { quote, WqError } from '../../common/errors';
 import { isRecord } from '../../common/fields';
-import { decodeText, isText, parseJson } from '../../common/text';
+import { decodeInput, isText, parseJson } from '../../common/text';
 import type { Reading } from '../../probes/sensors/reading';
 
 type Properties = Readonly<Record<string, unknown>>;
@@ -18,7 +18,7 @@ export interface ReceivedReading {
   /** Known only for a reading from another machine. */
   station?: string;
   values: ReadonlyMap<string, number>;
-  /** What the payload holds beside finite numbers. */
+  /** What the payload contains besides finite numbers. */
   strays: ReadonlyMap<string, unknown>;
   units: ReadonlyMap<string, string>;
   quality: Reading['quality'];
@@ -66,10 +66,10 @@ export function receiveReading(msg: Properties): ReceivedReading {
   };
 }
 
-/** The object that holds the reading's properties: the message itself, or its payload. */
+/** The object that contains the reading's properties: the message itself, or its payload. */
 function unpack(msg: Properties): Properties {
   if (msg.quality !== undefined) return msg;
-  const text = isText(msg.payload) ? decodeText(msg.payload) : undefined;
+  const text = isText(msg.payload) ? decodeInput('msg.payload', msg.payload) : undefined;
   const body = text?.startsWith('{') ? parseJson('msg.payload', text) : msg.payload;
   return isRecord(body) && body.quality !== undefined ? body : refuse('it has no quality');
 }

@@ -1,41 +1,50 @@
-import { Freshness } from '../incoming/freshness';
-import { Namesakes } from '../incoming/namesakes';
-import type { ReceivedReading } from '../incoming/received-reading';
 import { quote } from '../../common/errors';
 import { canonical } from '../../common/fields';
-import type { Memory } from './memory';
-import type { AlarmSettings } from './settings';
+import { DuplicateNameDetector } from './duplicate-name';
+import { Freshness } from './freshness';
+import type { ReceivedReading } from './received-reading';
 
 const PAUSING_FLAGS = ['held', 'calibrating', 'wiping'];
 
-/** What a reading means to an alarm. All but a value say why, in words. */
+export interface FilterSettings {
+  quantity: string;
+  unit?: string;
+  topic?: string;
+  /** Seconds. */
+  silentAfter: number;
+}
+
+/** What a reading says about one quantity. */
 export type Observation =
   | { kind: 'value'; value: number }
   | {
-      /** `unusable` is a live reading without a good value; `stale` says nothing about the present. */
+      /**
+       * `pause`: the probe is held, calibrating or wiping. `unusable`: a live reading without a good value.
+       * `stale`: it says nothing about the present. `fault`: a wrong unit or a second probe, which waiting cannot cure.
+       */
       kind: 'pause' | 'unusable' | 'stale' | 'fault';
       why: string;
     };
 
-/** Decides which readings an alarm may believe. */
-export class Intake {
-  /** Of the readings that are watched. */
+/** Decides which readings give a live, good value of one quantity from one probe. */
+export class ReadingFilter {
+  /** The topic of the readings. */
   topic?: string;
-  /** Of the limits. Unless it is set, that of the first good value. */
+  /** The unit that values must have. Unless it is set, that of the first good value. */
   unit?: string;
   private source?: string;
   private mixUp?: string;
-  private namesakes: Namesakes;
+  private duplicates: DuplicateNameDetector;
   private readonly freshness: Freshness;
 
   constructor(
-    private readonly settings: AlarmSettings,
-    memory: Memory,
+    private readonly settings: FilterSettings,
+    saved: { topic?: string; unit?: string },
   ) {
-    this.topic = settings.topic ?? memory.topic;
-    this.unit = settings.unit ?? memory.unit;
+    this.topic = settings.topic ?? saved.topic;
+    this.unit = settings.unit ?? saved.unit;
     this.freshness = new Freshness(settings.silentAfter);
-    this.namesakes = new Namesakes(settings.silentAfter);
+    this.duplicates = new DuplicateNameDetector(settings.silentAfter);
   }
 
   /** Undefined for a reading of another topic. */
@@ -46,13 +55,13 @@ export class Intake {
     if (objection) return { kind: 'stale', why: `the last reading ${objection}` };
     // This fault lasts: if one of two probes fell silent, the other would pass for it.
     this.mixUp ??= this.findMixUp(reading);
-    return this.mixUp ? { kind: 'fault', why: this.mixUp } : this.judge(reading);
+    return this.mixUp ? { kind: 'fault', why: this.mixUp } : this.classify(reading);
   }
 
   /** After a deploy, which may have changed the wires or a probe's name. */
   forgetSource(): void {
     this.source = this.mixUp = undefined;
-    this.namesakes = new Namesakes(this.settings.silentAfter);
+    this.duplicates = new DuplicateNameDetector(this.settings.silentAfter);
   }
 
   private findMixUp(reading: ReceivedReading): string | undefined {
@@ -60,19 +69,21 @@ export class Intake {
     const source = station === undefined ? probe : `${station}/${probe}`;
     this.source ??= source;
     if (source !== this.source) {
-      return `readings come with two topics, ${quote(this.source)} and ${quote(source)}: set the alarm's topic, or wire one probe to it`;
+      return `readings come with two topics, ${quote(this.source)} and ${quote(source)}: set this node's topic, or wire only one probe to it`;
     }
     this.topic = topic || undefined;
-    if (!this.namesakes.areTakingTurns(reading)) return undefined;
+    if (!this.duplicates.isDuplicate(reading)) return undefined;
     return `two probes have the topic ${quote(source)}: give each a name of its own`;
   }
 
-  private judge({ values, strays, units, quality, flags }: ReceivedReading): Observation {
+  private classify({ values, strays, units, quality, flags }: ReceivedReading): Observation {
     const { quantity } = this.settings;
     const pausing = PAUSING_FLAGS.filter((flag) => flags.includes(flag));
     if (pausing.length > 0) return { kind: 'pause', why: `the probe is ${pausing.join(' and ')}` };
     if (quality !== 'good') return unusable(`was ${quality}${flags.length > 0 ? ` (${flags.join(', ')})` : ''}`);
-    if (strays.has(quantity)) return unusable(`had ${quote(strays.get(quantity))} for ${quantity}, which is no number`);
+    if (strays.has(quantity)) {
+      return unusable(`had ${quote(strays.get(quantity))} for ${quantity}, which is not a number`);
+    }
     const value = values.get(quantity);
     if (value === undefined) {
       return unusable(`had no ${quantity}${values.size > 0 ? `, only ${[...values.keys()].join(', ')}` : ''}`);
@@ -80,7 +91,7 @@ export class Intake {
     const unit = units.get(quantity);
     this.unit ??= unit;
     if (unit === undefined || canonical(unit) === canonical(this.unit ?? unit)) return { kind: 'value', value };
-    const why = `${quantity} comes in ${unit}, but the limits are in ${this.unit}: set the alarm's limits and unit`;
+    const why = `${quantity} comes in ${unit}, but the limits are in ${this.unit}: change this node's limits and unit`;
     return { kind: 'fault', why };
   }
 }
