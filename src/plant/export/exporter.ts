@@ -1,5 +1,5 @@
 import { Freshness } from '../incoming/freshness';
-import { Namesakes } from '../incoming/namesakes';
+import { DuplicateNameDetector } from '../incoming/duplicate-name';
 import type { ReceivedReading } from '../incoming/received-reading';
 import { quote, WqError } from '../../common/errors';
 import { HomeAssistant, type Publication } from './home-assistant';
@@ -19,7 +19,7 @@ export class Exporter {
   readonly homeAssistant: HomeAssistant;
   private readonly freshness: Freshness;
   /** By station and probe; null once that name has been warned of. */
-  private readonly namesakes = new RecentMap<Namesakes | null>(REMEMBER_NAMES_FOR);
+  private readonly detectors = new RecentMap<DuplicateNameDetector | null>(REMEMBER_NAMES_FOR);
 
   constructor(
     private readonly settings: ExportSettings,
@@ -50,10 +50,10 @@ export class Exporter {
 
   private watchName(reading: ReceivedReading, station: string | undefined): void {
     const key = JSON.stringify([station, reading.probe]);
-    const known = this.namesakes.get(key);
-    const detector = known === undefined ? new Namesakes(TAKING_TURNS_WITHIN) : known;
-    const isShared = detector?.areTakingTurns(reading);
-    this.namesakes.set(key, isShared ? null : detector);
+    const known = this.detectors.get(key);
+    const detector = known === undefined ? new DuplicateNameDetector(TAKING_TURNS_WITHIN) : known;
+    const isShared = detector?.isDuplicate(reading);
+    this.detectors.set(key, isShared ? null : detector);
     if (!isShared) return;
     this.warn(`Two probes have the topic ${quote(reading.probe)}, and share one series. Give each a name of its own.`);
   }
