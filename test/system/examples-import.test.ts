@@ -3,6 +3,7 @@ import { waitForEditor } from '../../scripts/browser';
 import { startNodeRed } from '../../scripts/node-red-process';
 import { openPage } from '../support/browser-page';
 import { EXAMPLE_NAMES, loadExample } from '../support/example-flows';
+import { eventually } from '../support/real-node-red';
 
 describe('Import → Examples, in Chromium', () => {
   let red, browser;
@@ -23,8 +24,15 @@ describe('Import → Examples, in Chromium', () => {
       const { page } = browser;
       const dialog = page.locator('#red-ui-clipboard-dialog');
       await page.evaluate('RED.actions.invoke("core:show-examples-import-dialog")');
-      await dialog.getByText('node-red-contrib-water-quality').click();
-      await dialog.getByText(name, { exact: true }).click();
+      // The dialog reloads its tree as it opens, which can close the folder again after the first click.
+      await eventually('the example to be chosen', async () => {
+        const entry = dialog.getByText(name, { exact: true });
+        if (!(await entry.isVisible())) await dialog.getByText('node-red-contrib-water-quality').click();
+        return entry.click({ timeout: 5000 }).then(
+          () => true,
+          () => false,
+        );
+      });
       await page.locator('#red-ui-clipboard-dialog-ok').click();
       const example = loadExample(name);
       await page.locator(`#red-ui-tab-${example[0].id}`).waitFor();
