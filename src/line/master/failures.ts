@@ -7,7 +7,7 @@ import type { Health } from './health';
 import type { Job } from './job';
 
 export const SILENT_GATEWAY =
-  'the gateway has gone silent, or every probe behind it has. Check the gateway, its RS-485 wiring and the power to the probes.';
+  'the gateway has gone silent, or all of its probes have. Check the gateway, its RS-485 wiring and the power to the probes.';
 
 export const KEEPS_TRYING = ' The bus keeps trying to reconnect.';
 

@@ -14,7 +14,7 @@ export function explainText(bytes: Buffer): string | undefined {
   const text = Buffer.from(bytes.filter((byte) => !isPadding(byte))).toString('latin1');
   if (!TEXT.test(text)) return undefined;
   return (
-    `Only the text ${quote(text)} came, which is no probe's: it looks like a gateway's heartbeat or registration packet. ` +
+    `Only the text ${quote(text)} came, and no reply from a probe. It looks like a gateway's heartbeat or registration packet. ` +
     "Turn that off in the gateway, and check the probe's power and address."
   );
 }
