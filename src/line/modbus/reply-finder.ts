@@ -25,6 +25,8 @@ export interface ReplyFinder {
   explainSilence(): string | undefined;
 }
 
+export const NO_BYTES: Buffer = Buffer.alloc(0);
+
 const MOST_STRAY_BYTES = 300;
 
 export class Stray {

@@ -47,8 +47,10 @@ export function isMirrored(request: Request): boolean {
   return request.pdu[0] === WRITE_REGISTER;
 }
 
-export function exceptionReply(request: Request): ReplyShape {
-  return { head: Buffer.from([request.pdu[0] | 0x80]), dataLength: 1 };
+const exceptionReplies: ReplyShape[] = [];
+
+export function exceptionReply({ pdu }: Request): ReplyShape {
+  return (exceptionReplies[pdu[0]] ??= { head: Buffer.from([pdu[0] | 0x80]), dataLength: 1 });
 }
 
 export function pduLength(shape: ReplyShape): number {

@@ -1,5 +1,5 @@
 import { hasGoodCrc, rtuFrame } from './crc';
-import { agrees, type Reply, type ReplyFinder, Stray, toReply } from './reply-finder';
+import { agrees, NO_BYTES, type Reply, type ReplyFinder, Stray, toReply } from './reply-finder';
 import { exceptionReply, isMirrored, pduLength, type ReplyShape, type Request } from './requests';
 import { diagnoseRtu } from './rtu-diagnosis';
 import { explainText } from './stray-text';
@@ -17,7 +17,7 @@ export class RtuFinder implements ReplyFinder {
   heardEcho = false;
   rest?: Buffer;
   private readonly shapes: ReplyShape[];
-  private pending: Buffer = Buffer.alloc(0);
+  private pending: Buffer = NO_BYTES;
 
   /**
    * `echoes` is whether the adapter hears its own request; undefined while that is not known. `overdue` are the

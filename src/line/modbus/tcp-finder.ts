@@ -1,4 +1,4 @@
-import { agrees, type Reply, type ReplyFinder, Stray, toReply } from './reply-finder';
+import { agrees, NO_BYTES, type Reply, type ReplyFinder, Stray, toReply } from './reply-finder';
 import { exceptionReply, pduLength, type ReplyShape, type Request } from './requests';
 import { explainText, showBytes } from './stray-text';
 
@@ -25,7 +25,7 @@ export class TcpFinder implements ReplyFinder {
   readonly stray = new Stray();
   readonly heardEcho = false;
   private readonly expected: { shape: ReplyShape; prefix: Buffer }[];
-  private pending: Buffer = Buffer.alloc(0);
+  private pending: Buffer = NO_BYTES;
 
   constructor(
     private readonly request: Request,
@@ -60,7 +60,7 @@ export class TcpFinder implements ReplyFinder {
 
   finish(): undefined {
     for (const byte of this.pending) this.stray.add(byte);
-    this.pending = Buffer.alloc(0);
+    this.pending = NO_BYTES;
     return undefined;
   }
 

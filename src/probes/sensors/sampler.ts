@@ -203,16 +203,16 @@ export class Sampler {
   }
 
   private takeTurn<T>(request: SampleRequest, work: (endpoint: Endpoint) => Promise<T>): Promise<T> {
-    return this.parts.turns.forSample(request, async (endpoint) => {
+    const unlessPaused = (endpoint: Endpoint): Promise<T> => {
       if (request.isTimed && this.isPaused) throw new WqError('CANCELLED', 'the probe was stopped.');
-      try {
-        return await work(endpoint);
-      } catch (error) {
-        this.latest = undefined;
-        // Another kind of probe would refuse this one's requests.
-        if (hasCode(error, 'EXCEPTION')) this.parts.swaps.isDoubted = true;
-        throw error;
-      }
-    });
+      return work(endpoint);
+    };
+    return this.parts.turns.forSample(request, unlessPaused, this.noteFailure);
   }
+
+  private readonly noteFailure = (error: unknown): void => {
+    this.latest = undefined;
+    // Another kind of probe would refuse this one's requests.
+    if (hasCode(error, 'EXCEPTION')) this.parts.swaps.isDoubted = true;
+  };
 }

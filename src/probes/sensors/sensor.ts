@@ -1,4 +1,4 @@
-import { calibrationsOf, withSiblings } from '../calibration/request';
+import { withSiblings } from '../calibration/request';
 import type { SampleSource } from '../calibration/settle';
 import type { CalibrationSpec, Device, Driver } from '../devices/device';
 import type { Measurement } from '../devices/measurement';
@@ -43,6 +43,7 @@ export class Sensor implements BusSensor {
   private readonly lifetime = new Lifetime();
   private readonly schedule?: Schedule;
   private readonly stuck: StuckWatch;
+  private readonly drivers: readonly Driver[];
   private readonly calibrations: readonly CalibrationSpec[];
   private readonly timedRequest: SampleRequest;
   private hasBegun = false;
@@ -55,7 +56,8 @@ export class Sensor implements BusSensor {
     private readonly listener: SensorListener,
   ) {
     this.stuck = new StuckWatch(settings.stuckAfter);
-    this.calibrations = calibrationsOf(settings.driver);
+    this.drivers = withSiblings(settings.driver);
+    this.calibrations = this.drivers.map(({ calibration }) => calibration);
     this.timedRequest = this.request(true);
     this.probe = bus.attach(this);
     if (!bus.isSimulated) this.stuck.takeOver(this.stuckKey);
@@ -102,7 +104,12 @@ export class Sensor implements BusSensor {
       sample: async (signal) => {
         const request = { ...this.request(false), driver, signal, isRoutine: false };
         const sample = await this.probe.sampler.sample(request);
-        const measurement = assess(sample.measurement, driver, sample.conditions.values, this.corrections(driver));
+        const measurement = assess(
+          sample.measurement,
+          driver,
+          sample.conditions.values,
+          this.corrections(withSiblings(driver)),
+        );
         return this.addDoubts(measurement, sample, sample.askedAt);
       },
       progress: (text) => this.listener.progress(`${title}: ${text}`),
@@ -167,7 +174,7 @@ export class Sensor implements BusSensor {
     const { driver, topic } = this.settings;
     const series = await this.takeSeries(isTimed ? this.timedRequest : this.request(false));
     const { values: compensation } = series[series.length - 1].conditions;
-    const corrections = this.corrections(driver);
+    const corrections = this.corrections(this.drivers);
     const corrected = series.map(({ measurement, conditions }) =>
       assess(measurement, driver, conditions.values, corrections),
     );
@@ -210,9 +217,9 @@ export class Sensor implements BusSensor {
     return this.stuck.isStuckAt(latest.measurement) ? measurement.doubt('stuck') : measurement;
   }
 
-  private corrections(own: Driver): HostCorrection[] {
+  private corrections(drivers: readonly Driver[]): HostCorrection[] {
     const corrections: HostCorrection[] = [];
-    for (const driver of withSiblings(own)) {
+    for (const driver of drivers) {
       const correction = this.probe.calibrator.correctionFor(driver.calibration);
       if (correction) corrections.push({ driver, correction });
     }

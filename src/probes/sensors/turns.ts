@@ -32,7 +32,11 @@ export class Turns {
   }
 
   /** A routine request that has waited through another's timeout fails with it, so that the line is not taken twice. */
-  forSample<T>({ signal, isTimed, isRoutine }: SampleRequest, work: (endpoint: Endpoint) => Promise<T>): Promise<T> {
+  forSample<T>(
+    { signal, isTimed, isRoutine }: SampleRequest,
+    work: (endpoint: Endpoint) => Promise<T>,
+    failed: (error: unknown) => void,
+  ): Promise<T> {
     const { location, lastTimeout: earlier } = this;
     const turn = { since: now() - this.lead, signal, routine: isRoutine, isUrgent: this.isUrgent };
     const task = async (): Promise<T> => {
@@ -44,6 +48,7 @@ export class Turns {
         return result;
       } catch (error) {
         if (hasCode(error, 'TIMEOUT')) this.lastTimeout = error;
+        failed(error);
         throw error;
       }
     };
