@@ -66,6 +66,8 @@ export class SensorStatus {
     const point = guidedCalibration.awaitedPoint;
     if (this.progress) return { fill: 'blue', shape: 'dot', text: this.progress };
     if (this.latest.fill === 'red') return undefined;
+    if (guidedCalibration.snapshot()?.state === 'review')
+      return { fill: 'blue', shape: 'ring', text: 'calibrating: waiting to be applied' };
     if (point) return { fill: 'blue', shape: 'ring', text: `calibrating: waiting for point ${point}` };
     if (sampler.isPaused) return { fill: 'grey', shape: 'ring', text: 'stopped' };
     const isNewlyHeld = !this.source.isHeld && stored.flagsSince(now()).includes('held');

@@ -21,7 +21,9 @@ function feed(finder, stream, chunkSizes) {
   for (let start = 0, turn = 0; start < stream.length; turn++) {
     const reply = finder.push(stream.subarray(start, (start += chunkSizes[turn % chunkSizes.length])));
     if (reply) return reply;
-    assert.ok(finder.held < Math.max(finder.replyLength, finder.frame.length) && finder.stray.bytes().length <= 300);
+    assert.ok(
+      finder.pendingBytes < Math.max(finder.replyLength, finder.frame.length) && finder.stray.bytes().length <= 300,
+    );
   }
   return finder.finish();
 }

@@ -1,8 +1,8 @@
 import type { CalibrationSpec, Coefficients, GainAndOffset } from '../devices/device';
 import type { FlashLedger } from '../storage/flash-ledger';
 import { Lock } from '../../common/lock';
+import { CalibrationLog } from './calibration-log';
 import { type DueStatus, dueStatus } from './due';
-import { Logbook } from './logbook';
 import { type CalibratedProbe, type CalibrationRequest, calibrationsOf } from './request';
 import { changesAnything, Transaction } from './transaction';
 
@@ -13,16 +13,21 @@ export class Calibrator {
   /** Set while a buffer sequence is rightly under way, so that it is not taken for a broken-off one. */
   isMidSequence = false;
   private readonly lock = new Lock();
-  private current?: Logbook;
+  private current?: CalibrationLog;
   private reportedLedger?: FlashLedger;
 
   constructor(readonly probe: CalibratedProbe) {}
 
   /** Of the probe that was last seen at this address. */
-  get logbook(): Logbook {
+  get log(): CalibrationLog {
     const { records } = this.probe.stored.files;
-    if (this.current?.records !== records) this.current = new Logbook(this.probe, records);
+    if (this.current?.records !== records) this.current = new CalibrationLog(this.probe, records);
     return this.current;
+  }
+
+  /** @deprecated Use `log`. */
+  get logbook(): CalibrationLog {
+    return this.log;
   }
 
   /** Whether a buffer sequence was broken off, by a cancel or a crash, and may have left the probe half calibrated. */
@@ -35,9 +40,9 @@ export class Calibrator {
     return calibration.flash ? undefined : this.probe.stored.corrections.toApply(calibration);
   }
 
-  /** `interval` is in milliseconds. It is cheap, and does not touch the line. */
+  /** `interval` is in milliseconds. It never waits, and says "due" until `log.calibratedAt` is known. */
   dueStatus({ quantity }: CalibrationSpec, interval: number): DueStatus {
-    return dueStatus(this.logbook.lastCalibrations.of(quantity), interval);
+    return dueStatus(this.log.calibratedAt(quantity).value, interval);
   }
 
   work<T>({ driver, probeId, signal }: Requester, task: (transaction: Transaction) => Promise<T>): Promise<T> {
@@ -45,7 +50,7 @@ export class Calibrator {
       signal.throwIfAborted();
       const endpoint = this.probe.commandEndpoint(signal);
       await this.probe.identify(endpoint, probeId, driver);
-      const transaction = new Transaction(endpoint, this.probe.stored, this.logbook);
+      const transaction = new Transaction(endpoint, this.probe.stored, this.log);
       const saved = this.unfinished();
       const buffered = calibrationsOf(driver).find(({ buffers }) => buffers);
       try {
@@ -80,7 +85,7 @@ async function putBack(transaction: Transaction, calibration: CalibrationSpec, s
   if (changesAnything(adjustment)) {
     const details = { quantity: calibration.quantity, before: adjustment.before, after: saved };
     transaction.ledger.requireRoom(1);
-    await transaction.logbook.change({ command: 'rollback' }, details, () => transaction.write(adjustment));
+    await transaction.log.change({ command: 'rollback' }, details, () => transaction.write(adjustment));
   }
   transaction.ledger.setUnfinished(undefined);
 }

@@ -173,6 +173,9 @@ export class Sensor implements BusSensor {
   private async takeReading(isTimed: boolean): Promise<Reading> {
     const { driver, topic } = this.settings;
     const series = await this.takeSeries(isTimed ? this.timedRequest : this.request(false));
+    // After a start, a long history takes a moment to search.
+    if (this.settings.calibrationInterval !== undefined)
+      await this.probe.calibrator.log.calibratedAt(driver.calibration.quantity).current();
     const { values: compensation } = series[series.length - 1].conditions;
     const corrections = this.corrections(this.drivers);
     const corrected = series.map(({ measurement, conditions }) =>
