@@ -1,7 +1,6 @@
 // What the build hands to the browser about each node type: the runtime's declarations, as JSON.
 import type { Setting, Settings } from '../../common/settings/setting';
-
-export type Evidence = 'manual' | 'field' | 'driver';
+import type { Evidence } from '../../probes/devices/origin';
 
 export interface ModelDeclaration {
   label: string;

@@ -1,11 +1,11 @@
 import type { NamedSetting } from './declaration';
-import { restsOn } from './evidence';
+import { describeEvidence } from '../../probes/devices/origin';
 import { chosen, modelOf, placeholderOf, type Values } from './settings';
 
 function hintOf(type: string, setting: NamedSetting, values: Values): string {
   const about = setting.kind === 'choice' && setting.about?.[chosen(type, setting.name, values) ?? ''];
   const model = setting.name === 'model' && modelOf(type, values);
-  return [about, model && restsOn(model.evidence), setting.hint].filter(Boolean).join(' ');
+  return [about, model && describeEvidence(model.evidence), setting.hint].filter(Boolean).join(' ');
 }
 
 /** Puts a setting's label, unit, default and hint into its row. */

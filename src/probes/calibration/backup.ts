@@ -2,7 +2,7 @@ import type { CalibrationSpec, Coefficients, Device } from '../devices/device';
 import { quote } from '../../common/errors';
 import { canonical, Fields, isRecord } from '../../common/fields';
 import { decodeText, isText, parseJson } from '../../common/text';
-import { readCoefficients, reject, requirePlausible, requireUsable } from './coefficients';
+import { readCoefficients, rejectUnlessForced, requirePlausible, requireUsable } from './coefficients';
 import { describeNewerFormat, type Document, FORMAT } from '../../common/files';
 import { type CalibrationRequest, calibrationsOf, type ProbeDescription } from './request';
 import { type Adjustment, type BeforeAndAfter, changesAnything, type Transaction } from './transaction';
@@ -97,7 +97,7 @@ export async function restore(
   for (const { calibration, after } of backup.calibrations) {
     const adjustment = { calibration, before: await transaction.read(calibration), after };
     requireUsable(after);
-    if (!request.force && changesAnything(adjustment) && !wasInUseBefore(transaction, after))
+    if (!request.force && changesAnything(adjustment) && !(await wasInUseBefore(transaction, after)))
       requirePlausible(after, calibration);
     adjustments.push(adjustment);
   }
@@ -111,16 +111,17 @@ function requireSameProbe({ serial, probeId, redefined }: Backup, probe: ProbeDe
   const anyway = 'force: true restores it all the same.';
   if (source !== undefined && source !== target) {
     const here = target === undefined ? 'has no probeId' : `is ${quote(target)}`;
-    reject(`the backup is of probe ${quote(source)}, and this one ${here}. ${anyway}`);
+    rejectUnlessForced(`the backup is of probe ${quote(source)}, and this one ${here}.`, anyway);
   }
   if (redefined.length > 0) {
-    reject(`the profile read or scaled ${redefined.join(', ')} in another way when the backup was taken. ${anyway}`);
+    rejectUnlessForced(
+      `the profile read or scaled ${redefined.join(', ')} in another way when the backup was taken.`,
+      anyway,
+    );
   }
 }
 
 /** Going back to what this very probe had needs no force, however odd it was. */
-function wasInUseBefore({ logbook }: Transaction, { k, b }: Coefficients): boolean {
-  return logbook.records
-    .newest(Infinity, true)
-    .some(({ before }) => isRecord(before) && before.k === k && before.b === b);
+async function wasInUseBefore({ log }: Transaction, { k, b }: Coefficients): Promise<boolean> {
+  return (await log.find(({ before }) => (isRecord(before) && before.k === k && before.b === b) || undefined)) ?? false;
 }

@@ -37,11 +37,11 @@ export const setAddress: Command<Sensor> = {
 
     return probe.sampler.exclusively(signal, () =>
       probe.calibrator.work(request, async (transaction) => {
-        const { endpoint, ledger, logbook } = transaction;
+        const { endpoint, ledger, log } = transaction;
         const previous = probe.address;
         if (address === previous) return { address, previous };
         ledger.requireRoom(1);
-        await logbook.change(request, { before: { address: previous }, after: { address } }, async () => {
+        await log.change(request, { before: { address: previous }, after: { address } }, async () => {
           await writeOnce(transaction, async () => device.writeAddress?.(endpoint, address));
           const moved = endpoint.at(address);
           if (await readBack(moved, () => answersAt(probe, moved))) return bus.move(probe, address);
