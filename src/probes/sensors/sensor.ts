@@ -171,11 +171,8 @@ export class Sensor implements BusSensor {
   }
 
   private async takeReading(isTimed: boolean): Promise<Reading> {
-    const { driver, topic } = this.settings;
+    const { driver, topic, calibrationInterval } = this.settings;
     const series = await this.takeSeries(isTimed ? this.timedRequest : this.request(false));
-    // After a start, a long history takes a moment to search.
-    if (this.settings.calibrationInterval !== undefined)
-      await this.probe.calibrator.log.calibratedAt(driver.calibration.quantity).current();
     const { values: compensation } = series[series.length - 1].conditions;
     const corrections = this.corrections(this.drivers);
     const corrected = series.map(({ measurement, conditions }) =>
@@ -186,6 +183,7 @@ export class Sensor implements BusSensor {
     const reading = toReading(measurement, driver, compensation, source);
     if (this.device.compensations.length > 0) reading.compensation = compensation;
     if (measurement.flags.has('held')) this.describeHold(reading.sensor);
+    if (calibrationInterval !== undefined) await this.describeDueDate(reading.sensor, calibrationInterval);
     if (isInService(reading)) this.lastInService = reading;
     return reading;
   }
@@ -230,14 +228,22 @@ export class Sensor implements BusSensor {
   }
 
   private describeWith(corrections: readonly HostCorrection[]): SensorDescription {
-    const { driver: own, calibrationInterval } = this.settings;
+    const { driver: own } = this.settings;
     const sensor = this.describe();
     for (const { driver, correction } of corrections) {
       if (driver === own) sensor.correction = correction;
       else (sensor.otherCorrections ??= {})[driver.calibration.quantity] = correction;
     }
-    if (calibrationInterval === undefined) return sensor;
-    return { ...sensor, ...this.probe.calibrator.dueStatus(own.calibration, calibrationInterval) };
+    return sensor;
+  }
+
+  /** After a start, a long history takes a moment to search. The values are corrected before that wait. */
+  private async describeDueDate(sensor: SensorDescription, interval: number): Promise<void> {
+    const { calibrator } = this.probe;
+    const { calibration } = this.settings.driver;
+    await calibrator.log.calibratedAt(calibration.quantity).current();
+    this.signal.throwIfAborted();
+    Object.assign(sensor, calibrator.dueStatus(calibration, interval));
   }
 
   private describeHold(sensor: SensorDescription): void {
