@@ -11,19 +11,19 @@ const READERS: Partial<Record<string, (fields: Fields) => unknown>> = {
 };
 
 /** The runtime's reason for refusing what `read` reads, if it would. */
-export function refusalOf(read: () => unknown): string | undefined {
+export function refusalOf(read: () => unknown): WqError | undefined {
   try {
     read();
     return undefined;
   } catch (error) {
-    if (error instanceof WqError) return error.detail;
+    if (error instanceof WqError) return error;
     throw error;
   }
 }
 
-/** A refusal belongs to the setting that it begins with. */
+/** The refusal, if its `field` is this setting. */
 export function problemAmongSettings(type: string, name: string, values: Values): string | undefined {
   const known = Object.fromEntries(Object.entries(values).filter(([, value]) => !isVariable(value)));
   const refusal = refusalOf(() => READERS[type]?.(new Fields(known, 'BAD_CONFIG')));
-  return refusal?.startsWith(`${name} `) ? refusal : undefined;
+  return refusal?.data.field === name ? refusal.detail : undefined;
 }

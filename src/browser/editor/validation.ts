@@ -50,7 +50,7 @@ function sourceProblem(value: unknown, givenType: unknown, rule: NumberRule): st
 
 function valueProblem(type: string, setting: NamedSetting, values: Values): string | undefined {
   const value = values[setting.name];
-  const refusal = refusalOf(() => readSetting('value', setting, new Fields({ value }, 'BAD_CONFIG'), {}));
+  const refusal = refusalOf(() => readSetting('value', setting, new Fields({ value }, 'BAD_CONFIG'), {}))?.detail;
   switch (setting.kind) {
     case 'number':
       return refusal && numberProblem(value, setting);
