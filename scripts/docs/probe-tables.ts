@@ -1,7 +1,6 @@
 import { Fields } from '../../src/common/fields';
 import { type CalibrationRules, type Margin, QUANTITIES } from '../../src/common/quantities';
 import { DEVICES } from '../../src/probes/devices/catalogue';
-import { RULES_BY_UNIT_OR_NAME } from '../../src/probes/devices/custom/calibration';
 import type { Device, Driver } from '../../src/probes/devices/device';
 import { PROFILE_MODELS } from '../../src/probes/devices/models';
 import { describeLine, type Evidence } from '../../src/probes/devices/origin';
@@ -101,12 +100,6 @@ export const PROBE_TABLES: Generators = {
     table(
       ['Quantity', 'Unit', ...RULE_HEADINGS],
       Object.entries(QUANTITIES).map(([name, { unit, calibration }]) => [code(name), unit, ...ruleCells(calibration)]),
-    ),
-
-  'custom-calibration': () =>
-    table(
-      ['Unit or name', ...RULE_HEADINGS],
-      RULES_BY_UNIT_OR_NAME.map(([keys, rules]) => [keys.map(code).join(', '), ...ruleCells(rules)]),
     ),
 
   'kind-codes': () =>

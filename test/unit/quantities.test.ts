@@ -1,5 +1,7 @@
 import assert from 'node:assert/strict';
 import { decimalsFor, homeAssistantClassFor, labelOf, suggestedHysteresis } from '../../src/common/quantities';
+import { calibrationOf } from '../../src/probes/devices/custom/calibration';
+import { readProfile } from '../../src/probes/devices/custom/read-profile';
 
 describe('the table of quantities', () => {
   it('labels known names and made-up ones', () => {
@@ -19,4 +21,24 @@ describe('the table of quantities', () => {
     assert.equal(suggestedHysteresis('depth', 'cm', 120), 2);
     assert.equal(suggestedHysteresis('oxygen', 'µg/L', 50), undefined);
   });
+});
+
+describe("a custom value's calibration rules", () => {
+  for (const [value, onePointSets, tolerance] of [
+    [{ name: 'depth', unit: 'm' }, 'offset', 0.02],
+    [{ name: 'level', unit: 'cm' }, 'offset', 2],
+    [{ name: 'depth' }, 'offset', 0.02],
+    [{ name: 'COD', unit: 'mg/l' }, 'gain', 1],
+    [{ name: 'ec', unit: 'uS/cm' }, 'gain', 5],
+    [{ name: 'ec', unit: 'µS/cm', max: 20 }, 'gain', 0.4],
+    [{ name: 'salinity', unit: '%' }, 'gain', 0.004],
+    [{ name: 'temperature', unit: '°F' }, 'offset', 0.9],
+    [{ name: 'nitrate', unit: 'mg/L' }, 'gain', 0.02],
+  ]) {
+    it(`set the ${onePointSets} and pass within ${tolerance} for ${JSON.stringify(value)}`, () => {
+      const profile = readProfile({ values: [{ ...value, register: 0, type: 'float32' }] });
+      const rules = calibrationOf(profile, profile.values[0]);
+      assert.deepEqual([rules.onePointSets, rules.tolerance.absolute], [onePointSets, tolerance]);
+    });
+  }
 });

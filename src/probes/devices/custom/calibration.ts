@@ -1,41 +1,55 @@
 import { canonical } from '../../../common/fields';
-import { type CalibrationRules, QUANTITIES } from '../../../common/quantities';
+import { type CalibrationRules, factorTo, QUANTITIES, type Quantity, quantityNamed } from '../../../common/quantities';
 import { scaledRules, type ValueSpec } from '../values';
 import type { Profile, ProfileValue } from './profile';
 
 const USUAL_STEP = 0.02;
-const { ph, orp, temperature, saturation, turbidity, oxygen } = QUANTITIES;
+const { ph, orp, temperature, saturation, turbidity, conductivity, depth, oxygen } = QUANTITIES;
 
-function proportional(step: number, largestOffset: number): CalibrationRules {
-  return {
+/** The unit of these says what a value is, whatever its name. */
+const KNOWN_BY_UNIT = [ph, orp, temperature, saturation, turbidity, conductivity, depth];
+
+/** Units that the table does not convert. A pressure stands for that depth of water. */
+const OTHER_UNITS = new Map<string, CalibrationRules>([
+  ['°f', { ...scaledRules(temperature.calibration, 1.8), offset: { max: 9, pivot: 68 } }],
+  ...Object.entries({ ft: 3.281, bar: 0.0981, mbar: 98.1, kpa: 9.81 }).map(
+    ([unit, inOneMetre]) => [unit, scaledRules(depth.calibration, inOneMetre)] as const,
+  ),
+]);
+
+/** For a value with no unit, or one that is not known. */
+const KNOWN_BY_NAME = new Map(Object.entries({ ph, orp, redox: orp, temperature, oxygen, depth }));
+
+function rulesIn(quantity: Quantity | undefined, unit: string): CalibrationRules | undefined {
+  const factor = quantity && factorTo(quantity, unit);
+  return factor ? scaledRules(quantity.calibration, factor) : undefined;
+}
+
+function knownRules({ name, unit }: ProfileValue): CalibrationRules | undefined {
+  return (
+    [quantityNamed(name), ...KNOWN_BY_UNIT].map((quantity) => rulesIn(quantity, unit)).find(Boolean) ??
+    OTHER_UNITS.get(canonical(unit)) ??
+    KNOWN_BY_NAME.get(canonical(name))?.calibration
+  );
+}
+
+/** Limits are often generous, so they may narrow what passes a check, and never widen it. */
+function rulesOf(value: ProfileValue): CalibrationRules {
+  const { min = 0, max = Infinity } = value;
+  const span = max > min ? max - min : Infinity;
+  const step = Math.min(span / 2000, USUAL_STEP);
+  const rules = knownRules(value) ?? {
     onePointSets: 'gain',
     band: { absolute: step, relative: 0.005 },
     tolerance: { absolute: step, relative: 0.02 },
-    offset: { max: largestOffset },
+    offset: { max: span / 10 },
     references: {},
   };
-}
-
-/** A unit counts before a name. */
-export const RULES_BY_UNIT_OR_NAME: readonly (readonly [keys: string[], rules: CalibrationRules])[] = [
-  [['pH'], ph.calibration],
-  [['mV', 'orp', 'redox'], orp.calibration],
-  [['°C', 'temperature'], temperature.calibration],
-  [['°F'], { ...scaledRules(temperature.calibration, 1.8), offset: { max: 9, pivot: 68 } }],
-  [['%'], saturation.calibration],
-  [['NTU'], turbidity.calibration],
-  [['µS/cm'], proportional(1, 1000)],
-  [['oxygen'], oxygen.calibration],
-];
-
-function rulesKnownAs(key: string): CalibrationRules | undefined {
-  return RULES_BY_UNIT_OR_NAME.find(([keys]) => keys.some((each) => canonical(each) === canonical(key)))?.[1];
-}
-
-function rulesOf({ name, unit, min = 0, max = Infinity }: ProfileValue): CalibrationRules {
-  const span = max > min ? max - min : Infinity;
-  // Limits are often generous, so they may narrow what passes a check, and never widen it.
-  return rulesKnownAs(unit) ?? rulesKnownAs(name) ?? proportional(Math.min(span / 2000, USUAL_STEP), span / 10);
+  // The table's 5 µS/cm would pass almost any reading of a probe for pure water.
+  const narrowing = span / 50 / rules.tolerance.absolute;
+  return rules.onePointSets === 'gain' && narrowing < 1
+    ? { ...scaledRules(rules, narrowing), offset: rules.offset }
+    : rules;
 }
 
 export function calibrationOf({ table }: Profile, value: ProfileValue): ValueSpec['calibration'] {

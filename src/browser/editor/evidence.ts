@@ -1,1 +1,0 @@
-export { describeEvidence as restsOn } from '../../probes/devices/origin';
