@@ -47,7 +47,7 @@ describe('direct commands', () => {
   it('a write that the probe confirms but does not keep is VERIFY_FAILED', async () => {
     const probe = await start();
     rig.line.tamper = onRequest('01 10 11', () => void probe.flash.set(0x1100, floats('LE', 1, 0)));
-    await rig.refuses(/^VERIFY_FAILED.*wrote 1.2, 0, but the probe holds 1, 0/, 'setCalibration', { k: 1.2 });
+    await rig.refuses(/^VERIFY_FAILED.*wrote 1.2, 0, but the probe has 1, 0/, 'setCalibration', { k: 1.2 });
     assert.equal((await rig.command('history')).records[0].outcome, 'failed');
   });
 

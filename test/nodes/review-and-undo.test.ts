@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import { copyFileSync } from 'node:fs';
 import { floats } from '../support/bytes';
 import { onRequest, probeIn } from '../support/fake-line';
 import { near } from '../support/near';
@@ -293,6 +294,16 @@ describe('warnings, review and undo', () => {
       probe.serialTail = '14010099';
       await rig.refuses(/^BAD_INPUT.*nothing to undo/, 'undoCalibration');
       assert.equal(writes(), 2);
+    });
+
+    it('opens stored records that have warnings and an undo', async () => {
+      await start('jumo-turbidity', { turbidity: 95 });
+      await rig.command('checkCalibration', { reference: 100 });
+      await rig.restart(() => copyFileSync('test/fixtures/format-1-undo/records.jsonl', rig.files('records')[0]));
+      const [undo, wrong, right] = (await rig.command('history')).records;
+      assert.deepEqual([undo.undoes, wrong.warnings, right.scales], [wrong.id, ['large-change'], { turbidity: 'NTU' }]);
+      assert.equal((await rig.read()).sensor.calibratedAt, Date.parse(right.time));
+      await rig.refuses(/^BAD_INPUT.*already been undone/, 'undoCalibration');
     });
 
     it('does not reach past new cap coefficients', async () => {

@@ -24,8 +24,6 @@ export function outcomeOf(error: unknown): string {
 /** Writes one probe's records, and looks things up in them. */
 export class CalibrationLog {
   readonly latestChange: RecordQuery<Document>;
-  /** @deprecated Use `calibratedAt`. */
-  readonly lastCalibrations = { of: (quantity: string): number | undefined => this.calibratedAt(quantity).value };
   private readonly calibrationTimes = new Map<string, RecordQuery<number>>();
 
   constructor(

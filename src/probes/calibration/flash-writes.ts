@@ -65,5 +65,5 @@ export async function writeVerified(flash: Flash, block: FlashBlock, values: rea
   const advice = wasConfirmed
     ? 'Its flash may be worn or protected, or a gateway answers from its cache: turn that off.'
     : 'The write got no reply that confirms it; send the command again.';
-  throw new WqError('VERIFY_FAILED', `wrote ${values.join(', ')}, but the probe holds ${found.join(', ')}. ${advice}`);
+  throw new WqError('VERIFY_FAILED', `wrote ${values.join(', ')}, but the probe has ${found.join(', ')}. ${advice}`);
 }

@@ -116,7 +116,7 @@ export class GuidedCalibration {
       // A check changes nothing, so its result is worth having where no record can be kept.
       if (this.calibrator.probe.store.refusal !== undefined) return { ...result, stored: false };
       const details = { quantity: calibration.quantity, points, ...result };
-      this.calibrator.logbook.record(request, result.passed ? 'passed' : 'failed', details);
+      this.calibrator.log.record(request, result.passed ? 'passed' : 'failed', details);
       return result;
     });
   }
@@ -230,7 +230,7 @@ export class GuidedCalibration {
       : { unit, reference: significant((standard.nominal / standard.scaleAt({})) * scale) };
     const outcome = error.code === 'UNSTABLE' ? 'unstable' : outcomeOf(error);
     const details = { quantity, ...reference, error: messageOf(error) };
-    this.calibrator.probe.store.attempt(() => this.calibrator.logbook.record(request, outcome, details));
+    this.calibrator.probe.store.attempt(() => this.calibrator.log.record(request, outcome, details));
   }
 
   private async abandon({ method, request, underReview, warnings }: Session, error: unknown): Promise<void> {
@@ -238,7 +238,7 @@ export class GuidedCalibration {
     const { calibration } = request.driver;
     const points = underReview?.review.points ?? showPoints(method.points, calibration);
     if (points.length === 0) return;
-    this.calibrator.logbook.record(request, outcomeOf(error), {
+    this.calibrator.log.record(request, outcomeOf(error), {
       quantity: calibration.quantity,
       method: method.name,
       unit: calibration.unit,

@@ -32,11 +32,6 @@ export class Transaction {
     this.ledger = stored.files.ledger;
   }
 
-  /** @deprecated Use `log`. */
-  get logbook(): CalibrationLog {
-    return this.log;
-  }
-
   async read(calibration: CalibrationSpec): Promise<Coefficients> {
     const { flash, buffers } = calibration;
     if (!flash) {

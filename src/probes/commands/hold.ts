@@ -55,7 +55,7 @@ async function lastStandard({ probe, settings }: Sensor, since: number): Promise
   }
 
   let isChangedSince = false;
-  const record = await probe.calibrator.logbook.find((each): Document | undefined => {
+  const record = await probe.calibrator.log.find((each): Document | undefined => {
     if (timeOf(each) < since) return {};
     if (Array.isArray(each.points)) return each;
     isChangedSince ||= isRecord(each.after);
@@ -96,7 +96,7 @@ async function warningsOfRelease(sensor: Sensor, hold: Hold | undefined): Promis
     if (!hold || !standard) return [];
     const { calibration } = standard.driver;
     const value = await sampleNow(sensor, standard.driver);
-    const tank = await tankValue(hold, probe.serial, probe.calibrator.logbook, calibration);
+    const tank = await tankValue(hold, probe.serial, probe.calibrator.log, calibration);
     return releaseWarnings(value, standard.values, tank, calibration);
   } catch (error) {
     // A probe that does not answer must still be released.

@@ -30,7 +30,7 @@ async function subjectOf(
 ): Promise<ReportSubject> {
   const calibrations = calibrationsOf(settings.driver);
   const times: (number | undefined)[] = [];
-  for (const { quantity } of calibrations) times.push(await probe.calibrator.logbook.calibratedAt(quantity).current());
+  for (const { quantity } of calibrations) times.push(await probe.calibrator.log.calibratedAt(quantity).current());
   const interval = settings.calibrationInterval;
   return {
     probe: { ...probe.describe(), serial: probe.serial ?? probe.stored.lastSerial },

@@ -8,7 +8,7 @@ import { change } from './direct';
 
 /** It goes by the records alone, so the undo may still find that the probe has been changed since. */
 export function undoableChange({ probe }: Sensor): UndoableChange | undefined {
-  const record = probe.calibrator.logbook.latestChange.value;
+  const record = probe.calibrator.log.latestChange.value;
   if (record?.outcome !== 'done' || obstacleToUndo(record, probe.describe())) return undefined;
   const { id, command, quantity, operator } = record;
   return {

@@ -1,1 +1,0 @@
-export { CalibrationLog as Logbook } from './calibration-log';
