@@ -13,8 +13,9 @@ export type Document = Record<string, unknown>;
 
 const ABSENT = ['ENOENT', 'ENOTDIR'];
 /** As when a virus scanner or a backup program has the file open. */
-const HELD = ['EPERM', 'EBUSY', 'EACCES'];
-const PAUSES_WHILE_HELD = [5, 10, 20, 40, 80, 150, 300, 400];
+const LOCKED = ['EPERM', 'EBUSY', 'EACCES'];
+/** Node-RED does nothing else meanwhile, so these milliseconds are few. */
+const PAUSES_WHILE_LOCKED = [2, 4, 8, 16];
 /** Network and FUSE file systems may have no way to flush. */
 const CANNOT_FLUSH = ['EINVAL', 'ENOTSUP', 'EOPNOTSUPP', 'ENOSYS'];
 const CANNOT_FLUSH_A_DIRECTORY = [...CANNOT_FLUSH, 'EISDIR', 'EBADF', 'EPERM', 'EACCES'];
@@ -25,7 +26,7 @@ function isOneOf(codes: readonly string[], error: unknown): boolean {
 
 function reading<T>(path: string, read: () => T): T | undefined {
   try {
-    return whileHeld(['EBUSY'], read);
+    return whileLocked(['EBUSY'], read);
   } catch (error) {
     if (isOneOf(ABSENT, error)) return undefined;
     throw new WqError('STORAGE', `cannot read ${path} (${messageOf(error)}). Check its permissions and the disk.`);
@@ -82,8 +83,13 @@ export function replaceFile(path: string, content: string | Buffer): void {
   writing(path, () => {
     const draft = `${path}.draft`;
     withFile(draft, 'w', (fd) => fs.writeFileSync(fd, content));
-    whileHeld(HELD, () => fs.renameSync(draft, path));
+    whileLocked(LOCKED, () => fs.renameSync(draft, path));
   });
+}
+
+/** Keeps a damaged file under another name. */
+export function setAside(path: string): void {
+  writing(path, () => fs.renameSync(path, `${path}.damaged-${Date.now()}`));
 }
 
 export function appendLine(path: string, content: object): void {
@@ -112,8 +118,8 @@ function writing(path: string, write: () => void): void {
   }
 }
 
-function whileHeld<T>(codes: readonly string[], action: () => T): T {
-  for (const pause of PAUSES_WHILE_HELD) {
+function whileLocked<T>(codes: readonly string[], action: () => T): T {
+  for (const pause of PAUSES_WHILE_LOCKED) {
     try {
       return action();
     } catch (error) {
@@ -141,7 +147,7 @@ function syncDirectories(directory: string, firstCreated: string | undefined): v
 }
 
 function withFile(path: string, flags: string, use: (fd: number) => void): void {
-  const fd = whileHeld(['EBUSY'], () => fs.openSync(path, flags));
+  const fd = whileLocked(['EBUSY'], () => fs.openSync(path, flags));
   try {
     use(fd);
     unless(CANNOT_FLUSH, () => fs.fsyncSync(fd));

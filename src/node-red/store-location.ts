@@ -2,6 +2,7 @@ import { homedir } from 'node:os';
 import { isAbsolute, join, relative, resolve } from 'node:path';
 import type { NodeAPI } from 'node-red';
 import type { BusSettings } from '../line/master/settings';
+import { FolderIndex } from '../probes/storage/folder-index';
 import { isEmpty, relocate } from '../probes/storage/relocate';
 import { Store } from '../probes/storage/store';
 import { messageOf, quote, WqError } from '../common/errors';
@@ -9,9 +10,6 @@ import { messageOf, quote, WqError } from '../common/errors';
 type Warn = (text: string) => void;
 
 const DEFAULT_FOLDER = 'water-quality';
-
-/** The folder that each bus was last deployed with, by the user directory and the bus's id. */
-const lastFolders = new Map<string, string | undefined>();
 
 function folderFor(userDir: string | undefined, storageDir = DEFAULT_FOLDER): string | undefined {
   if (/\$[{(]/.test(storageDir)) {
@@ -34,8 +32,13 @@ function refusalFor({ settings }: NodeAPI, folder: string | undefined): string |
     : undefined;
 }
 
+function indexOf({ settings }: NodeAPI, warn: Warn): FolderIndex {
+  const { userDir, readOnly } = settings as { userDir?: string; readOnly?: boolean };
+  return new FolderIndex(userDir, folderFor(userDir), Boolean(readOnly), (error) => warn(messageOf(error)));
+}
+
 function storeIn(RED: NodeAPI, folder: string | undefined, warn: Warn, refusal = refusalFor(RED, folder)): Store {
-  return new Store(folder, (error) => warn(messageOf(error)), refusal);
+  return new Store(folder, (error) => warn(messageOf(error)), { refusal, index: indexOf(RED, warn) });
 }
 
 /** Where a bus keeps its corrections and records. */
@@ -45,12 +48,13 @@ export function storeFor(RED: NodeAPI, { storageDir }: BusSettings, warn: Warn):
 
 /** The same for a bus that is being deployed. If its folder has changed, what it stored comes along. */
 export function deployStore(RED: NodeAPI, busId: string, settings: BusSettings, warn: Warn): Store {
-  const { userDir } = RED.settings;
   const store = storeFor(RED, settings, warn);
-  const id = JSON.stringify([userDir, busId]);
-  const former = storeIn(RED, lastFolders.get(id) ?? folderFor(userDir), warn);
+  const index = indexOf(RED, warn);
+  const lastFolder = index.folderOf(busId);
+  const former = storeIn(RED, lastFolder ?? folderFor(RED.settings.userDir), warn);
   try {
-    if (former.directory !== store.directory && !isEmpty(former) && (lastFolders.has(id) || isEmpty(store))) {
+    const isNewFolder = (): boolean => lastFolder !== undefined || (isEmpty(store) && !store.isMissing);
+    if (former.directory !== store.directory && !isEmpty(former) && isNewFolder()) {
       relocate(former, store, busId);
       warn(
         `The corrections, holds and records in ${former.directory} were copied to ${store.directory}, which is used now.`,
@@ -62,7 +66,7 @@ export function deployStore(RED: NodeAPI, busId: string, settings: BusSettings, 
     warn(`STORAGE: ${refusal}`);
     return storeIn(RED, former.directory, warn, refusal);
   }
-  lastFolders.set(id, store.directory);
+  index.setFolder(busId, store.directory);
   return store;
 }
 

@@ -25,12 +25,15 @@ describe('where things are stored', () => {
   const failure = (code) => Object.assign(new Error(`${code}: refused`), { code });
 
   for (const readOnly of [false, true]) {
-    it(`is storageDir, with nothing in a user directory that is ${readOnly ? 'read-only' : 'wiped'}`, async () => {
+    it(`is storageDir, with ${readOnly ? 'nothing in a read-only' : 'only an index in the'} user directory`, async () => {
       rig.settings = { readOnly };
       await start({ storageDir: volume });
       await correctAndHold();
       await rig.restart();
-      assert.deepEqual([await reads(), readdirSync(rig.userDir)], [[50, 'held'], []]);
+      assert.deepEqual(
+        [await reads(), readdirSync(rig.userDir)],
+        [[50, 'held'], readOnly ? [] : ['water-quality-folders.json']],
+      );
     });
   }
 

@@ -43,8 +43,7 @@ export async function adopt(
   }
   const adopted = chosen[0].was;
   const result = await transaction.adjust(request, adjustments, { adopted });
-  if (stored.adoptable(calibrationsOf(driver)).every((left) => left.from !== chosen[0].from)) {
-    stored.succeed(chosen[0].from);
-  }
+  const isComplete = stored.adoptable(calibrationsOf(driver)).every((left) => left.from !== chosen[0].from);
+  stored.succeed(chosen[0].from, isComplete);
   return { ...result, adopted };
 }

@@ -1,6 +1,6 @@
 import type { CalibrationSpec, GainAndOffset } from '../devices/device';
 import { WqError } from '../../common/errors';
-import type { Key, StoredCorrection } from './formats';
+import type { RosterEntry, StoredCorrection } from './formats';
 import type { Store } from './store';
 
 export interface NamedCorrection extends StoredCorrection {
@@ -28,17 +28,26 @@ export function requireSameUnit({ b, unit }: StoredCorrection, { ownUnit, origin
   );
 }
 
+/** Whether `one` differs from `other`, which is missing or not known to be as recent. */
+export function supersedes(one: StoredCorrection, other: StoredCorrection | undefined): boolean {
+  if (!other) return corrects(one);
+  if (other.k === one.k && other.b === one.b) return false;
+  return other.saved === undefined || other.saved < (one.saved ?? 0);
+}
+
 /** The corrections of one probe that cannot keep its own. */
 export class Corrections {
   private known?: Map<string, StoredCorrection>;
+  /** By quantity, the latest corrections that the file does not have. They are offered, and never applied. */
+  private lost = new Map<string, StoredCorrection>();
 
   constructor(
     private readonly store: Store,
-    private readonly key: Key,
+    private readonly entry: RosterEntry,
   ) {}
 
   get correctsAnything(): boolean {
-    return [...this.all().values()].some(corrects);
+    return [...this.all().values()].some(corrects) || this.lost.size > 0;
   }
 
   /** Whether one was stored for this value, if only to say that it needs none. */
@@ -59,9 +68,17 @@ export class Corrections {
     return { k: correction.k, b: correction.b };
   }
 
+  /** The latest correction of this value, if its file is missing or older. */
+  lostFor({ quantity }: CalibrationSpec): StoredCorrection | undefined {
+    this.all();
+    return this.lost.get(quantity);
+  }
+
   /** One that may be meant for this value: it fits, or no value `inUse` has it and it has this one's register or name. */
   nearest(calibration: CalibrationSpec, inUse: () => readonly CalibrationSpec[]): NamedCorrection | undefined {
     const { quantity, origin } = calibration;
+    const lost = this.lostFor(calibration);
+    if (lost) return { ...lost, quantity };
     if (this.all().size === 0) return undefined;
     const named = [...this.all()].map(([name, each]) => ({ ...each, quantity: name }));
     const sameName = named.filter((each) => each.quantity === quantity);
@@ -83,22 +100,34 @@ export class Corrections {
     for (const [name, earlier] of all) {
       if (origin && earlier.source === origin.source && !isInUse(name, earlier, inUse)) all.delete(name);
     }
-    all.set(quantity, { k, b, unit: ownUnit, ...origin });
+    const saved = Math.max(Date.now(), (this.entry.corrections?.[quantity]?.saved ?? 0) + 1);
+    all.set(quantity, { k, b, unit: ownUnit, ...origin, saved });
     // The file may be replaced even if the write then fails.
     this.reload();
-    this.store.write('corrections', this.key, { corrections: Object.fromEntries(all) });
+    this.store.write('corrections', this.entry.keys[0], { corrections: Object.fromEntries(all) });
+    this.entry.corrections = Object.fromEntries([...this.lost, ...all]);
   }
 
   reload(): void {
     this.known = undefined;
   }
 
-  private fitting(calibration: CalibrationSpec): StoredCorrection | undefined {
+  fitting(calibration: CalibrationSpec): StoredCorrection | undefined {
     const correction = this.all().get(calibration.quantity);
     return correction && fits(correction, calibration) ? correction : undefined;
   }
 
   private all(): ReadonlyMap<string, StoredCorrection> {
-    return (this.known ??= new Map(Object.entries(this.store.read('corrections', this.key)?.corrections ?? {})));
+    if (this.known) return this.known;
+    const { entry } = this;
+    const found = new Map(Object.entries(this.store.read('corrections', entry.keys[0])?.corrections ?? {}));
+    this.lost = new Map(
+      Object.entries(entry.corrections ?? {}).filter(([name, each]) => supersedes(each, found.get(name))),
+    );
+    for (const name of this.lost.keys()) found.delete(name);
+    if (found.size > 0) entry.corrections = Object.fromEntries([...found, ...this.lost]);
+    // The right file may come back at any moment.
+    if (this.lost.size === 0) this.known = found;
+    return found;
   }
 }

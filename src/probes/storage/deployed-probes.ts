@@ -1,31 +1,47 @@
+import { changedAt } from '../../common/files';
 import { Timer, now } from '../../common/time';
-import { describeProbe } from './describe-probe';
-import type { RosterEntry } from './formats';
-import { entriesAt, heldPlaceOf, fetchHold, holdsToFetch, memberAt, moveHold } from './holds';
-import { type Identity, keyFor } from './keys';
-import {
-  entriesNamedBy,
-  labelsDiffer,
-  type Match,
-  matchNewcomers,
-  otherDevicesAt,
-  sameDevice,
-  samePlace,
-} from './matching';
-import type { Member } from './member';
+import type { Hold, RosterEntry } from './formats';
+import { holdSources, inheritHold } from './holds';
+import { describeProbe, type Identity, keyFor, marksKeyFor, sameDevice, sameKey, samePlace } from './keys';
+import { type ConfiguredProbe, hasNameOf, type Match, matchProbes } from './matching';
 import { Roster } from './roster';
 import type { Store } from './store';
+import type { StoredFlags } from './stored-flags';
+
+/** A probe that is in use. One without nodes is only being tested from the editor. */
+export interface ProbeInUse {
+  readonly identity: Identity;
+  readonly nodes: ReadonlyMap<string, unknown>;
+  readonly store: Store;
+  readonly flags: StoredFlags;
+  /** Set once the probe has told its serial number, or that it has none. */
+  readonly told?: { serial?: string };
+  /** Every probe of its kind has a serial number, so mere records that were stored without one are another's. */
+  readonly alwaysHasSerial: boolean;
+  /** A hold that it got before it told who it is. */
+  earlyHold?: Hold;
+  /** Undefined until it has been matched, and again after any change. */
+  entry?: RosterEntry;
+  /** The edit that brought it left a correction behind, and the log has yet to say so. */
+  owesWarning?: boolean;
+}
 
 /** A station's probes tell their serial numbers one by one, and an SD card should not get a roster for each. */
 const GATHERING_TIME = 30_000;
+const CHECK_EVERY = 1000;
 
 const byDirectory = new Map<string | Store, DeployedProbes>();
 
-/** The probes in use that store in one folder. It gives each its entry of the roster, and takes its hold along. */
+/** The probes in use that store in one folder. It gives each its entry of the roster. */
 export class DeployedProbes {
   private loaded?: Roster;
-  readonly members = new Set<Member>();
-  private readonly lateUpdate = new Timer(() => this.loaded?.update());
+  private readonly probes = new Set<ProbeInUse>();
+  private readonly lateUpdate = new Timer(() => this.update());
+  private readonly retry = new Timer(() => this.check());
+  private checkedAt = -Infinity;
+  /** When the roster's file was changed, as far as we know. */
+  private fileTime?: number;
+  private lastRefusal?: string;
 
   private constructor(private store: Store) {}
 
@@ -34,129 +50,194 @@ export class DeployedProbes {
   }
 
   get roster(): Roster {
-    if (this.loaded) return this.loaded;
-    this.loaded = new Roster(this.store);
-    if (this.loaded.failure !== undefined) this.store.warn(this.loaded.failure);
-    return this.loaded;
+    return this.loaded ?? this.reload();
   }
 
-  join(member: Member): void {
-    this.members.add(member);
-    this.store = member.store;
-    if (this.loaded) this.loaded.store = member.store;
-    byDirectory.set(member.store.directory ?? member.store, this);
+  join(probe: ProbeInUse): void {
+    this.probes.add(probe);
+    this.store = probe.store;
+    if (this.loaded) this.loaded.store = probe.store;
+    byDirectory.set(probe.store.directory ?? probe.store, this);
   }
 
-  leave(member: Member): void {
-    if (!this.members.delete(member)) return;
-    if (member.entry && !this.isRead(member.entry)) this.loaded?.closeFiles(member.entry);
-    if (this.members.size > 0) return;
+  leave(probe: ProbeInUse): void {
+    if (!this.probes.delete(probe)) return;
+    if (probe.entry && !this.isRead(probe.entry)) this.loaded?.closeFiles(probe.entry);
+    if (this.probes.size > 0) return;
+    if (this.loaded && this.checkedAt > -Infinity) this.check(true);
     this.lateUpdate.clear();
-    this.loaded?.update();
-    byDirectory.delete(member.store.directory ?? member.store);
+    this.retry.clear();
+    byDirectory.delete(probe.store.directory ?? probe.store);
   }
 
   isRead(entry: RosterEntry): boolean {
-    return this.readersOf(entry).length > 0;
+    return this.deployed().some((probe) => probe.entry === entry);
+  }
+
+  /** Reads the roster again. Of `copies` and of the entries in memory, what is newer than the file is kept. */
+  reload(copies: readonly RosterEntry[] = []): Roster {
+    const inMemory = this.loaded?.failure === undefined ? (this.loaded?.entries ?? []) : [];
+    const hadFailed = this.loaded?.failure !== undefined;
+    this.fileTime = this.readFileTime();
+    this.loaded = new Roster(this.store, [...inMemory.filter(({ changed }) => changed !== undefined), ...copies]);
+    if (this.loaded.failure !== undefined && !hadFailed) this.store.warn(this.loaded.failure);
+    for (const probe of this.probes) probe.entry = undefined;
+    return this.loaded;
+  }
+
+  /** Stores the roster from now on, and goes on trying if that fails. Returns whether it is on disk. */
+  keep(): boolean {
+    const isStored = this.roster.keep();
+    this.noteWrite();
+    return isStored;
+  }
+
+  update(): void {
+    this.roster.update();
+    this.noteWrite();
   }
 
   /** Throws while the roster is damaged and some correction of such a device is stored, for it may be any probe's. */
-  requireRoster({ identity }: Member): void {
+  requireRoster({ identity }: ProbeInUse): void {
     if (this.roster.failure === undefined) return;
-    const again = new Roster(this.store);
-    if (again.failure === undefined) {
-      this.loaded = again;
-      for (const member of this.members) member.entry = undefined;
-    } else if (again.entries.some((entry) => sameDevice(entry, identity) && again.hasCorrection(entry))) {
-      throw again.failure as Error;
-    }
+    const roster = this.store.isUnreadable('roster', []) ? this.roster : this.reload();
+    const isNeeded = roster.entries.some((entry) => sameDevice(entry, identity) && roster.hasCorrection(entry));
+    if (roster.failure !== undefined && isNeeded) throw roster.failure as Error;
   }
 
-  /** Matches all that wait for it together, since one edit may have moved several. */
-  entryOf(member: Member): RosterEntry {
-    if (member.entry) return member.entry;
-    const { roster } = this;
-    if (member.nodes.size === 0 || !this.members.has(member)) return (member.entry = this.lookUp(member));
-
-    const deployed = [...this.members].filter(({ nodes }) => nodes.size > 0);
-    const newcomers = deployed.filter(({ entry }) => !entry);
-    const matches = matchNewcomers({
-      entries: roster.entries,
-      newcomers,
-      running: deployed.flatMap(({ entry }) => entry ?? []),
-      hasCorrection: (entry) => roster.hasCorrection(entry),
-    });
-    const matchOf = (each: Member): Match => matches.get(each) ?? { possible: [], unlikely: [] };
-    // Every hold is looked up before any is moved.
-    const owned = new Set(deployed.map((each) => each.entry ?? matchOf(each).own));
-    const free = roster.entries.filter((entry) => !owned.has(entry));
-    const holds = newcomers.map((each) => holdsToFetch(each, matchOf(each), free, deployed));
-    for (const each of newcomers) this.seat(each, matchOf(each), free);
-    newcomers.forEach((each, index) => holds[index].forEach((from) => moveHold(from, each, this.members)));
-    for (const each of newcomers) this.followSerial(each);
-    roster.update();
-    return this.entryOf(member);
+  entryOf(probe: ProbeInUse): RosterEntry {
+    const isDeployed = probe.nodes.size > 0 && this.probes.has(probe);
+    if (isDeployed && now() - this.checkedAt >= CHECK_EVERY) this.check();
+    if (!probe.entry && isDeployed) this.matchWaiting();
+    return (probe.entry ??= this.lookUp(probe));
   }
 
-  identified(member: Member): void {
-    if (member.nodes.size === 0) member.entry = undefined;
-    if (!member.entry) return void this.entryOf(member);
-    const presumed = member.entry;
-    this.followSerial(member);
+  identified(probe: ProbeInUse): void {
+    if (probe.nodes.size === 0) probe.entry = undefined;
+    const presumed = this.entryOf(probe);
+    if (probe.nodes.size === 0) return;
+    const entries = [presumed, this.followSerial(probe, presumed)];
     // Without a correction or a hold, a crash meanwhile loses nothing that the probe will not tell again.
-    if ([presumed, member.entry].some((entry) => entry.held || this.roster.hasCorrection(entry))) this.roster.update();
+    if (entries.some((entry) => entry.hold ?? this.roster.hasCorrection(entry))) this.update();
     else this.lateUpdate.set(now() + GATHERING_TIME);
   }
 
   /** The probe is known to be where its identity says. */
-  moved(member: Member): void {
-    if (!member.entry || member.nodes.size === 0) return;
-    this.assign(member, member.entry);
-    this.roster.update();
+  moved(probe: ProbeInUse): void {
+    if (!probe.entry || probe.nodes.size === 0) return;
+    // Those of another bus still name the old address.
+    for (const other of this.probes) if (other !== probe && other.entry === probe.entry) other.entry = undefined;
+    this.assign(probe.identity, probe.entry);
+    this.update();
   }
 
-  noteHold(member: Member, held: boolean): void {
+  /** Notices a volume that has come or gone, or another Node-RED, and writes what could not be written before. */
+  private check(isClosing = false): void {
+    this.checkedAt = now();
+    const { refusal, options } = this.store;
+    if (refusal !== this.lastRefusal && refusal !== options.refusal && refusal) this.store.warn(`STORAGE: ${refusal}`);
+    this.lastRefusal = refusal;
+    if (!this.loaded) return;
+    if (this.readFileTime() !== this.fileTime) this.reload().update();
+    else if (isClosing) this.loaded.update();
+    this.store.retry();
+    this.noteWrite();
+  }
+
+  private noteWrite(): void {
+    // While we may not write, a change of the file is somebody else's.
+    if (this.store.refusal === undefined) this.fileTime = this.readFileTime();
+    if (this.store.hasUnsaved && this.probes.size > 0) this.retry.set(now() + CHECK_EVERY);
+  }
+
+  private readFileTime(): number | undefined {
+    try {
+      return changedAt(this.store.path('roster', []));
+    } catch {
+      return undefined;
+    }
+  }
+
+  private deployed(): ProbeInUse[] {
+    return [...this.probes].filter(({ nodes }) => nodes.size > 0);
+  }
+
+  /** Several buses may name one gateway and address. They reach one probe, and share its entry. */
+  private probesAt(place: Identity): ProbeInUse[] {
+    return this.deployed().filter(({ identity }) => samePlace(identity, place) && sameDevice(identity, place));
+  }
+
+  /** Matches all that wait for it together, since one edit may have moved several. */
+  private matchWaiting(): void {
+    const { roster, store } = this;
+    const waiting = new Set(this.deployed().filter(({ entry }) => !entry));
+    const groups: ProbeInUse[][] = [];
+    for (const { identity } of waiting) {
+      groups.push(this.probesAt(identity));
+      for (const probe of groups[groups.length - 1]) {
+        probe.entry = undefined;
+        waiting.delete(probe);
+      }
+    }
+    const configured = groups.map((group) => this.describeGroup(group));
+    const running = this.deployed().flatMap(({ entry }) => entry ?? []);
+    const matches = matchProbes(configured, running, roster);
+    const inUse = new Set([...running, ...matches.map(({ own }) => own)]);
+    // Every hold is looked up before any entry is moved.
+    const holds = configured.map(({ identity }, index) => {
+      const sources = holdSources(configured[index], matches[index], inUse, roster);
+      const elsewhere = sources.map(marksKeyFor).filter((key) => !sameKey(key, marksKeyFor(identity)));
+      if (elsewhere.some((key) => key && store.attempt(() => store.read('marks', key))?.calibrating)) {
+        for (const { flags } of groups[index]) flags.continueCalibrating();
+      }
+      return inheritHold(identity, sources, store);
+    });
+    configured.forEach(({ identity }, index) => {
+      const entry = this.seat(identity, matches[index]);
+      if (!holds[index] || holds[index] === entry.hold) return;
+      entry.hold = holds[index];
+      for (const probe of groups[index]) probe.earlyHold = entry.hold;
+    });
+    for (const probe of groups.flat()) if (probe.entry) this.followSerial(probe, probe.entry);
+    if (holds.some((hold) => hold)) this.keep();
+    else this.update();
+  }
+
+  /** Where the buses of a group give different labels, one that has a correction counts. */
+  private describeGroup(group: readonly ProbeInUse[]): ConfiguredProbe {
     const { roster } = this;
-    const own = this.entryOf(member);
-    if (held) own.held = true;
-    else for (const entry of entriesAt(own, roster.entries)) delete entry.held;
-    if (held) roster.keep();
-    else roster.update();
-  }
-
-  private readersOf(entry: RosterEntry): Member[] {
-    return [...this.members].filter((member) => member.entry === entry && member.nodes.size > 0);
+    const identities = group.map(({ identity }) => identity).sort((a, b) => String(a.bus).localeCompare(String(b.bus)));
+    const isCorrected = (identity: Identity): boolean =>
+      roster.entries.some((entry) => hasNameOf(entry, identity) && roster.hasCorrection(entry));
+    return {
+      identity: identities.find(isCorrected) ?? identities[0],
+      nodes: group.flatMap((p) => [...p.nodes.keys()]),
+    };
   }
 
   /** For a test read, which must not look like an edit of the flow. */
-  private lookUp(member: Member): RosterEntry {
+  private lookUp({ identity: settings, told, alwaysHasSerial }: ProbeInUse): RosterEntry {
     const { roster } = this;
-    const identity = { ...member.identity, serial: member.told?.serial };
-    const named = entriesNamedBy(member, roster.entries).find(({ serial }) => !member.told || serial === undefined);
+    const identity = { ...settings, serial: told?.serial };
+    const named = roster.entries.findLast((each) => hasNameOf(each, settings) && (!told || each.serial === undefined));
     return (
-      this.withSerial(identity) ??
-      (member.alwaysHasSerial && identity.serial ? undefined : named) ??
-      roster.draft(identity)
+      roster.withSerial(identity) ?? (alwaysHasSerial && identity.serial ? undefined : named) ?? roster.draft(identity)
     );
   }
 
-  private withSerial(identity: Identity): RosterEntry | undefined {
-    const { serial, simulated, bus } = identity;
-    return this.roster.entries.findLast(
-      (entry) => serial && entry.serial === serial && sameDevice(entry, identity) && (!simulated || entry.bus === bus),
-    );
-  }
-
-  private seat(member: Member, { own, possible, unlikely, cameFrom }: Match, free: readonly RosterEntry[]): void {
-    const { roster } = this;
-    const entry = own ?? roster.draft(member.identity);
-    const { identity, store } = member;
-    if (own?.line !== undefined && own.line !== identity.line && !own.simulated && roster.hasCorrection(own)) {
+  private seat(identity: Identity, { own, possible, ruledOut, cameFrom }: Match): RosterEntry {
+    const { roster, store } = this;
+    const entry = own ?? roster.draft(identity);
+    const corrected = (entries: RosterEntry[]): RosterEntry[] => entries.filter((each) => roster.hasCorrection(each));
+    if (own?.line !== undefined && own.line !== identity.line && roster.hasCorrection(own)) {
       store.warn(
         `The correction of ${describeProbe(own)} applies to ${describeProbe(identity)} now. Send resetCalibration if that is another probe.`,
       );
     }
-    for (const other of own ? [] : otherDevicesAt(identity, free).filter((each) => roster.hasCorrection(each))) {
+    const otherDevices = roster.entries.filter(
+      (e) => e.line && samePlace(e, identity) && !sameKey(e.device, identity.device),
+    );
+    for (const other of own ? [] : corrected(otherDevices)) {
       store.warn(
         `The correction of ${describeProbe(other)} was made for ${other.device.at(-1)}, and is not applied to ${identity.device.at(-1)}. Calibrate it again.`,
       );
@@ -166,72 +247,55 @@ export class DeployedProbes {
       if (other.label === undefined || other.label !== entry.label)
         other.unclaimed = other.unclaimed.filter((id) => id !== entry.id);
     }
-    const corrected = possible.filter((each) => roster.hasCorrection(each));
-    const unclaimed = corrected.filter((each) => !unlikely.includes(each)).map(({ id }) => id);
-    const left = corrected.filter((each) => unlikely.includes(each) && !entry.leftBehind?.includes(each.id));
-    if (left.length > 0) {
-      entry.leftBehind = [...left.map(({ id }) => id), ...(entry.leftBehind ?? [])];
-      member.owesWarning = true;
-    }
-    for (const replaced of left.filter((each) => labelsDiffer(each, identity) && samePlace(each, identity)))
-      replaced.declined = true;
-    entry.unclaimed = [...new Set([...unclaimed, ...entry.unclaimed])].filter((id) => id !== entry.id);
-    if (cameFrom && corrected.includes(cameFrom)) entry.cameFrom = cameFrom.id;
-    this.assign(member, entry);
+    const left = corrected(ruledOut).filter(({ id }) => !entry.leftBehind?.includes(id));
+    if (left.length > 0) entry.leftBehind = [...left.map(({ id }) => id), ...(entry.leftBehind ?? [])];
+    entry.unclaimed = [...new Set([...corrected(possible).map(({ id }) => id), ...entry.unclaimed])];
+    if (cameFrom && roster.hasCorrection(cameFrom)) entry.cameFrom = cameFrom.id;
+    for (const probe of this.assign(identity, entry)) probe.owesWarning ||= left.length > 0;
+    return entry;
   }
 
-  private assign(member: Member, entry: RosterEntry): void {
-    member.entry = entry;
+  private assign(identity: Identity, entry: RosterEntry): ProbeInUse[] {
+    const group = this.probesAt(identity);
+    for (const probe of group) probe.entry = entry;
     this.roster.place(
       entry,
-      member.identity,
-      this.readersOf(entry).flatMap(({ nodes }) => [...nodes.keys()]),
+      identity,
+      group.flatMap(({ nodes }) => [...nodes.keys()]),
     );
+    return group;
   }
 
-  private followSerial(member: Member): void {
+  /** Returns the entry that the probe has once its serial number is taken into account. */
+  private followSerial(probe: ProbeInUse, presumed: RosterEntry): RosterEntry {
     const { roster } = this;
-    const { entry: presumed, told, alwaysHasSerial } = member;
-    if (!presumed || !told || presumed.serial === told.serial) return;
-    const identity = { ...member.identity, serial: told.serial };
-    const known = this.withSerial(identity);
-    const mayBeItsOwn = presumed.serial === undefined && (!alwaysHasSerial || roster.hasCorrection(presumed));
-    const isEmpty = presumed.serial === undefined && !roster.hasFiles(presumed);
-
-    if (mayBeItsOwn && !isEmpty && (!known || (samePlace(known, identity) && !roster.hasCorrection(known)))) {
+    const { told, alwaysHasSerial, earlyHold } = probe;
+    if (told) probe.earlyHold = undefined;
+    if (!told || presumed.serial === told.serial) return presumed;
+    const identity = { ...probe.identity, serial: told.serial };
+    const known = roster.withSerial(identity);
+    const isAnonymous = presumed.serial === undefined;
+    const isEmpty = isAnonymous && !roster.hasFiles(presumed);
+    const mayBeItsOwn = isAnonymous && !isEmpty && (!alwaysHasSerial || roster.hasCorrection(presumed));
+    if (mayBeItsOwn && (!known || (samePlace(known, identity) && !roster.hasCorrection(known)))) {
       // What was stored before the serial number was known follows it from now on.
       if (known) roster.remove(known);
-      Object.assign(presumed, { serial: told.serial, keys: [...presumed.keys, keyFor(identity)] });
-      if (member.flags.isHeld) presumed.held = true;
-      return;
+      const hold = presumed.hold ?? known?.hold;
+      return Object.assign(presumed, { serial: told.serial, keys: [...presumed.keys, keyFor(identity)], hold });
     }
     const entry = known ?? roster.draft(identity);
-    if (isEmpty) roster.remove(presumed);
     const { unclaimed, cameFrom, leftBehind } = presumed;
-    if (!known && isEmpty) Object.assign(entry, { unclaimed, cameFrom, leftBehind });
+    if (isEmpty) roster.remove(presumed);
+    if (isEmpty && !known) Object.assign(entry, { unclaimed, cameFrom, leftBehind });
     if ((mayBeItsOwn || told.serial === undefined) && roster.hasCorrection(presumed)) entry.unclaimed.push(presumed.id);
-    if (presumed.serial === undefined && presumed.held) entry.held = true;
-
-    this.exchangeEntry(member, entry);
-  }
-
-  /** The serial number has shown who the probe is, so its hold moves for certain. */
-  private exchangeEntry(member: Member, entry: RosterEntry): void {
-    const { roster } = this;
-    const holds = entry.held ? heldPlaceOf(entry, member) : [];
-    // They were taken for this probe by their place, and are someone else.
-    const mistaken = this.readersOf(entry).filter((other) => other.told?.serial !== entry.serial);
-    for (const other of mistaken) this.assign(other, roster.draft(other.identity));
+    entry.hold ??= isAnonymous ? presumed.hold : earlyHold;
+    // Those that were taken for this probe by their place are someone else.
+    for (const other of this.deployed().filter((each) => each.entry === entry && each.told?.serial !== entry.serial)) {
+      this.assign(other.identity, roster.draft(other.identity));
+    }
     // Only the latest entry of a place is taken for the probe there.
     roster.remove(entry);
-    this.assign(member, entry);
-    for (const from of holds) {
-      if (entriesAt(from.place, roster.entries).some((other) => other.held && other !== entry)) {
-        fetchHold(from, member);
-      } else {
-        moveHold(from, member, this.members);
-        memberAt(from.place, this.members)?.flags.setHeld(false);
-      }
-    }
+    this.assign(probe.identity, entry);
+    return entry;
   }
 }

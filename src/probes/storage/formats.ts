@@ -2,7 +2,7 @@ import type { Coefficients, GainAndOffset } from '../devices/device';
 import type { Document } from '../../common/files';
 import { isRecord } from '../../common/fields';
 
-// Every stored file, and how to tell that it is whole. docs/storage.md describes them, and migrations.ts opens old ones.
+// Every stored file, and how to tell that it is whole. docs/internals/file-formats.md describes them.
 
 /** Names a probe's files. See keys.ts. */
 export type Key = readonly string[];
@@ -13,6 +13,8 @@ export interface StoredCorrection extends GainAndOffset {
   /** For a value of a custom profile: where it was read, and how it was scaled. */
   source?: string;
   scaling?: string;
+  /** Milliseconds since 1970, and always more than that of the correction which it replaced. */
+  saved?: number;
 }
 
 export interface CorrectionsFile {
@@ -32,10 +34,13 @@ export interface Hold {
   since: number;
   by?: string;
   note?: string;
+  /** What the probe read before the hold. */
+  before?: Record<string, unknown>;
 }
 
 export interface MarksFile {
   held: boolean;
+  hold?: Hold;
   calibrating: boolean;
   serial?: string;
   quirks: string[];
@@ -62,10 +67,15 @@ export interface RosterEntry {
   cameFrom?: string;
   /** The entries whose correction is taken to be another probe's. It casts no doubt, but can be adopted. */
   leftBehind?: string[];
-  /** Its correction was offered to a probe that did not want it, and is offered to no further new ones. */
+  /** A person has said that another probe replaced it, so its correction casts no doubt on new ones. */
   declined?: boolean;
-  /** The hold at its address was meant for this probe, and follows its serial number. */
+  hold?: Hold;
+  /** Release 1.1 kept a hold in the marks only, and noted here which probe it was meant for. */
   held?: boolean;
+  /** A copy of its corrections, which shows when their file is lost or has been replaced by an older one. */
+  corrections?: CorrectionsFile['corrections'];
+  /** Of two copies of an entry, the one with the higher number is the later. */
+  changed?: number;
 }
 
 export interface RosterFile {
@@ -105,6 +115,14 @@ function isCorrection(entry: unknown): boolean {
   return isRecord(entry) && isListOf([entry.k, entry.b], Number.isFinite) && entry.k !== 0 && isString(entry.unit);
 }
 
+function isCorrections(value: unknown): boolean {
+  return isRecord(value) && Object.values(value).every(isCorrection);
+}
+
+function isHoldOrAbsent(value: unknown): boolean {
+  return value === undefined || (isRecord(value) && Number.isFinite(value.since));
+}
+
 function isCoefficients(value: unknown): boolean {
   return (
     isRecord(value) && isListOf([value.k, value.b], Number.isFinite) && isListOf(value.coefficients, Number.isFinite)
@@ -114,8 +132,12 @@ function isCoefficients(value: unknown): boolean {
 function isRosterEntry(entry: unknown): boolean {
   if (!isRecord(entry)) return false;
   const { id, device, nodes, unclaimed, leftBehind = [], keys, bus, line, label, serial } = entry;
+  const { hold, corrections = {}, changed = 0 } = entry;
   return (
     isString(id) &&
+    isHoldOrAbsent(hold) &&
+    isCorrections(corrections) &&
+    Number.isFinite(changed) &&
     isListOf([device, nodes, unclaimed, leftBehind], isKey) &&
     isListOf([bus, line, label, serial], (text) => text === undefined || isString(text)) &&
     Array.isArray(keys) &&
@@ -125,10 +147,10 @@ function isRosterEntry(entry: unknown): boolean {
 }
 
 export const IS_WHOLE: Record<keyof Contents, (document: Document) => boolean> = {
-  corrections: ({ corrections }) => isRecord(corrections) && Object.values(corrections).every(isCorrection),
+  corrections: ({ corrections }) => isCorrections(corrections),
   flash: ({ writes, unfinished }) =>
     isListOf(writes, Number.isFinite) && (unfinished === undefined || isCoefficients(unfinished)),
-  marks: ({ held, calibrating, quirks }) =>
-    typeof held === 'boolean' && typeof calibrating === 'boolean' && Array.isArray(quirks),
+  marks: ({ held, hold, calibrating, quirks }) =>
+    typeof held === 'boolean' && isHoldOrAbsent(hold) && typeof calibrating === 'boolean' && Array.isArray(quirks),
   roster: ({ probes }) => isListOf(probes, isRosterEntry),
 };

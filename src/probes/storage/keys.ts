@@ -1,3 +1,4 @@
+import { quote } from '../../common/errors';
 import type { Key, RosterEntry } from './formats';
 
 /** What tells one probe from another. */
@@ -30,4 +31,24 @@ export function identityIn(key: Key): Identity | undefined {
 
 export function sameKey(a: Key | undefined, b: Key | undefined): boolean {
   return a !== undefined && a.length === b?.length && a.every((part, index) => part === b[index]);
+}
+
+export function sameDevice(a: Identity, b: Identity): boolean {
+  return sameKey(a.device, b.device) && Boolean(a.simulated) === Boolean(b.simulated);
+}
+
+export function sameLine(a: Identity, b: Identity): boolean {
+  return a.line !== undefined && a.line.toLowerCase() === b.line?.toLowerCase();
+}
+
+export function samePlace(a: Identity, b: Identity): boolean {
+  return a.address === b.address && (a.bus === b.bus || sameLine(a, b));
+}
+
+/** A probe as it was seen, in words. */
+export function describeProbe({ address, line, bus, label, serial }: Identity): string {
+  const name = label ?? serial;
+  const where = line ?? (bus === undefined ? undefined : `the bus with id ${quote(bus)}`);
+  const place = [address !== undefined && `address ${address}`, where && `on ${where}`].filter(Boolean).join(' ');
+  return name === undefined ? place : `probe ${quote(name)}${place && ` at ${place}`}`;
 }

@@ -1,20 +1,13 @@
 import type { RosterEntry } from './formats';
-import { type Identity, sameKey } from './keys';
+import { type Identity, sameDevice, sameLine, samePlace } from './keys';
+import type { Roster } from './roster';
 
-// Which entry of the roster is a probe that a deploy has just brought? Only its settings are known at that point. A
-// serial number, where the probe has one, has the last word later.
+// The rule that docs/storage.md states, for the settings of a probe. A serial number has the last word later.
 
-export interface Newcomer {
-  readonly identity: Identity;
-  readonly nodes: ReadonlyMap<string, unknown>;
-}
-
-export interface Scene {
-  entries: readonly RosterEntry[];
-  newcomers: readonly Newcomer[];
-  /** The entries of the probes that go on running. */
-  running: readonly RosterEntry[];
-  hasCorrection(entry: RosterEntry): boolean;
+/** A probe as the flow describes it, with the ids of the nodes that read it. */
+export interface ConfiguredProbe {
+  identity: Identity;
+  nodes: readonly string[];
 }
 
 export interface Match {
@@ -22,149 +15,124 @@ export interface Match {
   own?: RosterEntry;
   /** The entries that it may be. */
   possible: RosterEntry[];
-  /** Those among them that it is taken not to be. */
-  unlikely: RosterEntry[];
-  /** That which its nodes read before, if it is among those. */
+  /** The entries that it could have been, had a person not said otherwise. */
+  ruledOut: RosterEntry[];
+  /** The entry that its nodes read before. */
   cameFrom?: RosterEntry;
 }
 
-export function sameDevice(a: Identity, b: Identity): boolean {
-  return sameKey(a.device, b.device) && Boolean(a.simulated) === Boolean(b.simulated);
-}
-
-function sameLine(a: Identity, b: Identity): boolean {
-  return a.line !== undefined && a.line === b.line;
-}
-
-function sameBusOrLine(a: Identity, b: Identity): boolean {
-  return a.bus === b.bus || sameLine(a, b);
-}
-
-export function samePlace(a: Identity, b: Identity): boolean {
-  return a.address === b.address && sameBusOrLine(a, b);
-}
-
 /** A new label means a new probe. Another case or spacing may be only a slip. */
-export function labelsDiffer(a: Identity, b: Identity): boolean {
+function labelsDiffer(a: Identity, b: Identity): boolean {
   const [first, second] = [a, b].map(({ label }) => label?.normalize('NFKC').toLowerCase().replace(/\s/g, ''));
   return first !== undefined && second !== undefined && first !== second;
 }
 
-/** It was listed from the files of a release without a roster, and no node has read it since. */
-function predatesRoster({ line, simulated, nodes }: RosterEntry): boolean {
-  return line === undefined && (!simulated || nodes.length === 0);
+function wasReadBy(entry: RosterEntry, { nodes }: ConfiguredProbe): boolean {
+  return entry.nodes.some((id) => nodes.includes(id));
 }
 
-/** What was read at this place as another type or model. */
-export function otherDevicesAt(place: Identity, entries: readonly RosterEntry[]): RosterEntry[] {
-  return entries.filter((entry) => entry.line !== undefined && samePlace(entry, place) && !sameDevice(entry, place));
+/** A probe's name is its label or, without one, its place. */
+export function hasNameOf(entry: RosterEntry, name: Identity): boolean {
+  return entry.label === name.label && (name.label !== undefined || samePlace(entry, name)) && sameDevice(entry, name);
 }
 
-function wasReadBy(entry: RosterEntry, { nodes }: Newcomer): boolean {
-  return entry.nodes.some((id) => nodes.has(id));
-}
+/** `running` are the entries of the probes that the deploy left alone. */
+export function matchProbes(probes: readonly ConfiguredProbe[], running: RosterEntry[], roster: Roster): Match[] {
+  const entries = roster.entries.filter((entry) => !running.includes(entry));
 
-/** Whether the settings name this entry: by its label, or without one by its place. */
-function isNamedBy(entry: RosterEntry, identity: Identity): boolean {
-  return (
-    sameDevice(entry, identity) &&
-    entry.label === identity.label &&
-    (entry.label !== undefined || samePlace(entry, identity))
-  );
-}
-
-function closeness(entry: RosterEntry, newcomer: Newcomer): number {
-  const { identity } = newcomer;
-  const signs = [wasReadBy(entry, newcomer), sameLine(entry, identity), entry.bus === identity.bus];
-  return signs.reduce((sum, sign) => 2 * sum + Number(sign), 0);
-}
-
-/** The closest first, and of equals the latest. */
-export function entriesNamedBy(newcomer: Newcomer, entries: readonly RosterEntry[]): RosterEntry[] {
-  return entries
-    .filter((entry) => isNamedBy(entry, newcomer.identity))
-    .reverse()
-    .sort((a, b) => closeness(b, newcomer) - closeness(a, newcomer));
-}
-
-export function matchNewcomers(scene: Scene): Map<Newcomer, Match> {
-  const named = new Map(scene.newcomers.map((newcomer) => [newcomer, entriesNamedBy(newcomer, scene.entries)]));
-  const bestCloseness = (newcomer: Newcomer): number =>
-    Math.max(-1, ...(named.get(newcomer)?.map((entry) => closeness(entry, newcomer)) ?? []));
-  /** Where each entry that has a probe is now. */
-  const taken = new Map<RosterEntry, Identity>(scene.running.map((entry) => [entry, entry]));
-  const owned = new Map<Newcomer, RosterEntry>();
-
-  // Of a flow and its copy, the original chooses first.
-  for (const newcomer of scene.newcomers.toSorted((a, b) => bestCloseness(b) - bestCloseness(a))) {
-    const { identity } = newcomer;
-    const candidates = named.get(newcomer) ?? [];
-    // Two buses on one gateway reach the same probe.
-    const own = candidates.find((entry) => samePlace(taken.get(entry) ?? identity, identity));
-    if (!own || isInDoubt(own, candidates, newcomer, scene)) continue;
-    owned.set(newcomer, own);
-    taken.set(own, identity);
+  // Names pair probes with entries, the closest and then the latest first: a flow chooses before its copy.
+  const pairs = entries
+    .toReversed()
+    .flatMap((entry) => probes.filter(({ identity }) => hasNameOf(entry, identity)).map((probe) => ({ entry, probe })))
+    .sort((a, b) => closeness(b.entry, b.probe) - closeness(a.entry, a.probe));
+  const chosen = new Map<ConfiguredProbe, RosterEntry | undefined>();
+  const taken = new Set<RosterEntry>();
+  for (const { entry, probe } of pairs) {
+    if (chosen.has(probe) || taken.has(entry)) continue;
+    const isSure = !isAmbiguous(entry, probe) && (probe.identity.label !== undefined || !isContested(entry, probe));
+    chosen.set(probe, isSure ? entry : undefined);
+    if (isSure) taken.add(entry);
   }
 
-  return new Map(
-    scene.newcomers.map((newcomer) => {
-      const own = owned.get(newcomer);
-      const free = scene.entries.filter((entry) => !taken.has(entry) && sameDevice(entry, newcomer.identity));
-      const former = free.filter((entry) => wasReadBy(entry, newcomer));
-      const inherited = free.filter(({ id }) => former.some(({ unclaimed }) => unclaimed.includes(id)));
-      // An older release stored no place with a label, so its hold has an entry of its own.
-      const unsure =
-        own?.bus !== undefined
-          ? []
-          : [...(named.get(newcomer) ?? []), ...free.filter((entry) => couldBe(entry, newcomer, scene))];
-      const passedOver = free.filter(({ id }) => former.some(({ leftBehind }) => leftBehind?.includes(id)));
-      const possible = [...new Set([...former, ...unsure, ...inherited, ...passedOver])].filter((each) => each !== own);
-      const unlikely = possible.filter(
-        (entry) =>
-          passedOver.includes(entry) ||
-          labelsDiffer(entry, newcomer.identity) ||
-          (!inherited.includes(entry) && isOfAnotherProbe(entry, newcomer, scene)),
-      );
-      return [newcomer, { own, possible, unlikely, cameFrom: former.at(-1) }];
-    }),
-  );
-}
-
-/** A label is the user's word. An address is not, when nodes or buses have changed places around it. */
-function isInDoubt(own: RosterEntry, named: readonly RosterEntry[], newcomer: Newcomer, scene: Scene): boolean {
-  const { identity } = newcomer;
-  if (identity.label !== undefined) return false;
-  const rivals = scene.entries.filter((entry) => entry !== own && sameDevice(entry, identity));
-  if (wasReadBy(own, newcomer)) {
-    const onThisLine = sameLine(own, identity)
-      ? []
-      : named.filter((entry) => entry !== own && sameLine(entry, identity));
-    return onThisLine.length > 0 && [own, ...onThisLine].some((entry) => scene.hasCorrection(entry));
+  const free = entries.filter((entry) => !taken.has(entry));
+  const buses = new Set([...running, ...probes.map(({ identity }) => identity)].map(({ bus }) => bus));
+  for (const entry of free) {
+    if (probes.some(({ identity }) => replaces(identity, entry))) entry.declined = true;
   }
-  const former = rivals.filter((entry) => wasReadBy(entry, newcomer) && !scene.running.includes(entry));
-  // Nodes that are back where they came from have brought nothing with them.
-  const bringsOne = (entry: RosterEntry): boolean =>
-    scene.hasCorrection(entry) || (entry.unclaimed.length > 0 && entry.cameFrom !== own.id);
-  if (former.some(bringsOne)) return true;
-  const isWantedElsewhere =
-    scene.newcomers.some((other) => wasReadBy(own, other) && !isNamedBy(own, other.identity)) ||
-    rivals.some((entry) => entry.unclaimed.includes(own.id) && !former.includes(entry));
-  return isWantedElsewhere && !own.declined && scene.hasCorrection(own);
+  return probes.map((probe) => {
+    const { identity } = probe;
+    const own = chosen.get(probe);
+    const alike = free.filter((entry) => sameDevice(entry, identity));
+    const former = alike.filter((entry) => wasReadBy(entry, probe));
+    const inherited = (list: 'unclaimed' | 'leftBehind'): RosterEntry[] =>
+      alike.filter(({ id }) => former.some((entry) => entry[list]?.includes(id)));
+    // A probe without a known past may be one that has its name, or one that has no node any more.
+    const named =
+      own?.bus === undefined ? roster.entries.filter((each) => each !== own && hasNameOf(each, identity)) : [];
+    const nearby = own?.bus === undefined ? alike.filter((entry) => isNearby(entry, identity)) : [];
+    const possible = [...former, ...named, ...inherited('unclaimed'), ...nearby.filter((e) => !isGone(e, identity))];
+    const isPossible = (entry: RosterEntry): boolean => possible.includes(entry) && !labelsDiffer(entry, identity);
+    const all = [...new Set([...possible, ...nearby, ...inherited('leftBehind')])];
+    return {
+      own,
+      possible: all.filter(isPossible),
+      ruledOut: all.filter((e) => !isPossible(e)),
+      cameFrom: former.at(-1),
+    };
+  });
+
+  function closeness(entry: RosterEntry, probe: ConfiguredProbe): number {
+    const wasRead = wasReadBy(entry, probe);
+    const { identity } = probe;
+    const signs = [
+      wasRead,
+      wasRead && roster.hasCorrection(entry),
+      sameLine(entry, identity),
+      entry.bus === identity.bus,
+    ];
+    return signs.reduce((sum, sign) => 2 * sum + Number(sign), 0);
+  }
+
+  /** Only a roster, which is lost, could tell which of several files with one name was in use. */
+  function isAmbiguous(own: RosterEntry, { identity }: ConfiguredProbe): boolean {
+    const isUnlisted = (e: RosterEntry): boolean => e.line === undefined && !e.simulated && hasNameOf(e, identity);
+    return isUnlisted(own) && entries.filter(isUnlisted).length > 1;
+  }
+
+  /** A label is the user's word. An address is not, when nodes or buses have changed places around a correction. */
+  function isContested(own: RosterEntry, probe: ConfiguredProbe): boolean {
+    const { identity } = probe;
+    const others = entries.filter((entry) => entry !== own && sameDevice(entry, identity));
+    const former = others.filter((entry) => wasReadBy(entry, probe));
+    const onThisLine = others.filter(
+      (e) => hasNameOf(e, identity) && sameLine(e, identity) && !sameLine(own, identity),
+    );
+    if ([...former, ...onThisLine].some((entry) => roster.hasCorrection(entry))) return true;
+    if (wasReadBy(own, probe)) return onThisLine.length > 0 && roster.hasCorrection(own);
+    // Nodes that are back where they came from have brought no doubt with them.
+    if (former.some(({ unclaimed, cameFrom }) => unclaimed.length > 0 && cameFrom !== own.id)) return true;
+    const isWantedElsewhere =
+      probes.some((other) => wasReadBy(own, other) && !hasNameOf(own, other.identity)) ||
+      roster.entries.some((entry) => entry.unclaimed.includes(own.id) && !former.includes(entry));
+    return isWantedElsewhere && !own.declined && roster.hasCorrection(own);
+  }
+
+  /** On its line, or at its address on a bus that is gone. */
+  function isNearby(entry: RosterEntry, identity: Identity): boolean {
+    const isOnLine = entry.bus === identity.bus || sameLine(entry, identity);
+    if (entry.address === identity.address) return isOnLine || !buses.has(entry.bus);
+    return isOnLine && !entry.declined && !labelsDiffer(entry, identity);
+  }
 }
 
-/** For a probe that is new to the roster: whether it could be this one, which no node reads any more. */
-function couldBe(entry: RosterEntry, { identity }: Newcomer, { newcomers, running }: Scene): boolean {
-  if (entry.declined) return false;
-  if (sameBusOrLine(entry, identity)) return entry.address === identity.address || !labelsDiffer(entry, identity);
-  const buses = [...running, ...newcomers.map((each) => each.identity)];
-  return entry.address === identity.address && !buses.some(({ bus }) => bus === entry.bus);
+/** Release 1.0 stored no bus with a label. */
+function replaces(identity: Identity, entry: RosterEntry): boolean {
+  const isThere = entry.bus === undefined ? entry.address === identity.address : samePlace(entry, identity);
+  return isThere && labelsDiffer(entry, identity) && sameDevice(entry, identity);
 }
 
-/** A folder without a roster holds the corrections of probes that went long ago. They cast no doubt on the others. */
-function isOfAnotherProbe(entry: RosterEntry, { identity }: Newcomer, { newcomers }: Scene): boolean {
-  if (!predatesRoster(entry)) return false;
-  const hasSuccessor = newcomers.some(
-    ({ identity: other }) => sameDevice(entry, other) && entry.address === other.address && labelsDiffer(entry, other),
-  );
-  return entry.label === undefined ? entry.address !== identity.address : identity.label === undefined && hasSuccessor;
+/** It was replaced, or it is from a folder of release 1.0, which also has the files of probes that went long ago. */
+function isGone(entry: RosterEntry, identity: Identity): boolean {
+  const predatesRoster = entry.line === undefined && (!entry.simulated || entry.nodes.length === 0);
+  return entry.declined === true || (predatesRoster && entry.address !== identity.address);
 }

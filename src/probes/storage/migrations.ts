@@ -1,36 +1,38 @@
-import { randomUUID } from 'node:crypto';
 import { isRecord } from '../../common/fields';
-import type { Key, RosterEntry } from './formats';
-import { type Identity, identityIn, keyFor, marksKeyFor, sameKey } from './keys';
+import type { Key } from './formats';
+import { identityIn, keyFor, marksKeyFor, sameKey } from './keys';
 import { Records } from './records';
+import type { Roster } from './roster';
 import type { Store } from './store';
 
-export function newEntry(identity: Identity, key: Key): RosterEntry {
-  return { id: randomUUID().slice(0, 8), ...identity, nodes: [], keys: [key], unclaimed: [] };
-}
-
 /**
- * Entries for the corrections and holds that the roster does not list: those stored by a release without one, and files
- * that were copied in. Their keys say what is known of them.
+ * Lists the corrections and holds that the roster does not know: those of earlier releases, those that outlasted a
+ * roster, and files that were copied in. Their keys say what is known of them. Returns the keys of the held marks.
  */
-export function entriesForUnlistedFiles(store: Store, listed: readonly RosterEntry[]): RosterEntry[] {
-  const entries = [...listed];
-  const isListed = (key: Key): boolean => entries.some(({ keys }) => keys.some((each) => sameKey(each, key)));
-
+export function listUnknownFiles(roster: Roster): Key[] {
+  const { store } = roster;
   for (const { probe: key } of store.readAll('corrections')) {
     const identity = identityIn(key);
-    if (identity && !isListed(key)) entries.push(newEntry({ address: lastAddress(store, key), ...identity }, key));
+    if (identity && !roster.withKey(key)) {
+      roster.entries.unshift(roster.draft({ address: lastAddress(store, key), ...identity }, key));
+    }
   }
-  for (const { probe, held, calibrating, serial } of store.readAll('marks')) {
-    const place = identityIn(probe);
-    if (!place || !(held || calibrating) || entries.some((entry) => sameKey(marksKeyFor(entry), probe))) continue;
-    const key = keyFor({ ...place, serial });
-    if (!isListed(key)) entries.push({ ...newEntry({ ...place, serial }, key), held });
+  const held = store.readAll('marks').filter((marks) => marks.held);
+  for (const { probe: key, serial, hold = { since: Date.now() } } of held) {
+    const place = identityIn(key);
+    const there = roster.entries.filter((entry) => sameKey(marksKeyFor(entry), key));
+    if (!place || there.some((entry) => entry.hold)) continue;
+    const owner = there.findLast((entry) => entry.held) ?? there.at(-1);
+    const bySerial = roster.withKey(keyFor({ ...place, serial }));
+    if (owner) owner.hold = hold;
+    else if (bySerial && bySerial.bus === undefined) Object.assign(bySerial, place, { hold });
+    else roster.entries.unshift({ ...roster.draft(bySerial ? place : { ...place, serial }), hold });
   }
-  return entries.slice(listed.length);
+  for (const entry of roster.entries) delete entry.held;
+  return held.map(({ probe }) => probe);
 }
 
 function lastAddress(store: Store, key: Key): number | undefined {
-  const probe = store.attempt(() => new Records(store, [key]).newest(1, true).at(0)?.probe);
+  const probe = store.attempt(() => new Records(store, [key]).last()?.probe);
   return isRecord(probe) && typeof probe.address === 'number' ? probe.address : undefined;
 }

@@ -1,28 +1,66 @@
 import { createHash } from 'node:crypto';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { WqError } from '../../common/errors';
-import { appendLine, changedAt, listFiles, readDocument, writeDocument } from '../../common/files';
+import { appendLine, changedAt, listFiles, readDocument, setAside, writeDocument } from '../../common/files';
 import type { Document } from '../../common/files';
+import type { FolderIndex } from './folder-index';
+import { FolderLock } from './folder-lock';
 import { type Contents, EXTENSIONS, IS_WHOLE, isKey, type Key, type Kind } from './formats';
 
-/** By path, what could not be written. It outlasts a deploy, though not a restart. */
-const unsaved = new Map<string, object>();
+/** By path, what could not be written yet. It outlasts a deploy, though not a restart. */
+const unsaved = new Map<string, { kind: keyof Contents; document: object }>();
+
+export interface StoreOptions {
+  /** Why nothing may ever be written there. */
+  refusal?: string;
+  /** What Node-RED's user directory remembers of the folder. */
+  index?: FolderIndex;
+}
 
 /** The folder in which a bus keeps its files. */
 export class Store {
-  /** `refusal` says why nothing may be written there. Without a directory nothing is read either. */
+  /** Without a directory nothing is read or written. */
   constructor(
     readonly directory: string | undefined,
     readonly warn: (error: unknown) => void,
-    readonly refusal?: string,
+    readonly options: StoreOptions = {},
   ) {}
 
+  /** The folder is gone, as when a volume did not mount. A file that is absent then proves nothing. */
+  get isMissing(): boolean {
+    return this.directory !== undefined && (this.options.index?.isMissing(this.directory) ?? false);
+  }
+
+  /** It is missing, and nothing is known of what it contained. */
+  get isUnknown(): boolean {
+    return this.options.index?.rosterOf(this.directory).length === 0 && this.isMissing;
+  }
+
+  /** Another Node-RED uses the folder. */
+  get isLocked(): boolean {
+    return this.options.refusal === undefined && !this.isMissing && this.refusal !== undefined;
+  }
+
+  /** Why nothing is written there now. */
+  get refusal(): string | undefined {
+    if (this.options.refusal !== undefined || this.directory === undefined) return this.options.refusal;
+    if (!this.isMissing) return FolderLock.on(this.directory).refusal;
+    const otherwise = this.isUnknown
+      ? 'If the folder is new, create it.'
+      : 'If its files are lost for good, send adoptCalibration or calibrate again.';
+    return `the storageDir ${this.directory} is missing or empty. Check that its volume is mounted. ${otherwise}`;
+  }
+
+  /** For what a person has ordered. That may start a missing folder anew, for the index still knows what was in it. */
   requireWritable(): void {
-    if (this.refusal !== undefined) throw new WqError('STORAGE', this.refusal);
+    const { refusal } = this;
+    if (refusal === undefined || (this.options.refusal === undefined && this.isMissing && !this.isUnknown)) return;
+    throw new WqError('STORAGE', refusal);
   }
 
   path(kind: Kind, key: Key): string {
-    if (this.directory === undefined) throw new WqError('STORAGE', this.refusal ?? 'there is no folder to store in.');
+    if (this.directory === undefined)
+      throw new WqError('STORAGE', this.options.refusal ?? 'there is no folder to store in.');
     const folder = join(this.directory, kind);
     if (kind === 'roster') return join(folder, `probes.${EXTENSIONS[kind]}`);
     // Keys hold text from users and probes. The readable part is made safe, and the hash keeps keys apart.
@@ -39,9 +77,31 @@ export class Store {
   }
 
   read<K extends keyof Contents>(kind: K, key: Key): Contents[K] | undefined {
+    return this.readUnsaved(kind, key) ?? this.readFromDisk(kind, key);
+  }
+
+  readUnsaved<K extends keyof Contents>(kind: K, key: Key): Contents[K] | undefined {
     if (this.directory === undefined) return undefined;
-    const path = this.path(kind, key);
-    return (structuredClone(unsaved.get(path)) ?? readDocument(path, IS_WHOLE[kind])) as Contents[K] | undefined;
+    return structuredClone(unsaved.get(this.path(kind, key))?.document) as Contents[K] | undefined;
+  }
+
+  readFromDisk<K extends keyof Contents>(kind: K, key: Key): Contents[K] | undefined {
+    if (this.directory === undefined) return undefined;
+    return readDocument(this.path(kind, key), IS_WHOLE[kind]) as Contents[K] | undefined;
+  }
+
+  isUnreadable(kind: keyof Contents, key: Key): boolean {
+    try {
+      this.readFromDisk(kind, key);
+      return false;
+    } catch {
+      return true;
+    }
+  }
+
+  /** Renames a file that cannot be read, so that it is kept and a new one can be written. */
+  setAsideIfUnreadable(kind: keyof Contents, key: Key): void {
+    if (this.refusal === undefined && this.isUnreadable(kind, key)) this.attempt(() => setAside(this.path(kind, key)));
   }
 
   /** All whole files of a kind. A damaged one is reported when its own probe needs it. */
@@ -53,7 +113,7 @@ export class Store {
     return [...paths].flatMap((path) => {
       try {
         const document =
-          path.endsWith('.json') && ((unsaved.get(path) as Document) ?? readDocument(path, IS_WHOLE[kind]));
+          path.endsWith('.json') && ((unsaved.get(path)?.document as Document) ?? readDocument(path, IS_WHOLE[kind]));
         return document && isKey(document.probe) ? [document as unknown as Contents[K] & { probe: Key }] : [];
       } catch {
         return [];
@@ -74,9 +134,28 @@ export class Store {
   keep<K extends keyof Contents>(kind: K, key: Key, content: Contents[K]): boolean {
     if (this.directory === undefined) return false;
     const path = this.path(kind, key);
-    unsaved.set(path, structuredClone(named(key, content)));
+    unsaved.set(path, { kind, document: structuredClone(named(key, content)) });
     if (this.refusal === undefined) this.attempt(() => this.write(kind, key, content));
     return !unsaved.has(path);
+  }
+
+  /** Whether something waits to be written, and ever can be. */
+  get hasUnsaved(): boolean {
+    return this.options.refusal === undefined && [...unsaved.keys()].some((path) => this.contains(path));
+  }
+
+  /** Tries again what `keep` could not write. Each failure was reported then. */
+  retry(): void {
+    for (const [path, { kind, document }] of unsaved) {
+      if (!this.contains(path) || this.refusal !== undefined) continue;
+      try {
+        readDocument(path, IS_WHOLE[kind]);
+        writeDocument(path, document);
+        unsaved.delete(path);
+      } catch {
+        // It stays in memory for the next attempt.
+      }
+    }
   }
 
   append(key: Key, record: Document): void {
@@ -92,6 +171,10 @@ export class Store {
       this.warn(error);
       return undefined;
     }
+  }
+
+  private contains(path: string): boolean {
+    return dirname(dirname(path)) === this.directory;
   }
 }
 

@@ -1,21 +1,26 @@
 import type { Quirks } from '../devices/device';
-import type { Flag } from '../devices/measurement';
 import { Timer, now } from '../../common/time';
 import type { Key, MarksFile } from './formats';
 import type { Store } from './store';
 
-/**
- * What casts doubt on the readings at one address. It is kept on disk, because a deploy or a restart does not take a
- * probe out of its buffer.
- */
+/** Changes some fields of an address's marks. Returns whether that is on disk. */
+export function updateMarks(store: Store, key: Key | undefined, changes: Partial<MarksFile>): boolean {
+  if (!key) return false;
+  // A file that cannot be read may contain a hold, and is never overwritten.
+  const marks = store.attempt(() => store.read('marks', key) ?? { held: false, calibrating: false, quirks: [] });
+  if (!marks) return false;
+  const updated = { ...marks, ...changes };
+  const isUnchanged = JSON.stringify(updated) === JSON.stringify(marks) && !store.readUnsaved('marks', key);
+  return isUnchanged || store.keep('marks', key, updated);
+}
+
+/** The `calibrating` flag and the quirks at one address. A restart does not take a probe out of its buffer. */
 export class StoredFlags implements Quirks {
-  private heldUntil = -Infinity;
   private calibratingUntil = -Infinity;
   private serial?: string;
-  private isOnDisk = false;
   /** Each quirk, and whether it lasts. */
   private readonly quirks = new Map<string, boolean>();
-  private readonly holdOffEnd = new Timer(() => void this.save());
+  private readonly holdOffEnd = new Timer(() => this.save());
 
   /** Without a key nothing is kept. `holdOff` is in milliseconds. */
   constructor(
@@ -24,44 +29,24 @@ export class StoredFlags implements Quirks {
     private readonly holdOff: () => number,
   ) {}
 
-  static clear(store: Store, key: Key | undefined): void {
-    if (key) store.keep('marks', key, { held: false, calibrating: false, quirks: [] });
-  }
-
   load(): void {
     this.store.attempt(() => {
       const content = this.key && this.store.read('marks', this.key);
       if (!content) return;
-      if (content.held) this.heldUntil = Infinity;
       if (content.calibrating) this.endCalibration();
       this.serial = content.serial;
       for (const name of content.quirks) this.quirks.set(name, true);
     });
   }
 
-  /** The flags that applied at any moment since `time`. */
-  flagsSince(time: number): Flag[] {
-    const flags: Flag[] = [];
-    if (this.calibratingUntil > time) flags.push('calibrating');
-    if (this.heldUntil > time) flags.push('held');
-    return flags;
+  wasCalibratingSince(time: number): boolean {
+    return this.calibratingUntil > time;
   }
 
-  get isHeld(): boolean {
-    return this.heldUntil === Infinity;
-  }
-
-  /** Returns whether that will outlast a restart. */
-  setHeld(held: boolean): boolean {
-    if (held === this.isHeld && this.isOnDisk) return true;
-    if (held !== this.isHeld) this.heldUntil = held ? Infinity : now();
-    return this.save();
-  }
-
-  /** Adds the marks of the place that the probe was at before. */
-  takeOver({ held, calibrating }: Pick<MarksFile, 'held' | 'calibrating'>): void {
-    if (held) this.heldUntil = Infinity;
-    if (calibrating && this.calibratingUntil !== Infinity) this.endCalibration();
+  /** The probe was being calibrated at the place that it came from. */
+  continueCalibrating(): void {
+    if (this.calibratingUntil === Infinity) return;
+    this.endCalibration();
     this.save();
   }
 
@@ -100,7 +85,7 @@ export class StoredFlags implements Quirks {
   }
 
   moveTo(key: Key | undefined): void {
-    StoredFlags.clear(this.store, this.key);
+    updateMarks(this.store, this.key, { calibrating: false, serial: undefined, quirks: [] });
     this.key = key;
     this.save();
   }
@@ -109,11 +94,8 @@ export class StoredFlags implements Quirks {
     this.holdOffEnd.clear();
   }
 
-  /** Returns whether it is on disk. */
-  private save(): boolean {
-    const { key, store, serial } = this;
+  private save(): void {
     const quirks = [...this.quirks].filter(([, lasting]) => lasting).map(([name]) => name);
-    const marks = { held: this.isHeld, calibrating: this.calibratingUntil > now(), serial, quirks };
-    return (this.isOnDisk = key !== undefined && store.keep('marks', key, marks));
+    updateMarks(this.store, this.key, { calibrating: this.calibratingUntil > now(), serial: this.serial, quirks });
   }
 }

@@ -1,11 +1,11 @@
 import type { CalibrationSpec, GainAndOffset } from '../devices/device';
 import type { Flag } from '../devices/measurement';
-import { DeployedProbes } from './deployed-probes';
-import { describeProbe } from './describe-probe';
+import { now } from '../../common/time';
+import { supersedes } from './corrections';
+import { DeployedProbes, type ProbeInUse } from './deployed-probes';
 import type { Hold, RosterEntry, StoredCorrection } from './formats';
-import { heldPlaceOf, moveHold } from './holds';
-import { type Identity, marksKeyFor } from './keys';
-import type { Member } from './member';
+import { holdAt, holdIn, releaseAt } from './holds';
+import { describeProbe, type Identity, marksKeyFor, samePlace } from './keys';
 import type { ProbeFiles } from './roster';
 import type { Store } from './store';
 import { StoredFlags } from './stored-flags';
@@ -40,19 +40,32 @@ export interface Unclaimed {
   correction: StoredCorrection;
 }
 
+export interface HoldDetails {
+  operator?: string;
+  note?: string;
+  before?: Hold['before'];
+}
+
+/** By line and address, the open probes of all buses and folders. */
+const byPlace = new Map<string, Set<StoredProbe>>();
+
 /** Finds what is stored about the probe at one address. */
-export class StoredProbe implements Member {
+export class StoredProbe implements ProbeInUse {
   readonly flags: StoredFlags;
   /** By the id of each deployed node that reads it, the quantities that the node has. */
   readonly nodes = new Map<string, readonly CalibrationSpec[]>();
   told?: { serial?: string };
-  orderedHold?: boolean;
+  earlyHold?: Hold;
   entry?: RosterEntry;
   owesWarning?: boolean;
   private deployed: DeployedProbes;
   private matchedLabel?: string;
   private hasWarned = false;
-  private details?: Hold;
+  /** A hold that is not stored: that of a simulated probe, or one that is assumed while the folder is unknown. */
+  private unstoredHold?: Hold;
+  private releasedAt = -Infinity;
+  /** This probe, and the same one on other buses. */
+  private sameProbe = new Set<StoredProbe>([this]);
   private readonly inUse = (): CalibrationSpec[] => [...this.nodes.values()].flat();
 
   constructor(private readonly probe: ProbeIdentity) {
@@ -83,7 +96,8 @@ export class StoredProbe implements Member {
 
   /** The same object for as long as it is the same probe. */
   get files(): ProbeFiles {
-    return this.deployed.roster.filesOf(this.matched());
+    const entry = this.matched();
+    return this.deployed.roster.filesOf(entry);
   }
 
   /** That of the probe which was last seen here, before a restart too. */
@@ -93,7 +107,11 @@ export class StoredProbe implements Member {
 
   /** Undefined unless the probe is held now. */
   get hold(): Hold | undefined {
-    return this.flags.isHeld ? (this.details ??= { since: Date.now() }) : undefined;
+    for (const probe of this.sameProbe) {
+      const hold = probe.ownHold();
+      if (hold) return hold;
+    }
+    return undefined;
   }
 
   /** The probe has its first user. */
@@ -101,6 +119,7 @@ export class StoredProbe implements Member {
     this.flags.load();
     this.deployed = DeployedProbes.in(this.store);
     this.deployed.join(this);
+    this.enterPlace();
   }
 
   /** A deployed node reads the probe until `signal` ends. After an edit, its id shows which probe it read before. */
@@ -123,27 +142,35 @@ export class StoredProbe implements Member {
   /** The probe has been given another address. */
   moved(): void {
     this.flags.moveTo(marksKeyFor(this.identity));
+    this.enterPlace();
     this.deployed.moved(this);
   }
 
-  /** Returns whether that will outlast a restart. */
-  setHeld(held: boolean, { operator, note }: { operator?: string; note?: string } = {}): boolean {
-    this.details = held ? (this.details ?? { since: Date.now(), by: operator, note }) : undefined;
-    this.matched();
-    this.orderedHold = held;
-    const isStored = this.flags.setHeld(held);
-    if (!this.probe.bus.isSimulated) this.deployed.noteHold(this, held);
-    return isStored;
+  /** A second hold keeps the time of the first. Returns whether the change will outlast a restart. */
+  setHeld(held: boolean, { operator, note, before }: HoldDetails = {}): boolean {
+    if (!held) return [...this.sameProbe].map((probe) => probe.release()).every(Boolean);
+    const earlier = this.hold;
+    const hold = { since: Date.now(), before, ...earlier, by: operator ?? earlier?.by, note: note ?? earlier?.note };
+    if (this.probe.bus.isSimulated) {
+      this.unstoredHold = hold;
+      return false;
+    }
+    this.matched().hold = hold;
+    if (!this.told) this.earlyHold = hold;
+    return this.deployed.keep();
   }
 
   /** The flags that applied at any moment since `time`, to a reading of these quantities. */
   flagsSince(time: number, calibrations: readonly CalibrationSpec[] = []): Flag[] {
     const unclaimed = this.unclaimed(calibrations);
-    const flags = this.flags.flagsSince(time);
     if (this.owesWarning && calibrations.length > 0) this.warnOfLeftBehind(calibrations);
-    if (unclaimed.length === 0) return flags;
-    if (!this.hasWarned) this.warnOf(unclaimed[0]);
-    return [...flags, 'correction-unclaimed'];
+    if (unclaimed.length > 0 && !this.hasWarned) this.warnOf(unclaimed[0]);
+    const flags: Flag[] = [];
+    if ([...this.sameProbe].some((probe) => probe.flags.wasCalibratingSince(time))) flags.push('calibrating');
+    if (this.hold || this.releasedAt > time) flags.push('held');
+    const mayHaveOne = calibrations.some(({ flash }) => !flash) && this.store.isUnknown;
+    if (unclaimed.length > 0 || mayHaveOne) flags.push('correction-unclaimed');
+    return flags;
   }
 
   /** The corrections, once it is certain that they are this probe's. */
@@ -165,41 +192,78 @@ export class StoredProbe implements Member {
 
   /** This settles any claim for the quantity. */
   saveCorrection(calibration: CalibrationSpec, correction: GainAndOffset): void {
+    const offered = this.unclaimed([calibration]);
     const { roster } = this.deployed;
-    const passedOver = this.unclaimed([calibration]).flatMap(({ from }) => roster.withId(from) ?? []);
+    const own = this.matched();
     roster.save();
     this.corrections.save(calibration, correction, this.inUse());
-    for (const entry of passedOver) if (!this.deployed.isRead(entry)) entry.declined = true;
-    roster.keep();
+    for (const entry of offered.flatMap(({ from }) => roster.withId(from) ?? [])) {
+      const isReplaced = entry.id === own.cameFrom || samePlace(entry, own);
+      if (isReplaced && !this.deployed.isRead(entry)) entry.declined = true;
+    }
+    this.deployed.keep();
   }
 
-  /** The probe is the one that this entry was: it gets its records and its hold. */
-  succeed(from: string): void {
-    const { deployed } = this;
+  /** The probe is the one that this entry was, and gets its hold. Once nothing is left to adopt, also its records. */
+  succeed(from: string, isComplete: boolean): void {
     const own = this.matched();
+    const { deployed } = this;
     const former = deployed.roster.withId(from);
     if (former === own) return;
-    const passedOver = this.possibleEntries(own).filter((entry) => entry !== former);
-    // It cannot be those others as well, so they stay on offer for the probes that may be.
-    for (const entry of passedOver) delete entry.declined;
-    own.unclaimed = [];
-    delete own.leftBehind;
-    if (former && !deployed.isRead(former)) {
-      for (const hold of heldPlaceOf(former, this)) moveHold(hold, this, deployed.members);
+    if (former) own.hold ??= holdIn(former, this.store);
+    if (isComplete) {
+      // It cannot be those others as well, so they stay on offer for the probes that may be.
+      for (const entry of this.possibleEntries(own, own.unclaimed)) delete entry.declined;
+      Object.assign(own, { unclaimed: [], leftBehind: undefined });
+    }
+    const isMerged = isComplete && former && !deployed.isRead(former);
+    if (isMerged) {
       own.keys = [...own.keys, ...former.keys];
       deployed.roster.remove(former);
     }
-    deployed.roster.save();
+    // Without a roster, the old file would be taken for that of the next probe at its address.
+    if (deployed.keep() && isMerged) this.store.keep('corrections', former.keys[0], { corrections: {} });
   }
 
   /** Something is about to be recorded, which a later edit of the flow should not lose. */
   keepInRoster(): void {
-    this.deployed.roster.keep();
+    this.deployed.keep();
   }
 
   close(): void {
     this.flags.close();
+    this.leavePlace();
     this.deployed.leave(this);
+  }
+
+  private enterPlace(): void {
+    this.leavePlace();
+    const { line, address } = this.identity;
+    if (line === undefined) return;
+    const place = `${line.toLowerCase()} ${address}`;
+    this.sameProbe = (byPlace.get(place) ?? new Set<StoredProbe>()).add(this);
+    byPlace.set(place, this.sameProbe);
+  }
+
+  private leavePlace(): void {
+    this.sameProbe.delete(this);
+    for (const [place, probes] of byPlace) if (probes.size === 0) byPlace.delete(place);
+    this.sameProbe = new Set([this]);
+  }
+
+  private ownHold(): Hold | undefined {
+    if (this.probe.bus.isSimulated) return this.unstoredHold;
+    const hold = this.matched().hold ?? holdAt(this.identity, this.deployed.roster);
+    if (hold || this.releasedAt > -Infinity || !this.store.isUnknown) return hold;
+    return (this.unstoredHold ??= { since: Date.now(), note: 'The storageDir is missing.' });
+  }
+
+  private release(): boolean {
+    if (this.ownHold()) for (const probe of this.sameProbe) probe.releasedAt = now();
+    this.unstoredHold = this.earlyHold = undefined;
+    if (this.probe.bus.isSimulated) return false;
+    releaseAt(this.identity, this.deployed.roster);
+    return this.deployed.keep();
   }
 
   private matched(): RosterEntry {
@@ -208,28 +272,44 @@ export class StoredProbe implements Member {
   }
 
   private offers(calibrations: readonly CalibrationSpec[], ids: readonly string[]): Unclaimed[] {
-    const own = this.matched();
-    const { roster } = this.deployed;
     const found: Unclaimed[] = [];
-    for (const calibration of calibrations) {
-      const mayHaveOne = !calibration.flash && (calibration.origin !== undefined || ids.length > 0);
-      if (!mayHaveOne || this.corrections.has(calibration)) continue;
-      for (const entry of [own, ...this.possibleEntries(own, ids)]) {
-        const correction = roster
-          .filesOf(entry)
-          .corrections.nearest(calibration, entry === own ? this.inUse : () => []);
-        if (!correction) continue;
-        const was = entry === own ? `${correction.quantity} before the profile changed` : describeProbe(entry);
-        found.push({
-          from: entry.id,
-          was,
-          isLikely: entry === own || entry.id === own.cameFrom,
-          calibration,
-          correction,
-        });
+    for (const calibration of calibrations.filter((each) => !each.flash && !this.corrections.has(each))) {
+      const own = this.matched();
+      const offer = (entry: RosterEntry, was: string, correction?: StoredCorrection): void => {
+        const isLikely = entry === own || entry.id === own.cameFrom;
+        if (correction) found.push({ from: entry.id, was, isLikely, calibration, correction });
+      };
+      const earlier = this.corrections.nearest(calibration, this.inUse);
+      const isLost = this.corrections.lostFor(calibration) !== undefined;
+      const was = isLost
+        ? 'this probe before its file was lost or replaced'
+        : `${earlier?.quantity} before the profile changed`;
+      offer(own, was, earlier);
+      for (const entry of this.possibleEntries(own, ids)) {
+        offer(
+          entry,
+          describeProbe(entry),
+          this.deployed.roster.filesOf(entry).corrections.nearest(calibration, () => []),
+        );
       }
     }
+    found.push(...this.offersOfOtherFolders(calibrations));
     return found.sort((a, b) => Number(b.isLikely) - Number(a.isLikely));
+  }
+
+  /** Another bus reads this probe with another storageDir, and has a later correction there. */
+  private offersOfOtherFolders(calibrations: readonly CalibrationSpec[]): Unclaimed[] {
+    const others = [...this.sameProbe].filter(
+      (o) => o.deployed !== this.deployed && o.probe.device === this.probe.device,
+    );
+    return others.flatMap((other) =>
+      calibrations.flatMap((calibration) => {
+        const correction = calibration.flash ? undefined : other.corrections.fitting(calibration);
+        if (!correction || !supersedes(correction, this.corrections.fitting(calibration))) return [];
+        const was = `this probe in ${other.store.directory}`;
+        return { from: other.matched().id, was, isLikely: true, calibration, correction };
+      }),
+    );
   }
 
   private noticeNewLabel(): void {
@@ -238,7 +318,7 @@ export class StoredProbe implements Member {
     this.matchedLabel = label;
   }
 
-  private possibleEntries(own: RosterEntry, ids: readonly string[] = own.unclaimed): RosterEntry[] {
+  private possibleEntries(own: RosterEntry, ids: readonly string[]): RosterEntry[] {
     const { deployed } = this;
     return ids
       .flatMap((id) => deployed.roster.withId(id) ?? [])

@@ -1,0 +1,112 @@
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+import { isRecord } from '../../common/fields';
+import { type Document, readDocument, setAside, writeDocument } from '../../common/files';
+import { EXTENSIONS, IS_WHOLE, type RosterEntry } from './formats';
+
+const FILE = 'water-quality-folders.json';
+
+interface IndexFile {
+  /** By the id of each bus, the folder that it used last. */
+  buses: Record<string, string>;
+  /** By the path of each `storageDir`, a copy of its roster. */
+  rosters: Record<string, RosterEntry[]>;
+}
+
+function isWhole({ buses, rosters }: Document): boolean {
+  return (
+    isRecord(buses) &&
+    isRecord(rosters) &&
+    Object.values(buses).every((folder) => typeof folder === 'string') &&
+    Object.values(rosters).every((probes) => IS_WHOLE.roster({ probes }))
+  );
+}
+
+/** By user directory, the index and its text on disk. Where it cannot be written, it still outlasts a deploy. */
+const loaded = new Map<string | undefined, { content: IndexFile; onDisk?: string }>();
+
+/** What the user directory remembers of the other folders. Only that can show that one is missing or out of date. */
+export class FolderIndex {
+  private readonly path?: string;
+  private readonly isWritable: boolean;
+  private hasWarned = false;
+
+  constructor(
+    userDir: string | undefined,
+    private readonly defaultFolder: string | undefined,
+    readOnly: boolean,
+    private readonly warn: (error: unknown) => void,
+  ) {
+    this.path = userDir && join(userDir, FILE);
+    this.isWritable = Boolean(userDir) && !readOnly;
+  }
+
+  folderOf(busId: string): string | undefined {
+    const { buses } = this.load().content;
+    return Object.hasOwn(buses, busId) ? buses[busId] : undefined;
+  }
+
+  /** It is written with the next roster, so a station that stores nothing gets no file. */
+  setFolder(busId: string, folder: string | undefined): void {
+    const { content, onDisk } = this.load();
+    if (folder !== undefined) content.buses[busId] = folder;
+    if (onDisk !== undefined) this.save();
+  }
+
+  rosterOf(folder: string | undefined): readonly RosterEntry[] {
+    return (folder !== undefined && this.load().content.rosters[folder]) || [];
+  }
+
+  remember(folder: string | undefined, entries: RosterEntry[]): void {
+    if (folder !== undefined && folder !== this.defaultFolder)
+      this.load().content.rosters[folder] = structuredClone(entries);
+    this.save();
+  }
+
+  /** Where no index can be kept, a folder that does not exist cannot be told from one that is missing. */
+  isMissing(folder: string): boolean {
+    if (folder === this.defaultFolder) return false;
+    if (this.rosterOf(folder).length === 0) return !this.isWritable && !existsSync(folder);
+    return !Object.keys(EXTENSIONS).some((kind) => existsSync(join(folder, kind)));
+  }
+
+  private load(): { content: IndexFile; onDisk?: string } {
+    const known = loaded.get(this.path);
+    if (known) return known;
+    const file = this.read();
+    const content = { buses: file?.buses ?? {}, rosters: file?.rosters ?? {} };
+    const state = { content, onDisk: file && JSON.stringify(content) };
+    loaded.set(this.path, state);
+    return state;
+  }
+
+  private read(): IndexFile | undefined {
+    const { path } = this;
+    if (!path) return undefined;
+    try {
+      return readDocument(path, isWhole) as IndexFile | undefined;
+    } catch {
+      this.warn(`STORAGE: ${path} cannot be read. It contains only copies, and is made again from the folders.`);
+      this.write(() => setAside(path));
+      return undefined;
+    }
+  }
+
+  private save(): void {
+    const { path } = this;
+    const state = this.load();
+    const text = JSON.stringify(state.content);
+    if (path && text !== state.onDisk && this.write(() => writeDocument(path, state.content))) state.onDisk = text;
+  }
+
+  private write(action: () => void): boolean {
+    try {
+      if (this.isWritable) action();
+      return this.isWritable;
+    } catch (error) {
+      if (!this.hasWarned) this.warn(error);
+      this.hasWarned = true;
+      return false;
+    }
+  }
+}
