@@ -1,22 +1,19 @@
 import type { Node, NodeAPI, NodeDef } from 'node-red';
 import { asError, messageOf, WqError } from '../common/errors';
-import { type Fields, isRecord } from '../common/fields';
-import { readSettings } from '../common/settings/read';
-import { fold } from '../common/spelling';
-import { now, Timer } from '../common/time';
-import { Alarm, type AlarmReport, type AlarmState } from '../plant/alarm/alarm';
-import { ALARM_COMMANDS } from '../plant/alarm/commands';
-import { ALARM_SETTINGS, type AlarmSettings, readAlarmSettings } from '../plant/alarm/settings';
+import { isRecord } from '../common/fields';
+import { Alarm, type AlarmState } from '../plant/alarm/alarm';
+import { type AlarmSettings, readAlarmSettings } from '../plant/alarm/settings';
 import { type ReceivedReading, receiveReading } from '../plant/incoming/received-reading';
-import { resolveCommand } from '../probes/commands/command';
+import { MisconfiguredAlarm } from './alarm-bad-setting';
+import { instructionIn, obey, placeOf, runPageCommand } from './alarm-commands';
 import { AlarmStorage, type Handovers } from './alarm-storage';
 import { settingsOf } from './bus-node';
 import { type AlarmSummary, announceAlarmChange, type DeployedAlarm, listAlarm } from './deployed-alarms';
 import { whenDeployed } from './deploys';
 import { located } from './inputs';
-import { answer, type Instruction, type Message, readInstruction } from './messages';
+import type { Message } from './messages';
 import { requireValidFolder } from './node-state';
-import { refuseToRun, whenFlowIsUp } from './startup';
+import { whenFlowIsUp } from './startup';
 import { type Status, StatusLine } from './status';
 import { sensorBefore, sensorOf } from './watched-sensor';
 
@@ -41,8 +38,7 @@ export function registerAlarmNode(RED: NodeAPI): void {
       requireValidFolder(RED, settings.storageDir);
       runAlarm(this, () => new AlarmNode(RED, this, settings, handovers));
     } catch (failure) {
-      refuseToRun(this, failure);
-      reportBadSetting(this, asError(failure), repeatOf(fields));
+      new MisconfiguredAlarm(this, asError(failure), fields);
     }
   });
 }
@@ -63,13 +59,9 @@ function runAlarm(node: Node, create: () => AlarmNode): void {
   });
   node.on('close', (isRemoved: boolean, done: () => void) => {
     isClosed = true;
-    alarm?.close(isRemoved);
-    done();
+    if (alarm) alarm.close(isRemoved, done);
+    else done();
   });
-}
-
-function placeOf({ name, type }: Node): string {
-  return name ? JSON.stringify(name) : type;
 }
 
 /** Joins an alarm to its Node-RED node: messages in and out, status, storage and the list of deployed alarms. */
@@ -90,7 +82,10 @@ class AlarmNode implements DeployedAlarm {
     handovers: Handovers,
   ) {
     this.line = new StatusLine(node, false);
-    this.storage = new AlarmStorage(RED, node, settings, handovers, () => this.alarm.save());
+    this.storage = new AlarmStorage(RED, node, settings, handovers, {
+      save: () => this.alarm.save(),
+      distrust: () => this.alarm.forgetStoredOk(),
+    });
     this.alarm = new Alarm(settings, this.storage.load(), {
       updated: () => this.updated(),
       report: (report) => node.send({ ...report }),
@@ -118,12 +113,7 @@ class AlarmNode implements DeployedAlarm {
   }
 
   command(payload: unknown): Promise<Message> {
-    const msg: Message = { payload };
-    try {
-      return Promise.resolve(this.obey(msg, readInstruction(msg, ALARM_COMMANDS)));
-    } catch (failure) {
-      return Promise.reject(located(failure, placeOf(this.node)));
-    }
+    return runPageCommand(this.node, this.alarm, payload);
   }
 
   handle(msg: Message): void {
@@ -139,7 +129,7 @@ class AlarmNode implements DeployedAlarm {
       reading = receiveReading(msg);
     } catch (failure) {
       const instruction = instructionIn(msg, isForAnother);
-      if (instruction) return void this.obey(msg, instruction);
+      if (instruction) return void obey(this.node, this.alarm, msg, instruction);
       if (isForAnother) return;
       this.alarm.note(failure instanceof WqError ? failure.detail : messageOf(failure));
       throw failure;
@@ -147,10 +137,10 @@ class AlarmNode implements DeployedAlarm {
     this.receive(reading);
   }
 
-  close(isRemoved: boolean): void {
+  close(isRemoved: boolean, done: () => void): void {
     for (const cleanUp of this.cleanUps) cleanUp();
     this.alarm.close();
-    this.storage.close(isRemoved);
+    this.storage.close(isRemoved, done);
   }
 
   private receive(reading: ReceivedReading): void {
@@ -168,18 +158,6 @@ class AlarmNode implements DeployedAlarm {
     this.node.warn(`The alarm reports a fault between readings: ${warning}.`);
   }
 
-  private obey(msg: Message, { command, args, isRetained }: Instruction): Message {
-    const completed = resolveCommand(ALARM_COMMANDS, this.alarm, command ?? args.missing('command'), isRetained);
-    const result = ALARM_COMMANDS[completed].run(this.alarm, args, completed);
-    const { report } = this.alarm;
-    // Until the alarm has a state, there is no payload that it could send.
-    if (!report) return { ...result, completed };
-    const passed = answer(msg, {});
-    for (const name of ['value', 'unit']) Reflect.deleteProperty(passed, name);
-    this.node.send({ ...passed, ...report, completed });
-    return { ...report, completed };
-  }
-
   private updated(): void {
     const { state, reason, lastOccurrence } = this.alarm;
     this.storage.save();
@@ -195,50 +173,5 @@ class AlarmNode implements DeployedAlarm {
     this.alarm.monitor.forgetSource();
     this.source = undefined;
     this.storage.relocate();
-  }
-}
-
-/** Undefined if the message is not a command. Of a message with another topic, only the alarm's own commands count. */
-function instructionIn(msg: Message, isForAnother: boolean): Instruction | undefined {
-  if (msg.completed !== undefined && msg.command === undefined) return undefined;
-  try {
-    const instruction = readInstruction(msg, ALARM_COMMANDS);
-    const { command } = instruction;
-    return command === undefined || (isForAnother && !Object.hasOwn(ALARM_COMMANDS, fold(command)))
-      ? undefined
-      : instruction;
-  } catch (error) {
-    if (isForAnother) return undefined;
-    throw error;
-  }
-}
-
-/** An alarm that cannot watch must not look like one that has nothing to report. */
-function reportBadSetting(node: Node, error: Error, repeat: number): void {
-  const report: AlarmReport = { state: 'fault', payload: true, reason: error.message, acknowledged: false };
-  const summary = { state: report.state, isOn: true, reason: report.reason, since: Date.now(), acknowledged: false };
-  const entry = { id: node.id, name: node.name ?? '', summary: () => summary, command: () => Promise.reject(error) };
-  const unlist = listAlarm(entry);
-  const send = (): void => {
-    node.send({ ...report });
-    if (repeat > 0) timer.set(now() + 1000 * repeat);
-  };
-  const timer = new Timer(send);
-  whenFlowIsUp(node, () => {
-    send();
-    announceAlarmChange(entry);
-  });
-  node.on('close', () => {
-    timer.clear();
-    unlist();
-  });
-}
-
-function repeatOf(fields: Fields): number {
-  const { repeat } = ALARM_SETTINGS;
-  try {
-    return readSettings({ repeat }, fields).repeat;
-  } catch {
-    return repeat.default;
   }
 }

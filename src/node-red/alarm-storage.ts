@@ -7,6 +7,7 @@ import { isSavedAlarm, LOST, packAlarm, restoreAlarm, type SavedAlarm } from '..
 import type { AlarmSettings } from '../plant/alarm/settings';
 import { asDuration } from '../plant/incoming/saved-monitor';
 import { NodeStateFile } from './node-state';
+import { queueWrite } from './write-queue';
 
 const RETRY_AFTER = 10_000;
 
@@ -19,14 +20,18 @@ export class AlarmStorage {
   /** The `summary` of what was written last. */
   private written?: string;
   private isFailing = false;
-  private readonly retry = new Timer(() => this.write(this.current()));
+  /** The state came from storage, and no write has been tried since. */
+  private isUnverified = false;
+  private isClosed = false;
+  private readonly flush = (): void => this.write(this.alarm.save());
+  private readonly retry = new Timer(() => queueWrite(this.flush));
 
   constructor(
     private readonly RED: NodeAPI,
     private readonly node: Node,
     private readonly settings: AlarmSettings,
     private readonly handovers: Handovers,
-    private readonly current: () => SavedAlarm,
+    private readonly alarm: { save(): SavedAlarm; distrust(): void },
   ) {
     this.file = this.findFile();
   }
@@ -37,16 +42,13 @@ export class AlarmStorage {
       this.written = handover.written;
       return restoreAlarm(handover.packed, this.settings, { duration: now() - handover.at, isRestart: false });
     }
-    const saved = this.loadAfterRestart();
-    this.write(saved);
-    // A file that cannot be written may have missed the alarm going on.
-    return this.isFailing && saved.level === 'ok' ? { ...saved, level: undefined } : saved;
+    this.isUnverified = true;
+    return this.loadAfterRestart();
   }
 
   /** Writes only if more has changed than the counts of time, which spares an SD card. */
   save(): void {
-    const saved = this.current();
-    if (this.summary(saved) !== this.written) this.write(saved);
+    if (this.summary(this.alarm.save()) !== this.written) queueWrite(this.flush);
   }
 
   /** After a deploy, which may have moved the buses' folder. */
@@ -55,14 +57,18 @@ export class AlarmStorage {
     this.save();
   }
 
-  close(isRemoved: boolean): void {
-    const saved = this.current();
-    // The file stays, for a node that was only disabled or is put back.
-    this.write(saved);
+  /** The file stays, for a node that was only disabled or is put back. */
+  close(isRemoved: boolean, done: () => void): void {
+    this.isClosed = true;
     this.retry.clear();
-    const written = this.isFailing ? undefined : this.written;
-    if (isRemoved) this.handovers.delete(this.node.id);
-    else this.handovers.set(this.node.id, { packed: packAlarm(saved, this.settings), at: now(), written });
+    queueWrite(() => {
+      const saved = this.alarm.save();
+      this.write(saved);
+      const written = this.isFailing ? undefined : this.written;
+      if (isRemoved) this.handovers.delete(this.node.id);
+      else this.handovers.set(this.node.id, { packed: packAlarm(saved, this.settings), at: now(), written });
+      done();
+    });
   }
 
   private findFile(): NodeStateFile {
@@ -93,6 +99,8 @@ export class AlarmStorage {
 
   private write(saved: SavedAlarm): void {
     const packed = { savedAt: Date.now(), ...packAlarm(saved, this.settings) };
+    const { isUnverified } = this;
+    this.isUnverified = false;
     this.written = this.summary(saved);
     try {
       this.file.write(packed);
@@ -102,8 +110,11 @@ export class AlarmStorage {
     } catch (error) {
       if (!this.isFailing) this.node.warn(`${messageOf(error)} The alarm works, but may lose its state in a restart.`);
       this.isFailing = true;
-      this.retry.set(now() + RETRY_AFTER);
       this.writeContext({ format: FORMAT, ...packed });
+      if (this.isClosed) return;
+      this.retry.set(now() + RETRY_AFTER);
+      // A file that cannot be written may have missed the alarm going on.
+      if (isUnverified) this.alarm.distrust();
     }
   }
 

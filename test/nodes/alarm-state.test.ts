@@ -1,11 +1,16 @@
 import assert from 'node:assert/strict';
 import { cpSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import sinon from 'sinon';
 import { registerAlarmNode } from '../../src/node-red/alarm-node';
 import { deployedAlarms, onAlarmChange } from '../../src/node-red/deployed-alarms';
+import { NodeStateFile } from '../../src/node-red/node-state';
 import { useCleanup } from '../support/cleanup';
 import { reading, throughMqtt } from '../support/readings';
 import { sensor, useRig } from '../support/rig';
+
+// The real one, from before the clock is replaced.
+const nextTurn = setImmediate;
 
 const alarm = (settings = {}) => ({
   id: 'a',
@@ -161,6 +166,32 @@ describe('wq-alarm', () => {
       const before = [statSync(file()).ino, readFileSync(file(), 'utf8')];
       await every10s(7, 8, 9, 7);
       assert.deepEqual([statSync(file()).ino, readFileSync(file(), 'utf8')], before);
+    });
+
+    it('writes one file in each turn of the event loop when 100 alarms start, change or close', async () => {
+      const many = Array.from({ length: 100 }, (_, index) => alarm({ id: `a${index}` }));
+      await rig.start([]);
+      let [writes, inThisTurn, mostInATurn] = [0, 0, 0];
+      sinon.stub(NodeStateFile.prototype, 'write').callsFake(() => {
+        writes++;
+        mostInATurn = Math.max(mostInATurn, ++inThisTurn);
+      });
+      async function turnsUntil(count) {
+        while (writes < count) {
+          await new Promise(nextTurn);
+          inThisTurn = 0;
+        }
+      }
+      for (const [index, act] of [
+        () => rig.deploy(many),
+        () => Promise.all(many.map(({ id }) => rig.node(id).receive(reading({ oxygen: 4 })))).then(() => rig.pass(5)),
+        () => rig.deploy([]),
+      ].entries()) {
+        await Promise.all([act(), turnsUntil(100 * (index + 1))]);
+      }
+      assert.equal(writes, 300);
+      // The test's own turn may begin between two of the queue's.
+      assert.ok(mostInATurn <= 2, `${mostInATurn} writes in one turn`);
     });
 
     it('works while it cannot write, says so once, and writes as soon as it can', async () => {
@@ -351,6 +382,17 @@ describe('wq-alarm', () => {
       await rig.refuses(/^UNSUPPORTED.*Did you mean acknowledge/, 'acknowlege', {}, 'a');
       await rig.refuses(/^BAD_INPUT.*note is longer/, 'acknowledge', { note: 'x'.repeat(2001) }, 'a');
       assert.equal(summary().acknowledged, false);
+    });
+
+    it('obeys also while a setting is wrong, and stays on', async () => {
+      await start({ high: 1 });
+      const { state, payload, acknowledged } = await acknowledge({ operator: 'Ann' });
+      assert.deepEqual([state, payload, acknowledged], ['fault', true, true]);
+      assert.deepEqual([summary().acknowledged, summary().lastOccurrence.acknowledgement.operator], [true, 'Ann']);
+      await rig.deploy();
+      assert.equal(summary().acknowledged, false);
+      await deployedAlarms().get('a').command({ command: 'acknowledge' });
+      assert.equal(summary().acknowledged, true);
     });
 
     it('obeys whatever the topic of the message is', async () => {

@@ -121,6 +121,13 @@ export class Alarm {
     this.listener.updated();
   }
 
+  /** For when the stored state turns out to be doubtful. A value that has come since still counts. */
+  forgetStoredOk(): void {
+    if (this.level !== 'ok' || this.value !== undefined) return;
+    this.level = this.reported = undefined;
+    this.update();
+  }
+
   close(): void {
     this.timer.clear();
   }

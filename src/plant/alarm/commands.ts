@@ -6,7 +6,9 @@ import type { Alarm } from './alarm';
 const LONGEST_REMARK = 2000;
 const REMARKS = ['operator', 'note'];
 
-export const ALARM_COMMANDS: Commands<Alarm> = {
+export type Acknowledgeable = Pick<Alarm, 'acknowledge' | 'report'>;
+
+export const ALARM_COMMANDS: Commands<Acknowledgeable> = {
   acknowledge: {
     takes: REMARKS,
     changes: true,
