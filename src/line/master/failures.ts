@@ -9,7 +9,7 @@ import type { Job } from './job';
 export const SILENT_GATEWAY =
   'the gateway has gone silent, or all of its probes have. Check the gateway, its RS-485 wiring and the power to the probes.';
 
-export const KEEPS_TRYING = ' The bus keeps trying to reconnect.';
+const KEEPS_TRYING = ' The bus keeps trying to reconnect.';
 
 /** How messages name an address, and its line. An error that has these in its data names them already. */
 export type Places = readonly [address: string, line: string];
