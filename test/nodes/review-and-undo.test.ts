@@ -85,6 +85,7 @@ describe('warnings, review and undo', () => {
     it('warns while the probe is in its standard, after a restart too, and a review does not release', async () => {
       await calibrated();
       await rig.restart();
+      await rig.read();
       assert.deepEqual(await rig.command('release', { review: true }), { held: true, warnings: ['still-in-standard'] });
       assert.ok((await rig.read()).flags.includes('held'));
       assert.deepEqual(await rig.command('release'), { held: false, stored: true, warnings: ['still-in-standard'] });
@@ -112,6 +113,7 @@ describe('warnings, review and undo', () => {
       probe.dip({ ph: 4.3 });
       assert.equal((await rig.command('checkCalibration', { buffer: 4 })).passed, false);
       await rig.restart();
+      await rig.read();
       assert.deepEqual((await rig.command('release', { review: true })).warnings, ['still-in-standard']);
       probe.dip({ ph: 10 });
       void rig.post('n', { payload: { command: 'calibrate', buffer: 10 } });
@@ -123,7 +125,7 @@ describe('warnings, review and undo', () => {
     it('releases a probe that does not answer, and says that it could not check', async () => {
       await calibrated();
       rig.line.tamper = () => null;
-      assert.equal((await rig.command('release')).held, false);
+      assert.deepEqual(await rig.command('release'), { held: false, stored: true, warnings: [], checked: false });
       assert.match(rig.logged('WARN').join(), /could not check/);
     });
 
@@ -189,6 +191,14 @@ describe('warnings, review and undo', () => {
       await rig.command('calibrate', { reference: 100, review: true });
       probe.serialTail = '14010099';
       await rig.refuses(/^CANCELLED.*another probe/, 'applyCalibration');
+      assert.equal(writes(), 0);
+    });
+
+    it('is refused by commands that would write at once, and cannot be changed while it is applied', async () => {
+      await start('oxygen', { saturation: 95 });
+      await rig.refuses(/^BAD_INPUT.*no review/, 'setCalibration', { k: 1.1, review: true });
+      await rig.command('calibrate', { reference: 100, review: true });
+      await rig.refuses(/^BAD_INPUT.*takes no standard/, 'applyCalibration', { reference: 98 });
       assert.equal(writes(), 0);
     });
 
@@ -304,6 +314,18 @@ describe('warnings, review and undo', () => {
       assert.deepEqual([undo.undoes, wrong.warnings, right.scales], [wrong.id, ['large-change'], { turbidity: 'NTU' }]);
       assert.equal((await rig.read()).sensor.calibratedAt, Date.parse(right.time));
       await rig.refuses(/^BAD_INPUT.*already been undone/, 'undoCalibration');
+    });
+
+    it('goes back a further step only if the record is named', async () => {
+      await start('oxygen', { saturation: 52 });
+      await rig.command('calibrate', { reference: 100 });
+      const { id } = await latestRecord();
+      await rig.command('calibrate', { reference: 100 });
+      await rig.command('undoCalibration');
+      await rig.refuses(new RegExp(`^BAD_INPUT.*already been undone.*${id}`), 'undoCalibration');
+      assert.deepEqual((await rig.command('undoCalibration', { record: id })).after, { k: 1, b: 0 });
+      assert.equal((await rig.read()).sensor.calibrationDue, true);
+      await rig.refuses(/^BAD_INPUT.*nothing to undo/, 'undoCalibration', { record: id });
     });
 
     it('does not reach past new cap coefficients', async () => {

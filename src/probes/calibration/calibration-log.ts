@@ -5,7 +5,7 @@ import type { Records } from '../storage/records';
 import { lastCalibration } from './due';
 import { type Finder, RecordQuery } from './record-query';
 import type { CalibrationRequest, CalibratedProbe } from './request';
-import { latestChange } from './undo';
+import { type LatestChange, latestChange } from './undo';
 
 /** A record that has been begun. */
 export interface OpenRecord {
@@ -23,7 +23,7 @@ export function outcomeOf(error: unknown): string {
 
 /** Writes one probe's records, and looks things up in them. */
 export class CalibrationLog {
-  readonly latestChange: RecordQuery<Document>;
+  readonly latestChange: RecordQuery<LatestChange>;
   private readonly calibrationTimes = new Map<string, RecordQuery<number>>();
 
   constructor(

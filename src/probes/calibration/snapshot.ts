@@ -82,6 +82,8 @@ export interface UndoableChange {
   /** Milliseconds since 1970. */
   time: number;
   operator?: string;
+  /** A later change has been undone, so this is a further step back. */
+  followsUndo?: boolean;
 }
 
 export interface CalibrationSnapshot {

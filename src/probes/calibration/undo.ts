@@ -10,19 +10,30 @@ import { type Adjustment, changesAnything, scaleOf, type Transaction } from './t
 
 const CHANGES: readonly unknown[] = ['calibrate', 'setCalibration', 'resetCalibration', 'adoptCalibration', 'restore'];
 
-/** Finds the latest change or undo of a quantity, or of any. A write that failed counts, since it may have happened. */
-export function latestChange(quantity?: string): Finder<Document> {
+export interface LatestChange {
+  record: Document;
+  /** A later change has been undone, so this one is a further step back. */
+  followsUndo: boolean;
+}
+
+/**
+ * Finds the latest change that has not been undone, of one quantity or of any. A write that failed counts, because it
+ * may have happened.
+ */
+export function latestChange(quantity?: string): Finder<LatestChange> {
+  const undone = new Set<unknown>();
   return (record) => {
-    if (record.command === 'setCapCoefficients') return record;
-    const isChange = isUndo(record) || (CHANGES.includes(record.command) && isRecord(record.after));
-    return isChange && (quantity === undefined || concerns(record, quantity)) ? record : undefined;
+    const found = { record, followsUndo: undone.size > 0 };
+    if (record.command === 'setCapCoefficients') return found;
+    if (quantity !== undefined && !concerns(record, quantity)) return undefined;
+    if (isUndo(record)) undone.add(record.undoes);
+    return CHANGES.includes(record.command) && isRecord(record.after) && !undone.has(record.id) ? found : undefined;
   };
 }
 
 /** Why this record cannot be undone, as far as that can be told without asking the probe. */
 export function obstacleToUndo(record: Document, probe: ProbeDescription): WqError | undefined {
   const refusal = (reason: string, detail: string): WqError => new WqError('CALIBRATION_REJECTED', detail, { reason });
-  if (isUndo(record)) return nothingToUndo('the latest change has already been undone.');
   if (record.command === 'setCapCoefficients') {
     return refusal(
       'cannot-undo',
@@ -60,8 +71,14 @@ export async function undo(
   probe: ProbeDescription,
   { quantity, recordId }: { quantity?: string; recordId?: string },
 ): Promise<Document> {
-  const record = await transaction.log.find(latestChange(quantity));
-  if (!record) throw nothingToUndo('no change of this probe has been recorded, so there is nothing to undo.');
+  const { record, followsUndo } = (await transaction.log.find(latestChange(quantity))) ?? {};
+  if (!record) throw nothingToUndo('there is nothing to undo. No change is recorded, or all have already been undone.');
+  // A command that arrives twice must not go back two steps.
+  if (followsUndo && recordId === undefined) {
+    throw nothingToUndo(
+      `the latest change has already been undone. To undo the one before it too, add record: ${quote(record.id)}.`,
+    );
+  }
   const obstacle = obstacleToUndo(record, probe);
   if (obstacle) throw obstacle;
   if (recordId !== undefined && recordId !== record.id) {

@@ -5,6 +5,7 @@ import { canonical, type Fields } from '../../common/fields';
 import type { Sensor } from '../sensors/sensor';
 
 const LONGEST_REMARK = 2000;
+const WRITE_NOTHING_AT_ONCE = ['calibrate', 'checkCalibration', 'getCalibration', 'backup'];
 
 /** The arguments that go into the record of a change or a check. */
 export const REMARKS = ['operator', 'note'];
@@ -14,6 +15,7 @@ export function readCalibrationRequest(
   args: Fields,
   command: string,
 ): CalibrationRequest {
+  if (!WRITE_NOTHING_AT_ONCE.includes(command)) refuseReview(args, command);
   return {
     command,
     driver: driverFor(settings.driver, args.text('quantity')),
@@ -23,6 +25,13 @@ export function readCalibrationRequest(
     ...readRemarks(args),
     force: args.boolean('force') ?? false,
   };
+}
+
+/** Whoever asks for a review expects that nothing is written. */
+export function refuseReview(args: Fields, command: string): void {
+  if (args.raw('review') === true || args.raw('review') === 'true') {
+    args.refuse(`${command} has no review, and would write at once. Nothing was done.`);
+  }
 }
 
 export function readRemarks(args: Fields): { operator?: string; note?: string } {

@@ -6,7 +6,7 @@ import type { Driver } from '../devices/device';
 import type { Sensor } from '../sensors/sensor';
 import { WqError } from '../../common/errors';
 import type { Fields } from '../../common/fields';
-import { readCalibrationRequest, readRemarks, REMARKS } from './calibration-request';
+import { readCalibrationRequest, readRemarks, refuseReview, REMARKS } from './calibration-request';
 import type { Commands } from './command';
 import { logWarnings } from './log-warnings';
 import { readMargin, readStandard } from './read-standard';
@@ -71,6 +71,10 @@ export const GUIDED: Commands<Sensor> = {
     takes: REMARKS,
     changes: true,
     run(sensor, args, name) {
+      refuseReview(args, name);
+      if (args.raw('reference') !== undefined || args.raw('buffer') !== undefined) {
+        args.refuse(`${name} writes what is under review, and takes no standard. To change it, send calibrate again.`);
+      }
       const remarks = readRemarks(args);
       return takePoint(sensor, name, () => sensor.probe.guidedCalibration.apply(remarks));
     },

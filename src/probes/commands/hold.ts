@@ -89,20 +89,20 @@ async function sampleNow(sensor: Sensor, driver: Driver): Promise<number> {
   }
 }
 
-async function warningsOfRelease(sensor: Sensor, hold: Hold | undefined): Promise<Warning[]> {
+async function checkRelease(sensor: Sensor, hold: Hold | undefined): Promise<{ warnings: Warning[]; checked?: false }> {
   const { probe, bus } = sensor;
   try {
     const standard = hold && (await lastStandard(sensor, hold.since));
-    if (!hold || !standard) return [];
+    if (!hold || !standard) return { warnings: [] };
     const { calibration } = standard.driver;
     const value = await sampleNow(sensor, standard.driver);
     const tank = await tankValue(hold, probe.serial, probe.calibrator.log, calibration);
-    return releaseWarnings(value, standard.values, tank, calibration);
+    return { warnings: releaseWarnings(value, standard.values, tank, calibration) };
   } catch (error) {
     // A probe that does not answer must still be released.
     sensor.signal.throwIfAborted();
     bus.warn(`${probe.place}: could not check whether the probe is still in its standard. ${messageOf(error)}`);
-    return [];
+    return { warnings: [], checked: false };
   }
 }
 
@@ -124,13 +124,13 @@ export const HOLD: Commands<Sensor> = {
     async run(sensor, args, name) {
       const { probe } = sensor;
       const { hold } = probe.stored;
-      if (args.boolean('review')) return { held: hold !== undefined, warnings: await warningsOfRelease(sensor, hold) };
+      if (args.boolean('review')) return { held: hold !== undefined, ...(await checkRelease(sensor, hold)) };
       // It is released first, so that it cannot end a new hold that another node sets during the sample.
       const stored = probe.stored.setHeld(false);
       probe.tellUsers();
-      const warnings = await warningsOfRelease(sensor, hold);
-      logWarnings(sensor, name, warnings);
-      return { held: false, stored, warnings };
+      const check = await checkRelease(sensor, hold);
+      logWarnings(sensor, name, check.warnings);
+      return { held: false, stored, ...check };
     },
   },
 };

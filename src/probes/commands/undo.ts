@@ -8,7 +8,7 @@ import { change } from './direct';
 
 /** It goes by the records alone, so the undo may still find that the probe has been changed since. */
 export function undoableChange({ probe }: Sensor): UndoableChange | undefined {
-  const record = probe.calibrator.log.latestChange.value;
+  const { record, followsUndo = false } = probe.calibrator.log.latestChange.value ?? {};
   if (record?.outcome !== 'done' || obstacleToUndo(record, probe.describe())) return undefined;
   const { id, command, quantity, operator } = record;
   return {
@@ -16,6 +16,7 @@ export function undoableChange({ probe }: Sensor): UndoableChange | undefined {
     command: String(command),
     quantity: String(quantity),
     time: timeOf(record),
+    ...(followsUndo && { followsUndo }),
     ...(typeof operator === 'string' && { operator }),
   };
 }

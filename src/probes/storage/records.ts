@@ -44,11 +44,6 @@ export class Records {
     return record;
   }
 
-  /** @deprecated It blocks. Use `last`, `list` or `search`. */
-  newest(limit: number, _quietly?: boolean): Document[] {
-    return this.keys.flatMap((key) => [...this.inFile(key)]).slice(0, limit);
-  }
-
   /** The newest records. It also warns of damaged lines among them. */
   async list(limit: number): Promise<Document[]> {
     const records: Document[] = [];
