@@ -115,7 +115,7 @@ describe('warnings, review and undo', () => {
       await rig.restart();
       await rig.read();
       assert.deepEqual((await rig.command('release', { review: true })).warnings, ['still-in-standard']);
-      probe.dip({ ph: 10 });
+      probe.dip({ ph: 10.06 });
       void rig.post('n', { payload: { command: 'calibrate', buffer: 10 } });
       await rig.pass(10_000);
       await rig.command('cancelCalibration');
