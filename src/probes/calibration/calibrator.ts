@@ -25,11 +25,6 @@ export class Calibrator {
     return this.current;
   }
 
-  /** @deprecated Use `log`. */
-  get logbook(): CalibrationLog {
-    return this.log;
-  }
-
   /** Whether a buffer sequence was broken off, by a cancel or a crash, and may have left the probe half calibrated. */
   get needsRepair(): boolean {
     return this.unfinished() !== undefined;
