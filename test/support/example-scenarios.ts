@@ -103,8 +103,12 @@ async function guidedCalibration(red) {
   );
   assert.deepEqual(await step('cancel'), { cancelled: false });
   assert.ok(red.shown('wq-cal-progress').some((text) => /^calibrating: .* stable \d+\/20 s/.test(text)));
-  await red.press('wq-cal-tank');
-  assert.deepEqual(await step('release'), { held: false, stored: false });
+  await red.after(
+    () => red.press('wq-cal-tank'),
+    'wq-cal-readings',
+    ({ payload }) => payload.conductivity < 1,
+  );
+  assert.deepEqual(await step('release'), { held: false, stored: false, warnings: [] });
   assert.deepEqual([...new Set(red.shown('wq-cal-readings').map(({ quality }) => quality))], ['uncertain']);
   assert.deepEqual(red.shown('wq-cal-errors'), []);
 }
