@@ -249,6 +249,15 @@ describe('wq-export', () => {
       assert.match(rig.status('e').text, /^not sent: the reading was 181 s old/);
     });
 
+    it('sends no reading that a newer one has overtaken, but follows a clock that is set back', async () => {
+      await publish(reading({ oxygen: 3 }));
+      const timestamp = Date.now() - 60_000;
+      assert.deepEqual(await exported(reading({ oxygen: 8 }, { timestamp })), []);
+      assert.ok((await publish(reading({ oxygen: 8 }, { timestamp, topic: 'Tank 2' }))).state);
+      rig.clock.setSystemTime(Date.now() - 86_400_000);
+      assert.equal((await publish(reading({ oxygen: 4 }))).state.payload.oxygen, 4);
+    });
+
     it('gives no two probes one id, in any letter case', async () => {
       const names = ['a b', 'a_b', 'a-b', 'a/b', 'a+b', 'a#b', 'A b', 'ä b', '池一', '池二', '#', '', '__proto__'];
       const messages = [

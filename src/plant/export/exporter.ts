@@ -40,7 +40,8 @@ export class Exporter {
       // Home Assistant takes every state for the present.
       const objection = this.freshness.objection(reading);
       if (objection) return { skipped: `the reading ${objection}` };
-      return { publications: this.homeAssistant.publish(reading, station) };
+      const publications = this.homeAssistant.publish(reading, station);
+      return publications.length > 0 ? { publications } : { skipped: 'a newer reading has been sent already' };
     }
     if (reading.isRetained && reading.timestamp === undefined) return { skipped: 'a retained reading has no time' };
     const line = toLine(reading, this.settings.measurement, station);

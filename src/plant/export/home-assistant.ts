@@ -23,6 +23,8 @@ export interface Publication {
 interface AnnouncedDevice {
   announcedAt: number;
   heardAt: number;
+  /** Of its newest reading. */
+  timestamp?: number;
   serial?: string;
   /** By quantity. */
   entities: ReadonlyMap<string, Entity>;
@@ -60,6 +62,7 @@ export class HomeAssistant {
     }
   }
 
+  /** Empty for a reading that a newer one has overtaken. */
   publish(reading: ReceivedReading, station: string | undefined): Publication[] {
     const name = [station, reading.probe].filter(Boolean).join(' ') || 'Probe';
     const id = `wq_${idFor(name, identityOf(reading, station))}`;
@@ -73,6 +76,11 @@ export class HomeAssistant {
       );
     }
 
+    const { timestamp } = reading;
+    // A larger step back is a clock that has been set.
+    const lateBy = (earlier?.timestamp ?? NaN) - (timestamp ?? NaN);
+    if (lateBy > 0 && lateBy <= 1000 * this.expireAfter) return [];
+
     // Only a good reading shows that a quantity is gone. Another may just lack its value.
     const entities = new Map(reading.quality === 'good' ? [] : earlier?.entities);
     for (const quantity of reading.values.keys())
@@ -80,7 +88,7 @@ export class HomeAssistant {
     const discovery = JSON.stringify(this.discovery(id, name, reading, [...entities.values()]));
     const isKnown = earlier?.discovery === discovery && now() - earlier.announcedAt < ANNOUNCE_EVERY;
     const announcedAt = isKnown ? earlier.announcedAt : now();
-    this.devices.set(id, { announcedAt, heardAt: now(), serial, entities, discovery });
+    this.devices.set(id, { announcedAt, heardAt: now(), timestamp, serial, entities, discovery });
 
     const payload = JSON.stringify(stateOf(reading, new Map([...(earlier?.entities ?? []), ...entities])));
     // A state that a broker retained or queued would revive a value that has expired.
