@@ -292,7 +292,23 @@ describe('wq-alarm', () => {
       assert.ok(!sent().includes('ok off'), sent().join());
       assert.equal(summary().reason, 'oxygen is 8 mg/L, back inside for less than 30 s');
       await seconds(10.1);
+      await feed(8);
       assert.deepEqual([last().state, last().reason], ['ok', 'oxygen is 8 mg/L']);
+    });
+
+    it('does not clear on one bubble that is followed by silence', async () => {
+      await start({ clearDelay: 30 });
+      await feed(3, 7.5);
+      await seconds(180);
+      await every10s(8, 8, 8, 8, 8);
+      assert.deepEqual(sent(), ['low on', 'fault on', 'ok off']);
+    });
+
+    it('ignores a resent reading that is older than the one before it', async () => {
+      await start();
+      await every10s(3);
+      await post(reading({ oxygen: 8 }, { timestamp: Date.now() - 150_000 }));
+      assert.deepEqual(sent(), ['low on']);
     });
 
     it('does not delay the end of a fault that came while the value was inside', async () => {

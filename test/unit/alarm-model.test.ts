@@ -45,8 +45,8 @@ class Model {
     [this.unpaused, this.sincePausing, this.paused] = [0, undefined, undefined];
     this.steps = { low: level === 'low' ? 1 : -1, high: level === 'high' ? 1 : -1 };
     this.inside = level === 'ok' && this.isAtLimit ? (this.inside ?? 0) : undefined;
-    if (this.inside !== undefined) [this.state, this.isFaulty] = [was, false];
-    else if (level === 'ok' || level === was || (this.isAtLimit && !this.isFaulty)) this.become(level);
+    if (this.inside < this.settings.clearDelay) return;
+    if (level === 'ok' || level === was || (this.isAtLimit && !this.isFaulty)) this.become(level);
   }
 
   pause() {
@@ -79,13 +79,12 @@ class Model {
   }
 
   settle() {
-    const { silentAfter, pauseLimit, delay, clearDelay } = this.settings;
+    const { silentAfter, pauseLimit, delay } = this.settings;
     const isPausing = this.sincePausing !== undefined;
     if (isPausing ? this.sincePausing >= silentAfter || this.paused >= pauseLimit : this.unpaused >= silentAfter) {
       [this.state, this.isFaulty, this.counts, this.unpaused] = ['fault', true, { low: 0, high: 0 }, Infinity];
       this.stopCounting();
     }
-    if (this.inside >= clearDelay) this.become('ok');
     for (const limit of LIMITS) if (this.steps[limit] > 0 && this.counts[limit] >= delay) this.become(limit);
   }
 

@@ -42,7 +42,7 @@ export class Alarm {
   private isFaulty: boolean;
   private value?: number;
   private readonly delays: Record<Limit, DelayCounter>;
-  /** When the alarm clears, if the value stays back inside. */
+  /** From when a value clears the alarm, if all stay back inside. */
   private clearsAt?: number;
   private reported?: { state: AlarmState; at: number };
   private readonly timer = new Timer(() => this.update());
@@ -150,9 +150,9 @@ export class Alarm {
 
     if (level === 'ok' && earlier) {
       this.clearsAt ??= now() + 1000 * clearDelay;
-      this.state = earlier;
-      this.reason = `${description}, back inside for less than ${clearDelay} s`;
-      this.isFaulty = false;
+      // It takes a value to clear, not a timer: one bubble followed by silence is no evidence.
+      if (now() >= this.clearsAt) this.enter('ok', value);
+      else this.reason = `${description}, back inside for less than ${clearDelay} s`;
       return;
     }
     this.clearsAt = undefined;
@@ -203,11 +203,8 @@ export class Alarm {
     const time = now();
     const { silenceFault } = this.monitor;
     if (silenceFault) this.fail(silenceFault);
-    if (this.value !== undefined) {
-      const level =
-        time >= (this.clearsAt ?? Infinity) ? 'ok' : LIMITS.find((each) => time >= this.delays[each].fullAt);
-      if (level) this.enter(level, this.value);
-    }
+    const reached = LIMITS.find((limit) => time >= this.delays[limit].fullAt);
+    if (reached && this.value !== undefined) this.enter(reached, this.value);
     this.recordOccurrence();
 
     const { report } = this;
@@ -215,7 +212,7 @@ export class Alarm {
     if (isDue) this.reported = { state: report.state, at: time };
     const { low, high } = this.delays;
     const silenceAt = silenceFault ? Infinity : this.monitor.deadline;
-    this.timer.set(Math.min(silenceAt, low.fullAt, high.fullAt, this.clearsAt ?? Infinity, this.repeatAt));
+    this.timer.set(Math.min(silenceAt, low.fullAt, high.fullAt, this.repeatAt));
     this.listener.updated();
     if (isDue) this.listener.report(report);
   }

@@ -34,6 +34,8 @@ export class ReadingFilter {
   unit?: string;
   private source?: string;
   private mixUp?: string;
+  /** The timestamp of the last live reading. */
+  private newest?: number;
   private duplicates: DuplicateNameDetector;
   private readonly freshness: Freshness;
 
@@ -55,12 +57,19 @@ export class ReadingFilter {
     if (objection) return { kind: 'stale', why: `the last reading ${objection}` };
     // This fault lasts: if one of two probes fell silent, the other would pass for it.
     this.mixUp ??= this.findMixUp(reading);
-    return this.mixUp ? { kind: 'fault', why: this.mixUp } : this.classify(reading);
+    if (this.mixUp) return { kind: 'fault', why: this.mixUp };
+    // A resent reading can arrive after a newer one. A longer step back is a clock that was set.
+    const stepBack = (this.newest ?? NaN) - (reading.timestamp ?? NaN);
+    if (stepBack > 0 && stepBack < 1000 * this.settings.silentAfter) {
+      return { kind: 'stale', why: 'the last reading was older than the one before it' };
+    }
+    this.newest = reading.timestamp;
+    return this.classify(reading);
   }
 
   /** After a deploy, which may have changed the wires or a probe's name. */
   forgetSource(): void {
-    this.source = this.mixUp = undefined;
+    this.source = this.mixUp = this.newest = undefined;
     this.duplicates = new DuplicateNameDetector(this.settings.silentAfter);
   }
 
