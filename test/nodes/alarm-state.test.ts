@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { cpSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import sinon from 'sinon';
 import { registerAlarmNode } from '../../src/node-red/alarm-node';
@@ -144,6 +144,18 @@ describe('wq-alarm', () => {
         assert.deepEqual(sent(), ['fault on', 'fault on', 'paused on', 'low on', 'ok off']);
       });
     }
+
+    it("is on until the value is past the hysteresis, if the bus's volume did not mount", async () => {
+      await rig.start([sensor('oxygen', { address: 2 }), alarm()], [], { storageDir: 'volume' });
+      await rig.command('hold');
+      await feed(4);
+      const volume = join(rig.userDir, 'volume');
+      await rig.restart(() => rmSync(volume, { recursive: true }));
+      await feed(5.5, 6);
+      assert.deepEqual(sent(), ['low on', 'fault on', 'low on', 'ok off']);
+      assert.match(rig.logged('WARN').join(), /volume is missing. The alarm is on until a good value comes/);
+      assert.ok(!existsSync(volume), 'nothing is written under the mount point');
+    });
 
     it('opens the sample of format 1 whole', async () => {
       await start();
