@@ -5,6 +5,7 @@ import { now } from '../../common/time';
 import type { Transport } from '../transports/transport';
 import type { Health } from './health';
 import type { Job } from './job';
+import type { BusSettings } from './settings';
 
 export const SILENT_GATEWAY =
   'the gateway has gone silent, or all of its probes have. Check the gateway, its RS-485 wiring and the power to the probes.';
@@ -29,11 +30,21 @@ export function offline(places: Places, { nextAttemptAt, advice = SILENCE_ADVICE
   return new WqError('OFFLINE', detail, { places });
 }
 
-export function unanswered(places: Places, { attempts, diagnosis, advice = SILENCE_ADVICE }: Job): WqError {
+export function unanswered(
+  places: Places,
+  { attempts, diagnosis, advice = SILENCE_ADVICE }: Job,
+  settings: BusSettings,
+): WqError {
   const after = `after ${plural(attempts, 'attempt')}`;
   return diagnosis
     ? new WqError('BAD_REPLY', `no usable reply from ${places[0]} ${after}: ${diagnosis}`, { places })
-    : new WqError('TIMEOUT', `no answer from ${places[0]} ${after}. ${advice}`, { places });
+    : new WqError('TIMEOUT', `no answer from ${places[0]} ${after}. ${advice} ${formatInUse(settings)}`, { places });
+}
+
+function formatInUse({ transport, format: { baudRate, parity, stopBits } }: BusSettings): string {
+  const format = `${baudRate} baud, ${parity === 'none' ? 'no' : parity} parity and ${plural(stopBits, 'stop bit')}`;
+  const isGateway = transport === 'rtu-tcp' || transport === 'modbus-tcp';
+  return `The bus is set to ${format}${isGateway ? ', but the gateway has its own settings' : ''}.`;
 }
 
 export function surplusReplies(places: Places): WqError {

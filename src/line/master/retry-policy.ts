@@ -37,7 +37,7 @@ export class RetryPolicy {
     job.crossedClose = true;
     if (job.request.harmless || job.options.attempts !== 1) return this.repeat(job, now());
     job.advice = 'The gateway closed the connection just then, so it may not have passed the request on.';
-    job.settle(unanswered(this.placesOf(job), job));
+    job.settle(unanswered(this.placesOf(job), job, this.settings));
   }
 
   private afterReply(job: Job, { reply, replyTime }: Answered, sentAt: number): void {
@@ -83,7 +83,7 @@ export class RetryPolicy {
       health.failed(job.diagnosis ? 'damaged' : 'silent', status.error ? LONGEST_WAIT_ON_SILENT_GATEWAY : Infinity);
       this.gaveUp();
     }
-    job.settle(status.error ?? unanswered(this.placesOf(job), job));
+    job.settle(status.error ?? unanswered(this.placesOf(job), job, this.settings));
   }
 
   /** For a request that the device may have carried out. */

@@ -1,5 +1,5 @@
 import { hasGoodCrc } from './crc';
-import { READ_HOLDING, READ_INPUT } from './requests';
+import { READ_COILS, READ_HOLDING, READ_INPUT } from './requests';
 
 /** A whole frame that has to do with a read. `length` is that of the data which it carries, or asks for. */
 export type SpottedFrame = { address: number; functionCode: number } & (
@@ -32,7 +32,8 @@ export class FrameSpotter {
 
   private frameAt(bytes: Buffer, start: number): { frame: SpottedFrame; size: number } | undefined {
     const [address, functionCode] = [bytes[start], bytes[start + 1] & ~EXCEPTION_BIT];
-    if (functionCode !== READ_HOLDING && functionCode !== READ_INPUT) return undefined;
+    const isOfCoils = functionCode === READ_COILS;
+    if (!isOfCoils && functionCode !== READ_HOLDING && functionCode !== READ_INPUT) return undefined;
     // A frame that ends within the tail was ruled out when those bytes came.
     const isWhole = (size: number): boolean =>
       start + size > this.tail.length && start + size <= bytes.length && hasGoodCrc(bytes, start, start + size);
@@ -42,12 +43,18 @@ export class FrameSpotter {
       return isWhole(REPLY_OVERHEAD) ? { frame, size: REPLY_OVERHEAD } : undefined;
     }
     const length = bytes[start + 2];
-    if (length % 2 === 0 && isWhole(length + REPLY_OVERHEAD)) {
+    if ((isOfCoils || length % 2 === 0) && isWhole(length + REPLY_OVERHEAD)) {
       const data = bytes.subarray(start + 3, start + 3 + length);
       return { frame: { address, functionCode, kind: 'reply', length, data }, size: length + REPLY_OVERHEAD };
     }
     if (!isWhole(REQUEST_LENGTH)) return undefined;
-    const frame = { address, functionCode, kind: 'request', length: 2 * bytes.readUInt16BE(start + 4) } as const;
+    const count = bytes.readUInt16BE(start + 4);
+    const frame = {
+      address,
+      functionCode,
+      kind: 'request',
+      length: isOfCoils ? Math.ceil(count / 8) : 2 * count,
+    } as const;
     return { frame, size: REQUEST_LENGTH };
   }
 }

@@ -13,8 +13,10 @@ export interface Request {
   harmless: boolean;
 }
 
+export const READ_COILS = 1;
 export const READ_HOLDING = 3;
 export const READ_INPUT = 4;
+const WRITE_COIL = 5;
 const WRITE_REGISTER = 6;
 const WRITE_REGISTERS = 16;
 
@@ -31,8 +33,26 @@ export function readRegisters(address: number, register: number, count: number, 
   return { address, pdu: header(functionCode, register, count), replies, harmless: true };
 }
 
+export function readCoils(address: number, coil: number, count: number): Request {
+  const length = Math.ceil(count / 8);
+  const replies = [readReply(length, length, READ_COILS)];
+  return { address, pdu: header(READ_COILS, coil, count), replies, harmless: true };
+}
+
+export function decodeCoils(data: Buffer, count: number): boolean[] {
+  return Array.from({ length: count }, (_, index) => ((data[index >> 3] >> (index & 7)) & 1) === 1);
+}
+
+/** A number is sent as it is: some boards take a time in place of on or off. */
+export function writeCoil(address: number, coil: number, value: boolean | number): Request {
+  return mirrored(address, header(WRITE_COIL, coil, value === true ? 0xff00 : Number(value)));
+}
+
 export function writeRegister(address: number, register: number, value: number): Request {
-  const pdu = header(WRITE_REGISTER, register, value);
+  return mirrored(address, header(WRITE_REGISTER, register, value));
+}
+
+function mirrored(address: number, pdu: Buffer): Request {
   return { address, pdu, replies: [{ head: pdu, dataLength: 0 }], harmless: false };
 }
 
@@ -44,7 +64,7 @@ export function writeRegisters(address: number, register: number, data: Buffer):
 
 /** Whether the reply is the request itself, and so looks just like an adapter's echo. */
 export function isMirrored(request: Request): boolean {
-  return request.pdu[0] === WRITE_REGISTER;
+  return request.pdu[0] === WRITE_REGISTER || request.pdu[0] === WRITE_COIL;
 }
 
 const exceptionReplies: ReplyShape[] = [];
