@@ -52,6 +52,8 @@ export interface Quantity {
   homeAssistant?: { deviceClass: string; unit?: string };
   /** A suggestion for alarms: more than the noise of a healthy probe. */
   hysteresis: Margin;
+  /** A change between two readings that water rarely makes. */
+  jump: Margin;
 }
 
 function margin(absolute: number, relative = 0): Margin {
@@ -77,6 +79,7 @@ function concentration(unit: string, max: number, step: number): Omit<Quantity, 
     },
     standards: standards(unit, [0], 'deionised water'),
     hysteresis: margin(5 * step, 0.05),
+    jump: margin(100 * step, 1),
   };
 }
 
@@ -130,6 +133,7 @@ const TABLE = {
     standards: [],
     homeAssistant: { deviceClass: 'temperature', unit: '°C' },
     hysteresis: margin(0.5),
+    jump: margin(3),
   },
   oxygen: {
     ...concentration('mg/L', 100, 0.04),
@@ -138,6 +142,7 @@ const TABLE = {
     limits: { usual: [0, 100], possible: [-20, 1000] },
     standards: standards('mg/L', [0], 'sodium sulphite solution'),
     hysteresis: margin(0.3),
+    jump: margin(1),
   },
   saturation: {
     label: 'Saturation',
@@ -154,6 +159,7 @@ const TABLE = {
     },
     standards: [...standards('%', [100], 'wet air'), ...standards('%', [0], 'sodium sulphite solution')],
     hysteresis: margin(3),
+    jump: margin(10),
   },
   ph: {
     label: 'pH',
@@ -172,9 +178,10 @@ const TABLE = {
     standards: standards('pH', [4, 6.86, 7, 9.18, 10], 'buffer'),
     homeAssistant: { deviceClass: 'ph' },
     hysteresis: margin(0.1),
+    jump: margin(0.3),
   },
-  orp: { ...MILLIVOLTS, label: 'ORP', standards: standards('mV', [220, 240, 468]) },
-  potential: { ...MILLIVOLTS, label: 'Potential', standards: [] },
+  orp: { ...MILLIVOLTS, label: 'ORP', jump: margin(50), standards: standards('mV', [220, 240, 468]) },
+  potential: { ...MILLIVOLTS, label: 'Potential', jump: margin(18), standards: [] },
   conductivity: {
     label: 'Conductivity',
     unit: 'mS/cm',
@@ -194,10 +201,12 @@ const TABLE = {
     ],
     homeAssistant: { deviceClass: 'conductivity', unit: 'mS/cm' },
     hysteresis: margin(0.005, 0.02),
+    jump: margin(0.01, 0.1),
   },
   tds: {
     ...fromConductivity(0.5, 640),
     label: 'TDS',
+    jump: margin(6.4, 0.1),
     unit: 'mg/L',
     units: { 'mg/L': 1, ppm: 1, 'g/L': 1000 },
     standards: standards('mg/L', [1000]),
@@ -205,6 +214,7 @@ const TABLE = {
   salinity: {
     ...fromConductivity(0.01, 1),
     label: 'Salinity',
+    jump: margin(0.05, 0.1),
     unit: 'ppt',
     units: { ppt: 1, PSU: 1, '%': 10 },
     standards: standards('ppt', [35], 'sea water standard'),
@@ -212,6 +222,7 @@ const TABLE = {
   resistivity: {
     ...fromConductivity(0.5, 1e6),
     label: 'Resistivity',
+    jump: margin(0, 0.1),
     unit: 'Ω·cm',
     units: { 'Ω·cm': 1, 'kΩ·cm': 1e3, 'MΩ·cm': 1e6 },
     standards: [],
@@ -247,6 +258,7 @@ const TABLE = {
     },
     standards: standards('m', [0], 'in air'),
     hysteresis: margin(0.02),
+    jump: margin(0.2, 0.1),
   },
 } satisfies Record<string, Quantity>;
 

@@ -109,6 +109,8 @@ export interface Driver {
   written?: Readonly<Record<string, number | undefined>>;
   /** Writes those settings if the probe may lack them. Called after each start, and before each sample. */
   setUp?(endpoint: Endpoint, memory: ProbeMemory, wasJustStarted: boolean): Promise<void>;
+  /** For a custom profile that has `setAddress`. Any other probe has this on its device. */
+  addressChange?: AddressChange;
   /** Called once before the node's first sample. */
   begin?(quirks: Quirks): void;
   /** One measurement, in the units that the node reports. */
@@ -161,9 +163,22 @@ export interface Device {
   /** Rejects unless the probe confirms it. */
   start?(endpoint: Endpoint): Promise<void>;
   stop?(endpoint: Endpoint): Promise<void>;
+  addressChange?: AddressChange;
+  /** The old form of `addressChange`. */
   writeAddress?(endpoint: Endpoint, address: number): Promise<void>;
   cap?: { count: number; write: FlashBlock['write'] };
   wiper?: Wiper;
+}
+
+/** How a probe is given another address. */
+export interface AddressChange {
+  /** The highest address that it takes. The lowest is 1. */
+  max: number;
+  applies: 'at once' | 'after a power cycle' | 'unknown';
+  /** Sends the write once, never again. A probe that moves at once may not confirm it. */
+  write(endpoint: Endpoint, address: number): Promise<void>;
+  /** Must be sent to the new address, or the probe forgets it at the next power cut. */
+  save?(endpoint: Endpoint): Promise<void>;
 }
 
 export interface Wiper {

@@ -47,9 +47,21 @@ export const versionsIfGiven: Device['info'] = async (endpoint) => {
   return bytes ? decodeVersions(bytes) : {};
 };
 
+async function writeAddress(endpoint: Endpoint, address: number): Promise<void> {
+  await endpoint.send(writeRegisters(endpoint.address, ADDRESS, Buffer.from([address, 0])), { attempts: 1 });
+}
+
 type Common = Pick<
   Device,
-  'factory' | 'settings' | 'interval' | 'compensations' | 'identify' | 'hasSerialNumber' | 'info' | 'writeAddress'
+  | 'factory'
+  | 'settings'
+  | 'interval'
+  | 'compensations'
+  | 'identify'
+  | 'hasSerialNumber'
+  | 'info'
+  | 'writeAddress'
+  | 'addressChange'
 >;
 
 /** What all Yosemitech probes have in common. */
@@ -61,7 +73,6 @@ export const yosemitech: Common = {
   hasSerialNumber: true,
   identify: identifyAt(SERIAL_NUMBER, 'after a timeout'),
   info: async (endpoint) => decodeVersions(await endpoint.read(VERSIONS, 2)),
-  async writeAddress(endpoint, address) {
-    await endpoint.send(writeRegisters(endpoint.address, ADDRESS, Buffer.from([address, 0])), { attempts: 1 });
-  },
+  writeAddress,
+  addressChange: { max: 247, applies: 'at once', write: writeAddress },
 };
