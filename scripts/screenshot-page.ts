@@ -30,7 +30,7 @@ const PLUGS = [
   plug('plug-oxygen', 2, false, 980),
 ];
 
-/** The overview, a reading that settles, its result, and a trend with a silence and a hold in it. */
+/** The overview, a reading that settles, its review, and a trend with a silence and a hold in it. */
 async function photographPhone(page: Page, url: string): Promise<Buffer[]> {
   const press = async (...names: string[]): Promise<void> => {
     for (const name of names) await page.getByRole('button', { name, exact: true }).click();
@@ -51,16 +51,16 @@ async function photographPhone(page: Page, url: string): Promise<Buffer[]> {
   const choice = await page.evaluate('scrollTo(0, 175)').then(() => photographAfter(0.5));
   await press('Measure in 1413 µS/cm');
   const settling = await photographAfter(19);
-  await page.getByText('It reads').waitFor({ timeout: 120_000 });
-  const result = await photographAfter(3);
-  await press('Next: put it back', 'Move it into the tank');
+  await page.getByText('The tank read').waitFor({ timeout: 120_000 });
+  const review = await photographAfter(1);
+  await press('Apply the calibration', 'Next: put it back', 'Move it into the tank');
   await page.waitForTimeout(15_000);
   await press('It is back: release it', 'Probes', 'Oxygen', 'Hold');
   await page.waitForTimeout(15_000);
   await press('Release');
   await page.waitForTimeout(20_000);
   await page.evaluate('scrollTo(0, 0)');
-  return [overview, await photographAfter(1), choice, settling, result];
+  return [overview, await photographAfter(1), choice, settling, review];
 }
 
 async function sideBySide(browser: Browser, pictures: Buffer[], name: string): Promise<void> {

@@ -101,6 +101,17 @@ export class Station {
     await this.press(`Move it into ${standard}`, `Measure in ${standard}`);
   }
 
+  /** Releases the probe as soon as the page no longer finds it in its standard. */
+  async release() {
+    const [released, keep] = [this.root.getByText('Released', { exact: true }), this.button('Keep it on hold')];
+    for (;;) {
+      await this.press('It is back: release it');
+      await released.or(keep).waitFor();
+      if (await released.isVisible()) return;
+      await keep.click();
+    }
+  }
+
   /** Waits for the large value to be within `tolerance`. */
   shows(expected, tolerance) {
     const value = async () => parseFloat((await this.root.locator('.value').allInnerTexts())[0]);

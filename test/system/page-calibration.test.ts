@@ -41,12 +41,15 @@ async function calibrate(station, name, { method, standards, wrong, right }) {
     await station.measureIn(standard);
     await station.see(/s to go/);
   }
-  await station.see('Calibrated', 150_000);
+  await station.see('Review the calibration', 150_000);
+  await station.press(/^Apply/);
+  await station.see('Calibrated');
   assert.match(await station.root.locator('tbody tr').last().innerText(), wrong);
 
   await station.press('Now');
   await station.shows(...right);
-  await station.press('Calibrate', 'Next: put it back', 'Move it into the tank', 'It is back: release it');
+  await station.press('Calibrate', 'Next: put it back', 'Move it into the tank');
+  await station.release();
   const report = await station.download('Download the report');
   await station.press('See its readings');
   await station.root.locator('.probe-title', { hasText: 'Good' }).waitFor();

@@ -65,7 +65,9 @@ describe('the station page behind a login and a proxy, under another httpAdminRo
     await station.shows(7.4, 0.1);
     await station.press('Log in');
     await station.logIn('alice');
-    await station.press('Hold', 'Release');
+    await station.press('Hold');
+    await station.see(/^On hold for \d+ s, by alice$/);
+    await station.press('Release');
     await station.button('Hold').waitFor();
   });
 });

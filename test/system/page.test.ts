@@ -116,6 +116,7 @@ describe('the station page, in Chromium', () => {
     await first.page.context().setOffline(true);
     await first.see('No connection to Node-RED');
     assert.equal(await first.root.locator('.value').count(), 0);
+    await second.press('Apply the calibration');
     await second.see('Calibrated');
     await first.page.context().setOffline(false);
     await first.see('Calibrated');

@@ -58,7 +58,7 @@ describe('the notices of the page', () => {
   });
 
   it('leave out advice that only a message can follow', () => {
-    const data = { reason: 'needs-force', plain: 'it reads 7.4 pH.' };
+    const data = { reason: 'needs-force', problem: 'it reads 7.4 pH.' };
     const failure = failureOf(new WqError('CALIBRATION_REJECTED', 'it reads 7.4 pH. force: true accepts it.', data));
     assert.match(textOf(failureNotice({ failure }, undefined)), /It reads 7\.4 pH\.$/);
     assert.equal(failure.reason, 'needs-force');
@@ -69,7 +69,7 @@ describe('the notices of the page', () => {
       const sensor = {
         bus: { settings: { name: 'A' } },
         device: {},
-        probe: { sampler: {}, stored: { flagsSince: () => [] }, guidedCalibration: { snapshot() {} } },
+        probe: { sampler: {}, stored: {}, guidedCalibration: { snapshot() {} } },
         settings: { interval, samples: 1, sampleGap: 0, driver: {} },
       };
       const reading = { quality: 'good', flags: [] };

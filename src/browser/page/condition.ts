@@ -1,7 +1,7 @@
 import type { Flag } from '../../probes/devices/measurement';
 import type { Reading } from '../../probes/sensors/reading';
-import type { Due, ProbeSummary } from '../../node-red/page-api/protocol';
-import { formatDate, formatDuration } from './format';
+import type { Due, Hold, ProbeSummary } from '../../node-red/page-api/protocol';
+import { formatDate, formatDateTime, formatDuration } from './format';
 import type { IconName } from './icons';
 import type { Tone } from './parts';
 import { FLAG_MESSAGES, ERROR_MESSAGES, type Message, messageFor } from './messages';
@@ -72,18 +72,24 @@ function dueMessage({ dueAt, calibratedAt }: Due): Message {
   return ['Calibration is due', `${since}. Calibrate it, or check it in a standard.`];
 }
 
+function holdMessage({ since, age, by, note }: Hold): Message {
+  const [title, advice] = FLAG_MESSAGES.held;
+  const start = `Since ${formatDateTime(since)}${note ? ` (${note})` : ''}.`;
+  return [`${title} for ${formatDuration(age)}${by ? `, by ${by}` : ''}`, `${start} ${advice}`];
+}
+
 /** Whether it is held or being calibrated is told as it is now, which the last reading may not know. */
 function remarksOn({ code, running }: ProbeSummary, status: StatusName, reading?: Reading): Remark[] {
   const remarks: Remark[] = [];
   const add = (tone: Tone, message: Message, about?: Remark['about']): number => remarks.push({ tone, message, about });
-  const { isHeld, isCalibrating, isStopped, isOnRequest, due } = running ?? {};
+  const { isHeld, hold, isCalibrating, isStopped, isOnRequest, due } = running ?? {};
   const flags = reading?.flags ?? [];
   if (code) add('bad', messageFor(ERROR_MESSAGES, code), 'error');
   if (status === 'overdue') add('bad', OVERDUE);
   if (status === 'waiting') add('plain', isOnRequest ? ON_REQUEST : WARMING_UP);
   if (isStopped) add('warning', STOPPED, 'stopped');
   if (isCalibrating) add('info', IN_PROGRESS, 'calibrating');
-  else if (isHeld) add('warning', FLAG_MESSAGES.held, 'held');
+  else if (isHeld) add('warning', hold ? holdMessage(hold) : FLAG_MESSAGES.held, 'held');
   else if (flags.includes('calibrating')) add('info', FLAG_MESSAGES.calibrating);
   else if (flags.includes('held')) add('plain', RELEASED);
   for (const flag of flags.filter((each) => each !== 'held' && each !== 'calibrating')) {

@@ -52,6 +52,10 @@ export function formatClock(time: number | string, withSeconds = false): string 
   return new Date(time).toLocaleTimeString(undefined, { timeStyle: withSeconds ? 'medium' : 'short' });
 }
 
+export function formatDateTime(time: number | string): string {
+  return `${formatDate(time)}, ${formatClock(time)}`;
+}
+
 export function counted(count: number, noun: string): string {
   return `${count} ${noun}${count === 1 ? '' : 's'}`;
 }

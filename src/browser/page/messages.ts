@@ -1,3 +1,4 @@
+import type { Warning } from '../../probes/calibration/snapshot';
 import type { Flag } from '../../probes/devices/measurement';
 import type { ProblemCode } from './api';
 
@@ -56,6 +57,21 @@ export const FLAG_MESSAGES: Record<Flag, Message> = {
   ],
 };
 
+export const WARNING_MESSAGES: Record<Warning, Message> = {
+  'large-change': [
+    'The change is unusually large',
+    'The probe may be in the wrong standard, the standard may be old, or the probe may be dirty.',
+  ],
+  'not-moved': [
+    'The probe seems to be still in the tank',
+    'It reads the same as before the hold. Put it in the standard, and measure again.',
+  ],
+  'still-in-standard': [
+    'The probe seems to be still in the standard',
+    'If you release it now, flows will act on the standard. Put it back, and wait until its reading has settled.',
+  ],
+};
+
 const NO_ANSWER: Message = ['The probe does not answer', 'Check its power, its cable and its address.'];
 
 export const ERROR_MESSAGES: Record<ProblemCode, Message> = {
@@ -98,6 +114,23 @@ export const ERROR_MESSAGES: Record<ProblemCode, Message> = {
   ],
   LOGIN: ['You do not have permission for this', 'Log in as a user who may make changes.'],
 };
+
+const COMMANDS = new Map([
+  ['calibrate', 'Calibration'],
+  ['checkCalibration', 'Check'],
+  ['setCalibration', 'Set by command'],
+  ['resetCalibration', 'Reset'],
+  ['adoptCalibration', 'Correction adopted'],
+  ['setCapCoefficients', 'New cap coefficients'],
+  ['restore', 'Backup restored'],
+  ['rollback', 'Previous coefficients restored'],
+  ['undoCalibration', 'Change undone'],
+]);
+
+/** What a record of this command is called. */
+export function commandTitle(command: string): string {
+  return COMMANDS.get(command) ?? command;
+}
 
 /** A page that stays open across an upgrade may meet a flag or a code that it does not know. */
 export function messageFor<K extends string>(messages: Record<K, Message>, key: K): Message {

@@ -8,6 +8,7 @@ import { formatAmount, formatDate } from './format';
 import { button, buttons, card, detail, facts, notice } from './parts';
 import { bigValue } from './probe-card';
 import type { ProbeClient, ProbeSnapshot, ProbeTab } from './probe-client';
+import { ReleaseButton } from './release-button';
 import { TrendCard } from './trend-card';
 import { unclaimedChoices } from './unclaimed';
 
@@ -15,11 +16,13 @@ import { unclaimedChoices } from './unclaimed';
 export class NowTab implements ProbeTab {
   private readonly trend: TrendCard;
   private readonly action: Action;
+  private readonly releaseButton: ReleaseButton;
   private chosen?: string;
 
   constructor(private readonly client: ProbeClient) {
     this.trend = new TrendCard(client.page.api, client.id, () => client.page.update());
     this.action = client.action();
+    this.releaseButton = new ReleaseButton(client, this.action);
   }
 
   pollers(probe: ProbeDetail): Poller<unknown>[] {
@@ -31,6 +34,7 @@ export class NowTab implements ProbeTab {
     const { probe, condition, isLive } = state;
     const { reading, ageText, remarks } = condition;
     const quantity = this.quantityOf(probe);
+    if (!probe.running?.isHeld) this.releaseButton.reset();
     const unit = probe.units[quantity];
     return [
       this.action.banner(),
@@ -80,6 +84,7 @@ export class NowTab implements ProbeTab {
   private remark({ tone, message, about }: Remark, probe: ProbeDetail): Content {
     if (about === 'correction-unclaimed')
       return notice(tone, message, unclaimedChoices(this.client, this.action, probe.unclaimed ?? []));
+    if (about === 'held') return notice(tone, message, this.releaseButton.view('Release'));
     const remedies = this.remedies(about, probe);
     return notice(tone, message, about === 'error' && detail(probe.error), remedies && buttons(remedies));
   }
@@ -89,8 +94,6 @@ export class NowTab implements ProbeTab {
     if (about === 'calibrating' && running?.isCalibrating) return button('Show progress', () => client.go('calibrate'));
     if (!client.mayWrite) return undefined;
     switch (about) {
-      case 'held':
-        return !running?.isCalibrating && this.commandButton('Release', 'release');
       case 'stopped':
         return this.commandButton('Start', 'start');
       case 'due':

@@ -1,3 +1,5 @@
+import { pipeline } from 'node:stream/promises';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { promisify } from 'node:util';
 import { gzip } from 'node:zlib';
 import type { Request, RequestHandler, Response } from 'express';
@@ -5,6 +7,7 @@ import { type ErrorCode, messageOf, WqError } from '../../common/errors';
 import type { Failure } from './protocol';
 
 const WORTH_COMPRESSING = 4000;
+const PIECE_LENGTH = 262_144;
 
 /** What is not named here is the fault of the probe or the line: 502. */
 const STATUSES: Partial<Record<Failure['code'], number>> = {
@@ -33,12 +36,12 @@ export class Refusal extends Error {
 }
 
 export function failureOf(error: unknown): Failure {
-  const { reason, plain } = error instanceof WqError ? error.data : {};
+  const { reason, problem } = error instanceof WqError ? error.data : {};
   return {
     code: error instanceof WqError || error instanceof Refusal ? error.code : 'INTERNAL',
     error: messageOf(error),
     reason,
-    detail: typeof plain === 'string' ? plain : undefined,
+    detail: typeof problem === 'string' ? problem : undefined,
   };
 }
 
@@ -59,12 +62,30 @@ export async function sendCompressed(request: Request, response: Response, type:
   response.set('Content-Encoding', 'gzip').send(compressed);
 }
 
+async function* jsonPieces({ document, ...rest }: { document: string }): AsyncGenerator<string> {
+  yield JSON.stringify({ ...rest, document: '' }).slice(0, -'"}'.length);
+  for (let start = 0; start < document.length; start += PIECE_LENGTH) {
+    yield JSON.stringify(document.slice(start, start + PIECE_LENGTH)).slice(1, -1);
+    await nextTurn();
+  }
+  yield '"}';
+}
+
+/** A report's `document` can be tens of megabytes. Encoding that in one go would block Node-RED. */
+function sendJson(request: Request, response: Response, result: object): Promise<void> {
+  const { document } = result as { document?: unknown };
+  if (typeof document !== 'string' || document.length <= PIECE_LENGTH) {
+    return sendCompressed(request, response, 'json', JSON.stringify(result));
+  }
+  return pipeline(jsonPieces({ ...result, document }), response.type('json'));
+}
+
 /** Answers with what `work` gives, as JSON, or with its failure. */
 export function answering(work: (request: Request) => unknown): RequestHandler {
   return (request, response) => {
     Promise.resolve()
       .then(() => work(request))
-      .then((result) => sendCompressed(request, response, 'json', JSON.stringify(result ?? {})))
+      .then((result) => sendJson(request, response, result ?? {}))
       .catch((error: unknown) => {
         const failure = failureOf(error);
         if (!response.headersSent) response.status(STATUSES[failure.code] ?? 502).json(failure);

@@ -1,5 +1,6 @@
 import { calibrationsOf } from '../../probes/calibration/request';
 import { describeCapabilities } from '../../probes/commands/describe-capabilities';
+import { undoableChange } from '../../probes/commands/undo';
 import type { Sensor } from '../../probes/sensors/sensor';
 import { now } from '../../common/time';
 import type { DeployedSensor } from '../deployed-sensors';
@@ -29,6 +30,7 @@ export function detailOf(deployed: DeployedSensor, trends: Trends): Omit<ProbeDe
     calibrations: quantities,
     trendLength: Math.round(now() - (trends.of(deployed)?.firstAt ?? now())),
     progress: sensor.probe.guidedCalibration.snapshot(),
+    undoable: undoableChange(sensor),
     unclaimed: common.reading?.flags.includes('correction-unclaimed') ? unclaimedOf(sensor) : undefined,
     simulation: simulationOf(sensor),
   };

@@ -27,6 +27,7 @@ export function summaryOf(deployed: DeployedSensor, trends: Trends): ProbeSummar
 
 function stateOf(sensor: Sensor, wasRead: boolean): ProbeSummary['running'] {
   const { bus, probe, settings } = sensor;
+  const { hold } = probe.stored;
   return {
     line: bus.settings.name || bus.transport.label,
     address: probe.address,
@@ -34,15 +35,12 @@ function stateOf(sensor: Sensor, wasRead: boolean): ProbeSummary['running'] {
     headline: settings.driver.headline,
     isOnRequest: settings.interval === 0,
     freshFor: freshFor(sensor),
-    isHeld: isHeld(sensor),
+    isHeld: hold !== undefined,
+    hold: hold && { ...hold, age: Date.now() - hold.since },
     isStopped: probe.sampler.isPaused,
     isCalibrating: probe.guidedCalibration.snapshot() !== undefined,
     due: dueOf(sensor, wasRead),
   };
-}
-
-export function isHeld({ probe }: Sensor): boolean {
-  return probe.stored.flagsSince(now()).includes('held');
 }
 
 function dueOf(
@@ -52,6 +50,8 @@ function dueOf(
   // Its records are under its serial number, and until that is known it would seem never to have been calibrated.
   const isUnknown = device.identify !== undefined && probe.serial === undefined && !wasRead;
   if (calibrationInterval === undefined || isUnknown) return undefined;
+  // A long history is searched in the background.
+  if (!probe.calibrator.log.calibratedAt(driver.calibration.quantity).isKnown) return undefined;
   const { calibratedAt, calibrationDue } = probe.calibrator.dueStatus(driver.calibration, calibrationInterval);
   return { isDue: calibrationDue, calibratedAt, dueAt: calibratedAt && calibratedAt + calibrationInterval };
 }

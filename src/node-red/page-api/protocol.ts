@@ -2,7 +2,14 @@
 import type { BusStats } from '../../line/master/stats';
 import type { CheckResult } from '../../probes/calibration/check';
 import type { QuantityCapabilities } from '../../probes/calibration/capabilities';
-import type { CalibrationSnapshot, PassingBand, ShownPoint } from '../../probes/calibration/snapshot';
+import type {
+  CalibrationSnapshot,
+  PassingBand,
+  Review,
+  ShownPoint,
+  UndoableChange,
+  Warning,
+} from '../../probes/calibration/snapshot';
 import type { GainAndOffset } from '../../probes/devices/device';
 import type { Reading } from '../../probes/sensors/reading';
 import type { ErrorCode } from '../../common/errors';
@@ -12,7 +19,7 @@ export interface Failure {
   error: string;
   /** Tells apart the causes of one code, such as `needs-force`. */
   reason?: string;
-  /** For the page: the error without advice that only a flow can follow. Missing if there is no such advice. */
+  /** For the page: the error without advice that only a flow can follow, if it has any. */
   detail?: string;
 }
 
@@ -31,6 +38,14 @@ export interface Due {
   /** Milliseconds since 1970. */
   calibratedAt?: number;
   dueAt?: number;
+}
+
+export interface Hold {
+  /** Milliseconds since 1970. */
+  since: number;
+  age: number;
+  by?: string;
+  note?: string;
 }
 
 /** It has a `reading` or an `error`, never both, and neither before its first reading or when that is overdue. */
@@ -52,6 +67,7 @@ export interface ProbeSummary extends Partial<Failure> {
     /** The age beyond which a reading is no longer the present value. */
     freshFor: number;
     isHeld: boolean;
+    hold?: Hold;
     isStopped: boolean;
     isCalibrating: boolean;
     due?: Due;
@@ -110,8 +126,9 @@ export interface CalibrationResult {
   method: string;
   unit: string;
   points: ShownPoint[];
-  before?: GainAndOffset;
-  after?: GainAndOffset;
+  warnings: Warning[];
+  before?: Partial<GainAndOffset>;
+  after?: Partial<GainAndOffset>;
 }
 
 /** The last measurement in a standard that a page asked for. It has a `result` or a `failure` once it has ended. */
@@ -123,7 +140,9 @@ export interface Attempt {
   planned: number;
   /** Since its end. */
   age?: number;
-  result?: CalibrationResult | CheckResult;
+  /** True once it has gone on to write a point that was under review. */
+  isApplying?: boolean;
+  result?: CalibrationResult | Review | CheckResult;
   /** `isFarOff`: the band that would have passed is too wide to suggest. */
   failure?: Failure & PassingBand & { isFarOff?: boolean };
 }
@@ -155,6 +174,7 @@ export interface ProbeDetail extends ProbeSummary {
   /** A calibration or a check that is under way, whoever began it. */
   progress?: CalibrationSnapshot;
   attempt?: Attempt;
+  undoable?: UndoableChange;
   unclaimed?: UnclaimedCorrection[];
   /** On a simulator bus. */
   simulation?: Simulation;
@@ -169,6 +189,7 @@ export interface CalibrationRecord {
   operator?: string;
   note?: string;
   force?: boolean;
+  warnings?: Warning[];
   /** Whose correction it was, in words. */
   adopted?: string;
   quantity?: string;

@@ -6,24 +6,23 @@ import { quote, WqError } from '../../common/errors';
 import { Fields } from '../../common/fields';
 import { now } from '../../common/time';
 import { type DeployedSensor, deployedSensors, onReading } from '../deployed-sensors';
-import { accessOf, READ, withOperator, WRITE } from './access';
-import { answering, forOwnSite, Refusal } from './answers';
+import { accessOf } from './access';
+import { forOwnSite, Refusal } from './answers';
 import { Attempts } from './attempts';
 import { asset, withFinalSlash } from './assets';
-import { commandIn, takeUnparsedBodies } from './command-body';
+import { takeUnparsedBodies } from './command-body';
 import { lineSummaries } from './line-summary';
-import { hasPageKey, isFromOtherSite } from './own-site';
+import { hasPageKey } from './own-site';
 import { detailOf } from './probe-detail';
 import { summaryOf } from './probe-summary';
 import type { GuidedArguments, Lines, Overview, ProbeDetail, Sparklines, TrendResponse } from './protocol';
+import { queryOf, ROOT, routerOf } from './router';
 import { moveSimulatedProbe } from './simulation';
 import { sparklineOf } from './sparkline';
 import { SPANS } from './trend';
 import { Trends } from './trends';
 
-const ROOT = '/water-quality';
-
-function deployedAt({ params: { id } }: Request): DeployedSensor {
+export function deployedAt({ params: { id } }: Request): DeployedSensor {
   const deployed = deployedSensors().get(String(id));
   if (!deployed) throw new Refusal('NOT_FOUND', `no sensor node with the id ${quote(id)} is deployed.`);
   return deployed;
@@ -34,18 +33,9 @@ function sensorOf({ sensor, error }: DeployedSensor): Sensor {
   throw error ?? new WqError('BAD_CONFIG', 'the node is not running.');
 }
 
-function queryOf({ query }: Request): Fields {
-  return new Fields(query, 'BAD_INPUT');
-}
-
-function bodyOf(request: Request): Record<string, unknown> {
-  if (isFromOtherSite(request)) throw new Refusal('FORBIDDEN', 'a page of another site may not send commands.');
-  return withOperator(request, commandIn(request));
-}
-
 /** Serves the station page and its data, and keeps the trends. */
 export function registerPageRoutes(RED: NodeAPI): void {
-  const { httpAdmin, auth } = RED;
+  const { httpAdmin } = RED;
   const [trends, attempts] = [new Trends(), new Attempts()];
   onReading((deployed, reading) => {
     trends.record(deployed, reading);
@@ -55,17 +45,12 @@ export function registerPageRoutes(RED: NodeAPI): void {
     for (const kept of [trends, attempts]) kept.keepOnly(deployedSensors());
   });
 
-  const get = (path: string, work: (request: Request) => unknown): void =>
-    void httpAdmin.get(ROOT + path, forOwnSite, auth.needsPermission(READ), answering(work));
-  const post = (path: string, work: (deployed: DeployedSensor, body: Record<string, unknown>) => unknown): void => {
-    const handler = answering((request) => {
-      const body = bodyOf(request);
-      return work(deployedAt(request), body);
-    });
-    httpAdmin.post(`${ROOT}/probes/:id${path}`, forOwnSite, auth.needsPermission(WRITE), handler);
-  };
+  const router = routerOf(RED);
+  const { get } = router;
+  const post = (path: string, work: (deployed: DeployedSensor, body: Record<string, unknown>) => unknown): void =>
+    router.post(`/probes/:id${path}`, (request, body) => work(deployedAt(request), body));
 
-  takeUnparsedBodies(httpAdmin, new RegExp(`^${ROOT}/probes/[^/]+/command/?$`));
+  takeUnparsedBodies(httpAdmin, new RegExp(`^${ROOT}/[a-z]+/[^/]+/command/?$`));
   httpAdmin.get(ROOT, forOwnSite, withFinalSlash, asset('page.html'));
   for (const name of ['page.js', 'page.css']) httpAdmin.get(`${ROOT}/${name}`, asset(name));
 
@@ -119,16 +104,18 @@ export function registerPageRoutes(RED: NodeAPI): void {
     const args = new Fields(body, 'BAD_INPUT');
     const command = args.text('command') ?? args.missing('command');
     const outcome = await deployed.command(body);
-    if (command === 'hold' || command === 'release') attempts.dropIfEnded(deployed);
+    if (command === 'hold' || (command === 'release' && !args.boolean('review'))) attempts.dropIfEnded(deployed);
     // A reading's values must not go without their quality.
     return 'completed' in outcome ? outcome.payload : outcome;
   });
 
   post('/attempt', (deployed, { planned, ...command }) => {
     const args = new Fields({ planned, ...command }, 'BAD_INPUT');
-    if (!args.choice('command', ['calibrate', 'checkCalibration'])) args.missing('command');
+    const name =
+      args.choice('command', ['calibrate', 'checkCalibration', 'applyCalibration']) ?? args.missing('command');
     const count = args.number('planned', { min: 1, max: 100, whole: true }) ?? 1;
-    return attempts.begin(deployed, sensorOf(deployed), command as GuidedArguments, count);
+    const guided = { ...command, command: name } as GuidedArguments;
+    return attempts[name === 'applyCalibration' ? 'apply' : 'begin'](deployed, sensorOf(deployed), guided, count);
   });
 
   post('/simulate', (deployed, body) => moveSimulatedProbe(sensorOf(deployed), new Fields(body, 'BAD_INPUT')));

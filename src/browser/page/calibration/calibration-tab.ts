@@ -7,9 +7,12 @@ import { icon } from '../icons';
 import { button, buttons, notice, problemNotice } from '../parts';
 import type { ProbeClient, ProbeSnapshot, ProbeTab } from '../probe-client';
 import { ERROR_MESSAGES } from '../messages';
+import { ReleaseButton } from '../release-button';
+import { UndoButton } from '../undo-button';
 import { failureNotice } from './failure-notice';
 import { type Move, simulatorBox, simulatedQuantityOf } from './simulator-box';
 import { calibrationView, checkView, pointsTable } from './result-view';
+import { reviewView } from './review-view';
 import { SettlingView } from './settling-view';
 import { type Plan, StandardForm } from './standard-form';
 import { heading, instructions, preparationFor, type Step, stepList, stepOf } from './steps';
@@ -26,18 +29,26 @@ export class CalibrationTab implements ProbeTab {
   private readonly form = new StandardForm();
   private readonly settling = new SettlingView();
   private readonly action: Action;
+  private readonly releaseButton: ReleaseButton;
+  private readonly undo: UndoButton;
   /** The attempt whose result has been left behind. */
   private seen?: string;
   private ending?: 'release' | 'released';
   private isAskingToCancel = false;
+  /** The technician has gone back from a review, to measure that point again. */
+  private isRepeating = false;
   private isHoldStored = true;
   private shown?: string;
 
   constructor(private readonly client: ProbeClient) {
     this.action = client.action();
+    this.releaseButton = new ReleaseButton(client, this.action);
+    this.undo = new UndoButton(client, this.action, () => client.readAgain());
   }
 
   enter(): void {
+    this.undo.reset();
+    this.releaseButton.reset();
     if (this.ending === 'released') this.ending = undefined;
   }
 
@@ -56,6 +67,7 @@ export class CalibrationTab implements ProbeTab {
     return [
       this.action.banner(),
       stepList(step),
+      this.undo.doneNotice(probe.undoable),
       h('section.card.step', { key }, content),
       this.client.readerNotice('calibrate'),
     ];
@@ -67,6 +79,9 @@ export class CalibrationTab implements ProbeTab {
 
   private step(probe: ProbeDetail): Step | undefined {
     const step = stepOf(probe, this.seen);
+    if (step !== 'review') this.isRepeating = false;
+    if (step === 'measure') this.undo.reset();
+    if (this.isRepeating) return 'standard';
     if (probe.progress || step === 'measure') this.ending = undefined;
     if (this.ending === 'release' && !probe.running?.isHeld && !this.action.isBusy) this.ending = 'released';
     if (this.ending === 'released' && probe.running?.isHeld) this.ending = undefined;
@@ -75,13 +90,15 @@ export class CalibrationTab implements ProbeTab {
 
   private turn(): void {
     this.isAskingToCancel = false;
+    this.releaseButton.reset();
     this.client.page.scrollToTop();
   }
 
   private hold({ probe }: ProbeSnapshot, plan: Plan): Content {
     const hold = async (): Promise<void> => {
+      const operator = this.form.operator?.trim() || undefined;
       this.isHoldStored =
-        (await this.client.command<{ stored?: boolean }>('hold')).stored !== false || !!probe.simulation;
+        (await this.client.command<{ stored?: boolean }>('hold', { operator })).stored !== false || !!probe.simulation;
     };
     return [
       heading('Hold the probe first'),
@@ -98,6 +115,7 @@ export class CalibrationTab implements ProbeTab {
           ? { label: 'It has an error to correct' }
           : { label: 'Give it an error to correct', body: { error: true } },
       ),
+      !probe.access.hasLogin && this.form.nameField(),
       this.primary('Hold the probe', hold),
     ];
   }
@@ -113,7 +131,7 @@ export class CalibrationTab implements ProbeTab {
     const nth = method.standards > 1 ? `Standard ${taken + 1} of ${method.standards}` : '';
     const dip = standard && { label: `Move it into ${standard.label}`, body: { standard: standard.args } };
     return [
-      heading(progress ? nth : 'Choose a method'),
+      heading(progress ? nth || 'Choose the standard' : 'Choose a method'),
       this.operator(probe),
       !this.isHoldStored && notice('warning', NOT_STORED),
       failureNotice(unseen, progress, client.mayWrite ? retry : undefined),
@@ -137,7 +155,10 @@ export class CalibrationTab implements ProbeTab {
   }
 
   private measure({ probe, isLive, elapsed }: ProbeSnapshot, plan: Plan): Content {
-    const { progress, simulation } = probe;
+    const { progress, simulation, attempt } = probe;
+    if (attempt?.isApplying && attempt.age === undefined) {
+      return [heading('Saving the calibration'), h('p.empty', {}, 'This can take a few seconds.')];
+    }
     const { reference, unit } = progress?.settling ?? {};
     const label = reference === undefined ? 'the standard' : withUnit(formatExact(reference, 4), unit);
     const { method, taken } = plan;
@@ -152,6 +173,29 @@ export class CalibrationTab implements ProbeTab {
         : h('p', {}, 'The measurement continues in Node-RED. You will see it again when the connection is back.'),
       simulation?.isInTank && this.simulatorBox(probe, plan, dip),
       this.cancelButton(probe),
+    ];
+  }
+
+  /** With a warning, the button that changes nothing comes first and stands out. */
+  private review({ probe }: ProbeSnapshot, { calibration, method }: Plan): Content {
+    const { action, client } = this;
+    const review = probe.progress?.review;
+    if (!review) return undefined;
+    const apply = (): Promise<unknown> =>
+      client.post('/attempt', { command: 'applyCalibration', planned: method.standards });
+    const repeat = button('Measure again', () => (this.isRepeating = true), { disabled: action.isBusy });
+    const choices =
+      review.warnings.length === 0
+        ? [this.primary('Apply the calibration', apply), repeat, this.cancelButton(probe)]
+        : [
+            this.primary('Discard the calibration', () => client.command('cancelCalibration')),
+            repeat,
+            button('Apply anyway', () => action.run(apply), { class: 'quiet', disabled: action.isBusy }),
+          ];
+    return [
+      probe.attempt?.failure && failureNotice(probe.attempt, probe.progress),
+      reviewView(review, calibration),
+      client.mayWrite && choices,
     ];
   }
 
@@ -176,6 +220,7 @@ export class CalibrationTab implements ProbeTab {
         hasFailed && button('Calibrate it', again, { class: 'primary' }),
         button('Next: put it back', () => this.leave(probe), { class: !hasFailed && 'primary' }),
         !hasFailed && button(isCheck ? 'Calibrate it anyway' : 'Check it in a standard', again, { class: 'quiet' }),
+        !isCheck && this.undo.view(probe.undoable),
       ],
     ];
   }
@@ -193,7 +238,7 @@ export class CalibrationTab implements ProbeTab {
         !probe.simulation?.isInTank && { label: 'Move it into the tank', body: { tank: true } },
       ),
       button('Read now', () => this.action.run(() => this.client.command('read')), { disabled: this.action.isBusy }),
-      this.primary('It is back: release it', () => this.client.command('release')),
+      this.releaseButton.view('It is back: release it', { class: 'primary' }),
       button('Back', () => (this.seen = this.ending = undefined), { class: 'quiet' }),
     ];
   }

@@ -19,11 +19,10 @@ export function failureNotice(
 ): Content {
   if (!attempt) return undefined;
   const { failure, result, command } = attempt;
-  if (result) return !progress && 'state' in result && result.state === 'waiting' && notice('plain', UNFINISHED);
+  if (result) return !progress && 'state' in result && result.state !== 'done' && notice('plain', UNFINISHED);
   if (!failure) return undefined;
   const text = failure.detail ?? failure.error;
-  if (failure.code === 'CANCELLED')
-    return notice('plain', UNFINISHED, failure.reason !== 'cancelled-by-command' && detail(text));
+  if (failure.code === 'CANCELLED') return notice('plain', UNFINISHED, failure.reason !== 'user' && detail(text));
   const { band, unit = '' } = failure;
   if (failure.isFarOff) return problemNotice(failure.code, text, h('p', {}, FAR_OFF));
   const wider =

@@ -1,10 +1,11 @@
 import type { CheckResult } from '../../../probes/calibration/check';
-import type { ShownPoint } from '../../../probes/calibration/snapshot';
+import type { Review, ShownPoint } from '../../../probes/calibration/snapshot';
 import type { QuantityCapabilities } from '../../../probes/calibration/capabilities';
 import type { CalibrationResult } from '../../../node-red/page-api/protocol';
 import { type Content, h } from '../dom';
 import { formatAmount, formatDifference, formatExact, formatValue, withUnit } from '../format';
 import { icon } from '../icons';
+import { messageFor, WARNING_MESSAGES } from '../messages';
 import { facts, notice, table } from '../parts';
 
 function verdict(isGood: boolean, text: string): Content {
@@ -22,9 +23,10 @@ export function pointsTable(points: ShownPoint[], unit: string): Content {
   return rows.length > 0 && table('Measured so far', ['Measured in', 'It read'], rows);
 }
 
-export function calibrationView(
-  { points, unit, method, before, after }: CalibrationResult,
-  calibration: QuantityCapabilities,
+/** What the probe read in each standard, and what it reads there with the new gain and offset. */
+export function changeView(
+  { points, unit, method, before, after }: CalibrationResult | Review,
+  { ownUnit }: QuantityCapabilities,
 ): Content {
   // The probe's own procedure keeps its arithmetic to itself, so only a check can tell what it reads after it.
   const isComputed = method === 'linear';
@@ -33,17 +35,26 @@ export function calibrationView(
     formatValue(point.measured, unit),
     ...(isComputed ? [h('strong', {}, formatValue(point.reference + (point.residual ?? 0), unit))] : []),
   ]);
-  const change = (name: 'k' | 'b'): string | undefined =>
-    before && after && `${formatExact(before[name], 4)} → ${formatExact(after[name], 4)}`;
+  const change = (name: 'k' | 'b'): string | false => {
+    const [from, to] = [before?.[name], after?.[name]];
+    return typeof from === 'number' && typeof to === 'number' && `${formatExact(from, 4)} → ${formatExact(to, 4)}`;
+  };
+  return [
+    table('Readings in the standards', ['Standard', 'Before', ...(isComputed ? ['After'] : [])], rows),
+    isComputed &&
+      facts([
+        ['Gain', change('k')],
+        [ownUnit ? `Offset (${ownUnit})` : 'Offset', change('b')],
+      ]),
+  ];
+}
+
+export function calibrationView(result: CalibrationResult | Review, calibration: QuantityCapabilities): Content {
   return [
     verdict(true, 'Calibrated'),
-    table('Readings in the standards', ['Standard', 'Before', ...(isComputed ? ['After'] : [])], rows),
-    isComputed
-      ? facts([
-          ['Gain', change('k')],
-          [calibration.ownUnit ? `Offset (${calibration.ownUnit})` : 'Offset', change('b')],
-        ])
-      : h('p', {}, 'The probe has accepted the buffers and stored its new coefficients.'),
+    result.warnings.map((warning) => notice('warning', [messageFor(WARNING_MESSAGES, warning)[0], ''])),
+    changeView(result, calibration),
+    result.method === 'buffers' && h('p', {}, 'The probe has accepted the buffers and stored its new coefficients.'),
   ];
 }
 

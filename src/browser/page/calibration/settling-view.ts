@@ -5,7 +5,7 @@ import { type Content, h } from '../dom';
 import { formatDifference, formatDuration, formatExact } from '../format';
 import { badge, notice, type Tone } from '../parts';
 import { bigValue } from '../probe-card';
-import { FLAG_MESSAGES, messageFor } from '../messages';
+import { FLAG_MESSAGES, type Message, messageFor } from '../messages';
 
 const SHORTEST_AXIS = 20;
 
@@ -18,6 +18,18 @@ const TRENDS: Record<SettlingSnapshot['trend'], [Tone, string]> = {
   'warming-up': ['plain', 'Warming up'],
 };
 
+const MISMATCHES: Record<NonNullable<SettlingSnapshot['mismatch']>, Message> = {
+  'wrong-standard': [
+    'The reading does not match this standard',
+    'Check the label on the bottle. If you have only just put the probe in, wait a moment.',
+  ],
+  'same-standard': [
+    'The probe still reads an earlier standard',
+    'Rinse it, and put it in the next one. If you have only just done that, wait a moment.',
+  ],
+};
+
+const NO_MATCH: [Tone, string] = ['bad', 'No match'];
 const LEVELLING: [Tone, string] = ['info', 'Levelling off'];
 const MEASURING: [Tone, string] = ['plain', 'Measuring'];
 
@@ -37,7 +49,8 @@ export function levelFor({ series, band = 0, steadyFor, stableFor }: SettlingSna
 }
 
 export function trendOf(settling: SettlingSnapshot): [Tone, string] {
-  const { trend, stableFor } = settling;
+  const { trend, stableFor, mismatch } = settling;
+  if (mismatch) return NO_MATCH;
   const isLevel = levelFor(settling) >= stableFor / 4;
   // A first sample has no drift, and that is no steadiness.
   if (trend === 'steady' && !isLevel) return MEASURING;
@@ -45,7 +58,7 @@ export function trendOf(settling: SettlingSnapshot): [Tone, string] {
 }
 
 /** The scale follows the latest readings, so that the band comes into view as the curve levels off. */
-function chartDataOf({ series, centre, band: width, stableFor }: SettlingSnapshot): ChartData {
+function chartDataOf({ series, centre, band: width, stableFor, mismatch }: SettlingSnapshot): ChartData {
   const xs = series.map(({ time }) => time / 1000);
   const values = series.map(({ value }) => value);
   const end = xs.at(-1) ?? 0;
@@ -58,7 +71,8 @@ function chartDataOf({ series, centre, band: width, stableFor }: SettlingSnapsho
     highs: values,
     x: [xs[0] ?? 0, Math.max(end * 1.05, SHORTEST_AXIS)],
     y: rangeAround([...recent, ...(band ?? [])], 6 * (width ?? 0)),
-    shades: band && [{ colour: 'shade-band', y: band }],
+    // A green band would tell the technician that all is well.
+    shades: band && !mismatch ? [{ colour: 'shade-band', y: band }] : [],
   };
 }
 
@@ -69,7 +83,7 @@ export class SettlingView {
   /** `elapsed` is the time since Node-RED told this. */
   view(settling: SettlingSnapshot | undefined, elapsed: number): Content {
     if (!settling || settling.trend === 'warming-up') return h('p.empty', {}, 'Waiting for the probe’s first value…');
-    const { series, unit, flags, band, trend, reference, stableFor, timeLeft } = settling;
+    const { series, unit, flags, band, trend, reference, stableFor, timeLeft, mismatch } = settling;
     const level = levelFor(settling);
     const [tone, word] = trendOf(settling);
     const toGo = `About ${Math.max(Math.ceil((stableFor - level) / 1000), 1)} s to go`;
@@ -85,17 +99,21 @@ export class SettlingView {
       ),
       h(
         'div.stack',
-        {},
+        { role: 'alert' },
+        mismatch && notice('bad', MISMATCHES[mismatch]),
         faults.map((message) => notice('bad', message)),
       ),
       this.chart.show(`The reading as it settles: ${word}`, settling, () => chartDataOf(settling)),
-      band !== undefined && h('p.legend.faint', {}, h('span.band', {}, `Band: ± ${formatExact(band, 2)} ${unit}`)),
-      h(
-        'div',
-        {},
-        h('p.row', {}, h('strong', {}, toGo), h('span.faint', {}, limit)),
-        h('progress', { value: level / (stableFor || 1), 'aria-label': 'Time for which it has been steady' }),
-      ),
+      band !== undefined &&
+        !mismatch &&
+        h('p.legend.faint', {}, h('span.band', {}, `Band: ± ${formatExact(band, 2)} ${unit}`)),
+      !mismatch &&
+        h(
+          'div',
+          {},
+          h('p.row', {}, h('strong', {}, toGo), h('span.faint', {}, limit)),
+          h('progress', { value: level / (stableFor || 1), 'aria-label': 'Time for which it has been steady' }),
+        ),
     ];
   }
 

@@ -98,7 +98,17 @@ export class StandardForm {
     ];
   }
 
-  /** `asksName` is for a Node-RED without a login, which cannot know the operator. */
+  /** For a Node-RED without a login, which cannot know the operator. */
+  nameField(): Content {
+    return textField('Your name', this.operator ?? '', (text) => (this.options.operator = text), {
+      autocomplete: 'name',
+    });
+  }
+
+  get operator(): string | undefined {
+    return this.options.operator;
+  }
+
   optionsView({ calibration, method, standard }: Plan, asksName: boolean): Content {
     const unit = String(standard?.args.unit ?? calibration.unit);
     const field = (name: Option, label: string, more = {}): Content =>
@@ -113,7 +123,7 @@ export class StandardForm {
       h(
         'div.stack',
         {},
-        asksName && field('operator', 'Your name', { autocomplete: 'name' }),
+        asksName && this.nameField(),
         field('note', 'Note', { placeholder: 'For example, the standard’s lot number' }),
         h('div.fields', {}, this.stableForField(usual), field('timeout', 'Timeout (s)', number)),
         h(

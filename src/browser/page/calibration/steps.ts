@@ -4,15 +4,16 @@ import type { Standard } from './methods';
 
 const STEP_NAMES = { hold: 'Hold', standard: 'Standard', measure: 'Measure', result: 'Result', release: 'Release' };
 
-export type Step = keyof typeof STEP_NAMES;
+/** A review is the first half of the result. */
+export type Step = keyof typeof STEP_NAMES | 'review';
 
 /**
  * Node-RED knows where a calibration is, so a reload, a sleep or another browser finds the same step.
  * `seen` is the attempt whose result the technician has left behind.
  */
 export function stepOf({ progress, attempt, running }: ProbeDetail, seen?: string): Exclude<Step, 'release'> {
-  if ((progress && progress.state !== 'waiting') || (attempt && attempt.age === undefined)) return 'measure';
-  if (progress) return 'standard';
+  if (attempt && attempt.age === undefined) return 'measure';
+  if (progress) return progress.state === 'waiting' ? 'standard' : progress.state === 'review' ? 'review' : 'measure';
   const result = attempt?.id === seen ? undefined : attempt?.result;
   if (result && ('passed' in result || result.state === 'done')) return 'result';
   return running?.isHeld ? 'standard' : 'hold';
@@ -20,12 +21,12 @@ export function stepOf({ progress, attempt, running }: ProbeDetail, seen?: strin
 
 /** Without a step, all are behind. */
 export function stepList(step?: Step): Content {
-  const steps = Object.keys(STEP_NAMES) as Step[];
-  const reached = step ? steps.indexOf(step) : steps.length;
+  const steps = Object.keys(STEP_NAMES) as (keyof typeof STEP_NAMES)[];
+  const reached = step ? steps.indexOf(step === 'review' ? 'result' : step) : steps.length;
   const items = steps.map((each, index) =>
     h(
       'li',
-      { class: index < reached && 'passed', 'aria-current': each === step ? 'step' : undefined },
+      { class: index < reached && 'passed', 'aria-current': index === reached ? 'step' : undefined },
       STEP_NAMES[each],
     ),
   );

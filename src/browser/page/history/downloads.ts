@@ -9,13 +9,12 @@ export function save(filename: string, type: string, text: string): void {
   setTimeout(() => URL.revokeObjectURL(href), KEPT_FOR);
 }
 
-/** A reader may send no command, and gets the same without the flow hearing of it. */
-export function fetchFile<T>(client: ProbeClient, command: string, args: Record<string, string> = {}): Promise<T> {
-  if (client.mayWrite) return client.command(command, args);
-  return client.page.api.get(probePath(client.id, `/${command}?${new URLSearchParams(args).toString()}`));
+/** A download is no command, so a reader may ask for it too, and the flow hears nothing of it. */
+export function fetchFile<T>({ page, id }: ProbeClient, path: string): Promise<T> {
+  return page.api.get(probePath(id, `/${path}`));
 }
 
 export async function downloadReport(client: ProbeClient, format: 'html' | 'csv'): Promise<void> {
-  const { filename, document } = await fetchFile<{ filename: string; document: string }>(client, 'report', { format });
-  save(filename, `text/${format};charset=utf-8`, document);
+  const report = await fetchFile<{ filename: string; document: string }>(client, `report?format=${format}`);
+  save(report.filename, `text/${format};charset=utf-8`, report.document);
 }

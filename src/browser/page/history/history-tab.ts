@@ -1,9 +1,11 @@
 import type { CalibrationRecord, ProbeDetail } from '../../../node-red/page-api/protocol';
+import type { Action } from '../action';
 import { probePath } from '../api';
 import { type Content, h } from '../dom';
 import { Poller } from '../poller';
 import { button, card, problemNotice } from '../parts';
 import type { ProbeClient, ProbeSnapshot, ProbeTab } from '../probe-client';
+import { UndoButton } from '../undo-button';
 import { DriftCard } from './drift-card';
 import { FilesCard } from './files-card';
 import { recordItem } from './record-item';
@@ -15,6 +17,8 @@ const AT_A_TIME = 20;
 export class HistoryTab implements ProbeTab {
   private readonly history: Poller<{ records: CalibrationRecord[] }>;
   private readonly files: FilesCard;
+  private readonly action: Action;
+  private readonly undo: UndoButton;
   private readonly drifts = new Map<string, DriftCard>();
   private wasCalibrating = false;
   private listed = AT_A_TIME;
@@ -23,9 +27,12 @@ export class HistoryTab implements ProbeTab {
     // Asking for the records asks the probe who it is, so that is not done again and again.
     this.history = new Poller(client.page.api, probePath(client.id, `/history?limit=${MOST_RECORDS}`), Infinity);
     this.files = new FilesCard(client, () => this.history.refresh());
+    this.action = client.action();
+    this.undo = new UndoButton(client, this.action, () => this.history.refresh());
   }
 
   enter(): void {
+    this.undo.reset();
     this.history.interrupt();
   }
 
@@ -42,7 +49,8 @@ export class HistoryTab implements ProbeTab {
       this.drifts.set(quantity, drift);
       return records && drift.view(records, ownUnit, probe.time);
     });
-    return [this.files.view(probe), drifts, card('Records', this.records(probe.calibrations.length > 1))];
+    const undo = [this.action.notice(), this.undo.doneNotice(probe.undoable), this.undo.view(probe.undoable)];
+    return [this.files.view(probe), drifts, card('Records', undo, this.records(probe.calibrations.length > 1))];
   }
 
   close(): void {

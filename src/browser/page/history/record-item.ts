@@ -1,20 +1,9 @@
 import type { CalibrationRecord } from '../../../node-red/page-api/protocol';
 import { labelOf } from '../../../common/quantities';
 import { type Content, h } from '../dom';
-import { formatAmount, formatClock, formatDate, formatExact, withUnit } from '../format';
-import { badge, detail, type Tone } from '../parts';
-
-const COMMANDS = new Map([
-  ['calibrate', 'Calibration'],
-  ['checkCalibration', 'Check'],
-  ['setCalibration', 'Set by command'],
-  ['resetCalibration', 'Reset'],
-  ['adoptCalibration', 'Correction adopted'],
-  ['setCapCoefficients', 'New cap coefficients'],
-  ['restore', 'Backup restored'],
-  ['rollback', 'Previous coefficients restored'],
-  ['undoCalibration', 'Change undone'],
-]);
+import { formatAmount, formatDateTime, formatExact, withUnit } from '../format';
+import { commandTitle, messageFor, WARNING_MESSAGES } from '../messages';
+import { badge, detail, notice, type Tone } from '../parts';
 
 const TONES = new Map<string, Tone>([
   ['done', 'good'],
@@ -32,7 +21,7 @@ function change(name: string, before: number | undefined, after: number | undefi
 /** `namesQuantity` is for a probe that calibrates more than one. */
 export function recordItem(record: CalibrationRecord, namesQuantity: boolean): Content {
   const { id, time, command, outcome, operator, note, quantity, unit, before, after } = record;
-  const title = `${COMMANDS.get(command) ?? command}${namesQuantity && quantity ? `: ${labelOf(quantity)}` : ''}`;
+  const title = `${commandTitle(command)}${namesQuantity && quantity ? `: ${labelOf(quantity)}` : ''}`;
   const standard = (reference: number): string => withUnit(formatExact(reference), unit);
   const points = record.points?.map(
     ({ reference, measured }) => `${formatAmount(measured, unit)} in ${standard(reference)}`,
@@ -43,16 +32,11 @@ export function recordItem(record: CalibrationRecord, namesQuantity: boolean): C
     'li',
     { key: id },
     h('div.row', {}, h('h4', {}, title), badge(TONES.get(outcome) ?? 'bad', labelOf(outcome))),
-    h(
-      'p.faint',
-      {},
-      `${formatDate(time)}, ${formatClock(time)}`,
-      operator && ` · ${operator}`,
-      record.force && ' · forced',
-    ),
+    h('p.faint', {}, formatDateTime(time), operator && ` · ${operator}`, record.force && ' · forced'),
     points && points.length > 0 && h('p', {}, `Read ${points.join(', ')}`),
     changes.length > 0 && h('p', {}, changes.join(', ')),
     record.adopted && h('p.detail', {}, `Adopted from ${record.adopted}`),
+    record.warnings?.map((warning) => notice('warning', [messageFor(WARNING_MESSAGES, warning)[0], ''])),
     detail(record.error),
     note && h('p.note', {}, note),
   );
