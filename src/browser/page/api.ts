@@ -20,7 +20,7 @@ export function asProblem(error: unknown): Problem {
 }
 
 /** Milliseconds. A read may have to wait out a warm-up of a minute. */
-export const TIMEOUTS = { poll: 6000, command: 90_000 };
+export const TIMEOUTS = { poll: 6000, command: 90_000, download: 600_000 };
 
 export function probePath(id: string, rest = ''): string {
   return `probes/${encodeURIComponent(id)}${rest}`;
@@ -64,14 +64,32 @@ export class Api {
     }
   }
 
+  /** Saves the answer as a file, under the name that Node-RED gives it. A plain link could not carry the login. */
+  async download(path: string): Promise<void> {
+    const { response, blob } = await this.send(`water-quality/${path}`, undefined, TIMEOUTS.download);
+    const filename = /filename="([^"]+)"/.exec(response.headers.get('content-disposition') ?? '')?.[1];
+    if (!response.ok || !filename) throw problemIn(response, parse(await blob.text()));
+    save(filename, blob);
+  }
+
   private async request<T>(path: string, body?: object, timeout = TIMEOUTS.command): Promise<T> {
+    const { response, blob } = await this.send(path, body, timeout);
+    const answer = parse(await blob.text());
+    if (!answer || !response.ok) throw problemIn(response, answer);
+    return answer as T;
+  }
+
+  private async send(
+    path: string,
+    body: object | undefined,
+    timeout: number,
+  ): Promise<{ response: Response; blob: Blob }> {
     const token = this.host.token();
     const headers = {
       ...(token && { Authorization: `Bearer ${token}` }),
       ...(body && { 'Content-Type': 'application/json' }),
       ...(this.access && { 'X-Page-Key': this.access.pageKey }),
     };
-    let status: number, text: string;
     try {
       const response = await fetch(new URL(path, this.host.root), {
         method: body ? 'POST' : 'GET',
@@ -80,20 +98,28 @@ export class Api {
         cache: 'no-store',
         signal: AbortSignal.timeout(timeout),
       });
-      [status, text] = [response.status, await response.text()];
+      return { response, blob: await response.blob() };
     } catch {
       throw new Problem('LOST');
     }
-    if (status === 401) throw new Problem('LOGIN');
-    const answer = parse(text);
-    if (answer && status < 400) return answer as T;
-    if (typeof answer?.code === 'string' && answer.error)
-      throw new Problem(answer.code, answer.detail ?? answer.error, answer.reason);
-    // Node-RED's login answers as OAuth does: `error` is a code, such as `invalid_grant`.
-    if (answer?.error) throw new Problem('LOGIN', answer.error_description, answer.error);
-    // A proxy whose Node-RED has gone, or a Wi-Fi's own login page.
-    throw new Problem('LOST', `The answer had status ${status}, and was not Node-RED's.`);
   }
+}
+
+export function save(filename: string, content: Blob): void {
+  const href = URL.createObjectURL(content);
+  Object.assign(document.createElement('a'), { href, download: filename }).click();
+  setTimeout(() => URL.revokeObjectURL(href), TIMEOUTS.download);
+}
+
+function problemIn({ status }: Response, answer: ReturnType<typeof parse>): Problem {
+  if (status === 401) return new Problem('LOGIN');
+  if (typeof answer?.code === 'string' && answer.error) {
+    return new Problem(answer.code, answer.detail ?? answer.error, answer.reason);
+  }
+  // Node-RED's login answers as OAuth does: `error` is a code, such as `invalid_grant`.
+  if (answer?.error) return new Problem('LOGIN', answer.error_description, answer.error);
+  // A proxy whose Node-RED has gone, or a Wi-Fi's own login page.
+  return new Problem('LOST', `The answer had status ${status}, and was not Node-RED's.`);
 }
 
 function parse(text: string): (Partial<Failure> & { error_description?: string }) | undefined {

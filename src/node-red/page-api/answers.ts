@@ -80,15 +80,19 @@ function sendJson(request: Request, response: Response, result: object): Promise
   return pipeline(jsonPieces({ ...result, document }), response.type('json'));
 }
 
+/** An answer that has already begun is broken off, so that a part of a download does not pass for the whole. */
+export function sendFailure(response: Response, error: unknown): void {
+  const failure = failureOf(error);
+  if (response.headersSent) response.destroy();
+  else response.status(STATUSES[failure.code] ?? 502).json(failure);
+}
+
 /** Answers with what `work` gives, as JSON, or with its failure. */
 export function answering(work: (request: Request) => unknown): RequestHandler {
   return (request, response) => {
     Promise.resolve()
       .then(() => work(request))
       .then((result) => sendJson(request, response, result ?? {}))
-      .catch((error: unknown) => {
-        const failure = failureOf(error);
-        if (!response.headersSent) response.status(STATUSES[failure.code] ?? 502).json(failure);
-      });
+      .catch((error: unknown) => sendFailure(response, error));
   };
 }

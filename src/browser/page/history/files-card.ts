@@ -1,12 +1,12 @@
 import type { ProbeDetail } from '../../../node-red/page-api/protocol';
 import { labelOf } from '../../../common/quantities';
 import type { Action } from '../action';
-import { Problem } from '../api';
+import { Problem, save } from '../api';
 import { type Content, h } from '../dom';
 import { icon } from '../icons';
 import { button, buttons, card, detail, notice, selectField } from '../parts';
 import type { ProbeClient } from '../probe-client';
-import { downloadReport, fetchFile, save } from './downloads';
+import { downloadReport, fetchFile } from './downloads';
 
 /** Twice what a command takes, for UTF-16. */
 const LARGEST_BACKUP = 2 * 65_536;
@@ -90,7 +90,7 @@ export class FilesCard {
   private async downloadBackup(name: string): Promise<void> {
     const backup = await fetchFile<object>(this.client, 'backup');
     const filename = `${name.replace(/[^\p{L}\p{N}]+/gu, '-')}-backup-${new Date().toISOString().slice(0, 10)}.json`;
-    save(filename, 'application/json', `${JSON.stringify(backup, null, 2)}\n`);
+    save(filename, new Blob([`${JSON.stringify(backup, null, 2)}\n`], { type: 'application/json' }));
   }
 
   private changes(calibrations: ProbeDetail['calibrations']): Content {
