@@ -5,7 +5,7 @@ import type { ProblemCode } from './api';
 /** What is wrong, and what to do about it. */
 export type Message = readonly [title: string, advice: string];
 
-export const FLAG_MESSAGES: Record<Flag, Message> = {
+export const FLAG_MESSAGES: Record<Flag | 'spike' | 'probe-warning' | 'wrong-unit', Message> = {
   held: ['On hold', 'Its readings are marked as uncertain. Release it when it is back in the water.'],
   calibrating: ['Just calibrated or checked', 'Its readings are trusted again after a short wait, usually a minute.'],
   'range-switching': ['The probe is changing its range', 'Wait for the next reading.'],
@@ -51,6 +51,12 @@ export const FLAG_MESSAGES: Record<Flag, Message> = {
   ],
   wiping: ['Wiping', 'Its readings are trusted again when the brush has finished.'],
   'wiper-fault': ['The brush is out of position', 'Remove weed and grit from the brush, then press Wipe.'],
+  spike: ['A sudden jump', 'Wait for the next readings. If it happens often, look for bubbles or debris at the probe.'],
+  'probe-warning': ['The probe reports a warning', 'Its values may be wrong. Its manual explains the warning.'],
+  'wrong-unit': [
+    'The probe is set to another unit or parameter',
+    'Set the probe back with its maker’s software, or correct the profile.',
+  ],
   'probe-fault': [
     'The probe reports a fault',
     'Clean it and check its power supply. Its manual explains the status code.',
