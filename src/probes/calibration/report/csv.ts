@@ -1,3 +1,4 @@
+import { BYTE_ORDER_MARK, csvRow } from '../../../common/csv';
 import type { Document } from '../../../common/files';
 import { describeState, inParts, partOf, pointsOf, remarksOn, type ReportSubject, textOf } from './rows';
 
@@ -43,27 +44,18 @@ function besideKAndB(state: unknown): string {
   );
 }
 
-/** A spreadsheet runs a cell that begins like a formula, and one set for semicolons also splits a cell at them. */
-const FORMULA = /(^|[;\t\r\n])(?=[\s"\p{Cc}\p{Cf}]{0,99}[=+\-@＝＋－＠])|^(?=[\s\p{Cc}\p{Cf}])/gu;
-
-function cell(value: unknown): string {
-  if (typeof value === 'number') return String(value);
-  const text = textOf(value).replace(FORMULA, "$1'");
-  return /[",;\s]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
-}
-
-function line(cells: readonly string[]): string {
-  return `${cells.join(',')}\r\n`;
+function cell(value: unknown): string | number {
+  return typeof value === 'number' ? value : textOf(value);
 }
 
 function rowsOf(record: Document): string {
   const points = pointsOf(record);
   return (points.length > 0 ? points : [{}])
-    .map((point) => line(Object.values(COLUMNS).map((of) => cell(of(record, point)))))
+    .map((point) => csvRow(Object.values(COLUMNS).map((of) => cell(of(record, point)))))
     .join('');
 }
 
-/** One row for each point, the oldest first. The byte-order mark tells Excel that it is UTF-8. */
+/** One row for each point, the oldest first. */
 export async function csvReport({ records }: ReportSubject): Promise<string[]> {
-  return [`\uFEFF${line(Object.keys(COLUMNS))}`, ...(await inParts(records.toReversed(), rowsOf))];
+  return [BYTE_ORDER_MARK + csvRow(Object.keys(COLUMNS)), ...(await inParts(records.toReversed(), rowsOf))];
 }
