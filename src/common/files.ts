@@ -34,7 +34,8 @@ function reading<T>(path: string, read: () => T): T | undefined {
 }
 
 export function readBytes(path: string): Buffer | undefined {
-  return reading(path, () => fs.readFileSync(path));
+  // Most files that are looked for do not exist, and an exception for each would be slow.
+  return changedAt(path) === undefined ? undefined : reading(path, () => fs.readFileSync(path));
 }
 
 export function listFiles(directory: string): string[] {
@@ -43,7 +44,7 @@ export function listFiles(directory: string): string[] {
 
 /** Milliseconds since 1970, if there is such a file. */
 export function changedAt(path: string): number | undefined {
-  return reading(path, () => fs.statSync(path).mtimeMs);
+  return reading(path, () => fs.statSync(path, { throwIfNoEntry: false })?.mtimeMs);
 }
 
 export function describeNewerFormat(format: unknown): string {

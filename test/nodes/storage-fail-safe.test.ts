@@ -229,7 +229,10 @@ describe('when files are lost, old or shared', () => {
       await rig.command('setCalibration', { k: 1.25 });
       await rig.deploy([ntu({ address: 6 }), ntu({ id: 'b' })]);
       await rig.command('resetCalibration', {}, 'b');
-      await rig.restart(() => rmSync(join(folder(), 'roster'), { recursive: true }));
+      // Another user directory, which has no copy of the roster.
+      cpSync(folder(), join(volume, 'water-quality'), { recursive: true });
+      rmSync(join(volume, 'water-quality', 'roster'), { recursive: true });
+      await rig.restart(() => (rig.settings = { userDir: volume }));
       assert.deepEqual(await reads('b'), UNCLAIMED);
     });
   });
@@ -316,6 +319,32 @@ describe('when files are lost, old or shared', () => {
       await rig.command('setCalibration', { k: 1.5 });
     });
   });
+
+  it('a roster that is lost while corrections are unclaimed does not settle them', async () => {
+    await startTwo();
+    await rig.command('setCalibration', { k: 1.25 });
+    await rig.deploy([ntu({ address: 6 }), ntu({ id: 'b' })]);
+    await reads();
+    await rig.restart(() => rmSync(join(folder(), 'roster'), { recursive: true }));
+    assert.deepEqual([await reads(), await reads('b')], [UNCLAIMED, UNCLAIMED]);
+  });
+
+  for (const [state, expected] of [
+    ['there', [50, 'held']],
+    ['missing', [40, 'held', 'correction-unclaimed']],
+  ]) {
+    it(`the sample with a hold, a lock and an index opens while its volume is ${state}`, async () => {
+      const sample = join(__dirname, '..', 'fixtures', 'format-1-holds');
+      await rig.start([], [jumoAt(5)], { path: '/dev/ttyUSB0', storageDir: 'volume' });
+      // The index is read once for each user directory.
+      rig.settings = { userDir: volume };
+      cpSync(sample, volume, { recursive: true });
+      if (state === 'missing') rmSync(join(volume, 'volume'), { recursive: true });
+      await rig.restart(undefined, JSON.parse(readFileSync(join(sample, 'flow.json'), 'utf8')));
+      assert.deepEqual([await reads(), stored().hold.by], [expected, 'lab']);
+      assert.equal((await rig.command('release')).stored, state === 'there');
+    });
+  }
 
   it('the sample of release 1.1 with a correction left behind opens whole', async () => {
     await openSample('format-1-left-behind', [jumoAt(5)]);

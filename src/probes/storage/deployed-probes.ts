@@ -11,6 +11,7 @@ import type { StoredFlags } from './stored-flags';
 /** A probe that is in use. One without nodes is only being tested from the editor. */
 export interface ProbeInUse {
   readonly identity: Identity;
+  readonly address: number;
   readonly nodes: ReadonlyMap<string, unknown>;
   readonly store: Store;
   readonly flags: StoredFlags;
@@ -164,7 +165,9 @@ export class DeployedProbes {
 
   /** Several buses may name one gateway and address. They reach one probe, and share its entry. */
   private probesAt(place: Identity): ProbeInUse[] {
-    return this.deployed().filter(({ identity }) => samePlace(identity, place) && sameDevice(identity, place));
+    const found: ProbeInUse[] = [];
+    for (const probe of this.probes) if (probe.address === place.address && probe.nodes.size > 0) found.push(probe);
+    return found.filter(({ identity }) => samePlace(identity, place) && sameDevice(identity, place));
   }
 
   /** Matches all that wait for it together, since one edit may have moved several. */
@@ -210,7 +213,7 @@ export class DeployedProbes {
     const isCorrected = (identity: Identity): boolean =>
       roster.entries.some((entry) => hasNameOf(entry, identity) && roster.hasCorrection(entry));
     return {
-      identity: identities.find(isCorrected) ?? identities[0],
+      identity: (group.length > 1 && identities.find(isCorrected)) || identities[0],
       nodes: group.flatMap((p) => [...p.nodes.keys()]),
     };
   }
@@ -244,7 +247,7 @@ export class DeployedProbes {
     }
     // It has its probe back, so the others stop waiting for it. A copy with the same label still has to choose.
     for (const other of own ? roster.entries : []) {
-      if (other.label === undefined || other.label !== entry.label)
+      if (other.unclaimed.length > 0 && (other.label === undefined || other.label !== entry.label))
         other.unclaimed = other.unclaimed.filter((id) => id !== entry.id);
     }
     const left = corrected(ruledOut).filter(({ id }) => !entry.leftBehind?.includes(id));

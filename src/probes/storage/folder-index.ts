@@ -1,5 +1,5 @@
 import { existsSync } from 'node:fs';
-import { join } from 'node:path';
+import { join, resolve, sep } from 'node:path';
 import { isRecord } from '../../common/fields';
 import { type Document, readDocument, setAside, writeDocument } from '../../common/files';
 import { EXTENSIONS, IS_WHOLE, type RosterEntry } from './formats';
@@ -9,7 +9,7 @@ const FILE = 'water-quality-folders.json';
 interface IndexFile {
   /** By the id of each bus, the folder that it used last. */
   buses: Record<string, string>;
-  /** By the path of each `storageDir`, a copy of its roster. */
+  /** By the path of each folder, a copy of its roster. */
   rosters: Record<string, RosterEntry[]>;
 }
 
@@ -32,7 +32,7 @@ export class FolderIndex {
   private hasWarned = false;
 
   constructor(
-    userDir: string | undefined,
+    private readonly userDir: string | undefined,
     private readonly defaultFolder: string | undefined,
     readOnly: boolean,
     private readonly warn: (error: unknown) => void,
@@ -43,23 +43,26 @@ export class FolderIndex {
 
   folderOf(busId: string): string | undefined {
     const { buses } = this.load().content;
-    return Object.hasOwn(buses, busId) ? buses[busId] : undefined;
+    return Object.hasOwn(buses, busId) ? resolve(this.userDir ?? '', buses[busId]) : undefined;
   }
 
   /** It is written with the next roster, so a station that stores nothing gets no file. */
   setFolder(busId: string, folder: string | undefined): void {
     const { content, onDisk } = this.load();
-    if (folder !== undefined) content.buses[busId] = folder;
+    if (folder !== undefined) content.buses[busId] = this.nameOf(folder);
     if (onDisk !== undefined) this.save();
   }
 
   rosterOf(folder: string | undefined): readonly RosterEntry[] {
-    return (folder !== undefined && this.load().content.rosters[folder]) || [];
+    return (folder !== undefined && this.load().content.rosters[this.nameOf(folder)]) || [];
   }
 
+  /** The default folder needs a copy only once the names of its files no longer say whose they are. */
   remember(folder: string | undefined, entries: RosterEntry[]): void {
-    if (folder !== undefined && folder !== this.defaultFolder)
-      this.load().content.rosters[folder] = structuredClone(entries);
+    const { rosters } = this.load().content;
+    const isNeeded = folder !== this.defaultFolder || entries.some(({ unclaimed }) => unclaimed.length > 0);
+    if (folder !== undefined && (isNeeded || this.nameOf(folder) in rosters))
+      rosters[this.nameOf(folder)] = structuredClone(entries);
     this.save();
   }
 
@@ -68,6 +71,12 @@ export class FolderIndex {
     if (folder === this.defaultFolder) return false;
     if (this.rosterOf(folder).length === 0) return !this.isWritable && !existsSync(folder);
     return !Object.keys(EXTENSIONS).some((kind) => existsSync(join(folder, kind)));
+  }
+
+  /** A user directory may be moved or copied, and the folders in it go along. */
+  private nameOf(folder: string): string {
+    const start = this.userDir && resolve(this.userDir) + sep;
+    return start && folder.startsWith(start) ? `./${folder.slice(start.length)}` : folder;
   }
 
   private load(): { content: IndexFile; onDisk?: string } {

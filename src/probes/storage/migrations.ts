@@ -1,15 +1,21 @@
 import { isRecord } from '../../common/fields';
-import type { Key } from './formats';
-import { identityIn, keyFor, marksKeyFor, sameKey } from './keys';
+import type { Key, RosterEntry } from './formats';
+import { type Identity, identityIn, keyFor, marksKeyFor, sameKey } from './keys';
 import { Records } from './records';
-import type { Roster } from './roster';
 import type { Store } from './store';
+
+interface EntryList {
+  readonly store: Store;
+  readonly entries: RosterEntry[];
+  withKey(key: Key): RosterEntry | undefined;
+  draft(identity: Identity, key?: Key): RosterEntry;
+}
 
 /**
  * Lists the corrections and holds that the roster does not know: those of earlier releases, those that outlasted a
  * roster, and files that were copied in. Their keys say what is known of them. Returns the keys of the held marks.
  */
-export function listUnknownFiles(roster: Roster): Key[] {
+export function listUnknownFiles(roster: EntryList): Key[] {
   const { store } = roster;
   for (const { probe: key } of store.readAll('corrections')) {
     const identity = identityIn(key);

@@ -142,8 +142,9 @@ export class Roster {
 
   /** A node reads one probe, so the other entries lose this one's nodes. */
   private add(entry: RosterEntry, isLatest: boolean): void {
+    const isTaken = (id: string): boolean => entry.nodes.includes(id);
     for (const other of this.entries) {
-      if (other !== entry) other.nodes = other.nodes.filter((id) => !entry.nodes.includes(id));
+      if (other !== entry && other.nodes.some(isTaken)) other.nodes = other.nodes.filter((id) => !isTaken(id));
     }
     if (isLatest) this.remove(entry);
     if (!this.entries.includes(entry)) this.entries.push(entry);

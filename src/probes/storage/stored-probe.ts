@@ -77,6 +77,10 @@ export class StoredProbe implements ProbeInUse {
     return this.probe.bus.store;
   }
 
+  get address(): number {
+    return this.probe.address;
+  }
+
   get alwaysHasSerial(): boolean {
     return this.probe.device.hasSerialNumber ?? false;
   }
