@@ -20,7 +20,10 @@ export type Flag =
   | 'correction-unclaimed'
   | 'wiping'
   | 'wiper-fault'
-  | 'probe-fault';
+  | 'probe-fault'
+  | 'probe-warning'
+  | 'wrong-unit'
+  | 'spike';
 
 export type Values = Partial<Record<string, number>>;
 
