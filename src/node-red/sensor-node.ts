@@ -11,15 +11,19 @@ import type { Fields } from '../common/fields';
 import { settingsOf } from './bus-node';
 import { CompensationInputs } from './compensation-inputs';
 import { announceReading, type DeployedSensor, listSensor } from './deployed-sensors';
+import { sensorName } from './display-names';
+import { forgetFaultsAtShutdown, hasFailed, recordFault, recordLineFault } from './fault-events';
 import { admit, located, type Outputs } from './inputs';
 import type { Message } from './messages';
 import { type BusWork, runOnBus } from './on-bus';
 import { SensorInput } from './sensor-input';
 import { SensorStatus } from './sensor-status';
+import { watchShutdown } from './shutdown';
 import { StatusLine, troubleStatus } from './status';
 
 /** `type` is the node type without `wq-`. */
 export function registerSensorNode(RED: NodeAPI, type: string): void {
+  watchShutdown(RED);
   RED.nodes.registerType(`wq-${type}`, function (this: Node, config: NodeDef) {
     RED.nodes.createNode(this, config);
     const fields = settingsOf(config);
@@ -95,6 +99,7 @@ class SensorNode implements BusWork, DeployedSensor {
 
   close(): Promise<void> {
     this.unlist();
+    forgetFaultsAtShutdown();
     this.status.close();
     return this.sensor.close();
   }
@@ -108,7 +113,7 @@ class SensorNode implements BusWork, DeployedSensor {
   }
 
   failed(error: Error): void {
-    if (hasCode(error, 'TIMEOUT', 'OFFLINE', 'BAD_REPLY', 'BUS_DOWN')) this.error = error;
+    if (hasCode(error, 'TIMEOUT', 'OFFLINE', 'BAD_REPLY', 'BUS_DOWN')) this.setError(error);
     if (!hasCode(error, 'BUSY', 'CANCELLED')) this.status.showTrouble(error);
   }
 
@@ -139,14 +144,22 @@ class SensorNode implements BusWork, DeployedSensor {
       connected: () => {
         if (hasCode(this.error, 'BUS_DOWN')) this.error = undefined;
         this.status.showConnected();
+        recordLineFault(this.sensor.bus, undefined);
       },
       changed: () => this.status.showProgress(undefined),
     };
   }
 
+  private setError(error: Error | undefined): void {
+    this.error = error;
+    if (hasCode(error, 'BUS_DOWN')) recordLineFault(this.sensor.bus, error);
+    else if (error || hasFailed(this.id))
+      recordFault({ kind: 'probe', source: this.id, name: sensorName(this) }, error);
+  }
+
   private trouble(error: Error): void {
     const { settings } = this.sensor;
-    this.error = error;
+    this.setError(error);
     this.status.showTrouble(error);
     // Without timed readings nothing is missed yet, and each read will raise its own error.
     if (settings.interval === 0 && !hasCode(error, 'BUS_DOWN', 'BAD_CONFIG')) return;
@@ -160,7 +173,7 @@ class SensorNode implements BusWork, DeployedSensor {
   private publish(reading: Reading): Reading & Message {
     this.raised.clear();
     this.reading = reading;
-    this.error = undefined;
+    this.setError(undefined);
     this.status.showReading(reading);
     announceReading(this, reading);
     // The next node may change the message that it gets.

@@ -17,6 +17,8 @@ export interface RequestOptions {
   timeout?: number;
   /** Silence is a fair answer here, and does not count as a fault of the address. */
   mayBeIgnored?: boolean;
+  /** The device may miss the requests that wake it. While it is silent, it gets three attempts in place of one. */
+  mayBeAsleep?: boolean;
   /** Silence that the device needs after this request. */
   quiet?: { duration: number; wholeLine: boolean };
   onRetry?: () => void;

@@ -27,6 +27,7 @@ export interface MasterListener {
 
 // Real probes have been seen to take 340 ms. More would stretch a scan of all addresses past two minutes.
 const SHORT_TIMEOUT = 375;
+const ATTEMPTS_TO_WAKE = 3;
 const CONFIRMED = Promise.resolve();
 
 /** The only thing that writes to a line: one request at a time, with retries. It knows no device. */
@@ -128,7 +129,11 @@ export class ModbusMaster {
       if (isSparing && now() < health.nextAttemptAt) {
         throw this.error ?? offline(this.placesOf(request.address), health);
       }
-      const attempts = isSparing ? 1 : (options.attempts ?? 1 + this.settings.retries);
+      const attempts = isSparing
+        ? options.mayBeAsleep
+          ? ATTEMPTS_TO_WAKE
+          : 1
+        : (options.attempts ?? 1 + this.settings.retries);
       const job = new Job(request, turn, options, health, attempts, (result) => {
         this.queue.remove(job);
         if (Buffer.isBuffer(result)) resolve(result);

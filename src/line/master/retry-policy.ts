@@ -13,6 +13,8 @@ const LONGEST_WAIT_ON_SILENT_GATEWAY = 3000;
 // Doubled each time, up to the longest.
 const BUSY_PAUSE = 200;
 const LONGEST_BUSY_PAUSE = 1600;
+// A sleeping sonde needs a second after the first request. The third attempt comes later than that.
+const WAKING_PAUSE = 600;
 const MOST_DOUBTFUL_REPLIES = 3;
 
 /** Decides what follows an attempt: the request is settled, or queued again. */
@@ -77,7 +79,9 @@ export class RetryPolicy {
     else job.advice = outcome.advice ?? job.advice;
     if (counts) health.misses++;
     if (counts && this.transport.remote && heardBytes === 0) status.heardNothing(request.address, sentAt);
-    if (job.attempts < job.maxAttempts && !job.isSettled) return this.retry(job, -Infinity);
+    if (job.attempts < job.maxAttempts && !job.isSettled) {
+      return this.retry(job, options.mayBeAsleep && outcome.kind === 'silent' ? sentAt + WAKING_PAUSE : -Infinity);
+    }
     if (counts) {
       health.advice = job.advice;
       health.failed(job.diagnosis ? 'damaged' : 'silent', status.error ? LONGEST_WAIT_ON_SILENT_GATEWAY : Infinity);

@@ -8,6 +8,7 @@ import { ADDRESS, type Fields } from '../../common/fields';
 /** Times are in milliseconds. */
 export interface SensorSettings {
   name: string;
+  group?: string;
   /** How an error names the node to another. */
   mention: string;
   address: number;
@@ -30,6 +31,13 @@ const DAY = 86_400_000;
 
 const FIRST = {
   name: NAME,
+  group: {
+    kind: 'text',
+    label: 'Group',
+    icon: 'map-marker',
+    hint: 'The place of the probe, such as a tank or a hall. The station page shows the probes of one group together.',
+    placeholder: 'For example, Tank 1',
+  },
   bus: BUS,
   address: {
     kind: 'number',
@@ -165,6 +173,7 @@ export function readSensorSettings(fields: Fields, device: Device): SensorSettin
   const id = quote(fields.raw('id'));
   return {
     name,
+    group: values.group,
     mention: name ? `${quote(name)} (id ${id})` : `the one with id ${id}`,
     address,
     topic: values.topic ?? (name || `${device.model ?? device.type}/${address}`),
