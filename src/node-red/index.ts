@@ -3,6 +3,8 @@ export { registerAlarmNode } from './alarm-node';
 export { registerBusNode } from './bus-node';
 export { registerQuantitiesRoute } from './editor-api/quantities';
 export { registerEditorRoutes } from './editor-api/routes';
+export { registerEventLog } from './event-station';
+export { registerEventRoute } from './page-api/event-route';
 export { registerExportNode } from './export-node';
 export { registerPageRoutes } from './page-api/routes';
 export { registerSensorNode } from './sensor-node';

@@ -45,6 +45,7 @@ export function readSetting(name: string, setting: Setting, fields: Fields, valu
       return fields.text(name);
     case 'source':
     case 'profile':
+    case 'table':
       return fields.raw(name);
   }
 }

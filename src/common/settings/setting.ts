@@ -72,9 +72,9 @@ export interface ListSetting extends Basics, Choices {
   kind: 'list';
 }
 
-/** `bus` is the id of a bus node. A `profile` is checked by the device that takes it. */
+/** `bus` is the id of a bus node. A `profile` is checked by the device that takes it, and a `table` by its node. */
 export interface OpaqueSetting extends Basics {
-  kind: 'bus' | 'profile';
+  kind: 'bus' | 'profile' | 'table';
 }
 
 export type Setting =
