@@ -145,9 +145,21 @@ export const BUS_SETTINGS = {
     kind: 'text',
     label: 'Storage folder',
     icon: 'folder-open-o',
-    hint: 'The folder for corrections, holds and calibration records. Its contents must survive a restart.',
+    hint: 'The folder for corrections, holds, calibration records and the history. Its contents must survive a restart.',
     placeholder: 'water-quality in the user directory',
     isOneLine: true,
+    isRare: true,
+  },
+  historyDays: {
+    kind: 'number',
+    label: 'Keep history',
+    icon: 'line-chart',
+    hint: 'How long the readings of its probes are kept in the storage folder, for charts and downloads. 0 stores none.',
+    default: 400,
+    min: 0,
+    max: 36_500,
+    whole: true,
+    unit: 'days',
     isRare: true,
   },
 } as const satisfies Settings;
@@ -165,6 +177,7 @@ export interface BusSettings {
   gap: number;
   echo: 'auto' | 'on' | 'off';
   storageDir?: string;
+  historyDays: number;
 }
 
 // Above 19200 baud the Modbus standard fixes the silence instead of shrinking it further.
