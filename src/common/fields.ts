@@ -6,11 +6,16 @@ export interface NumberRule {
   max?: number;
   /** Whole numbers may also be given in hex, as addresses and registers often are. */
   whole?: boolean;
+  /** Also as manuals print hex: `0002H`. Not for every number, because `24h` may mean hours. */
+  hexSuffix?: boolean;
   unit?: string;
 }
 
 /** Modbus reserves those above 247, but probes have come set to 255. */
 export const ADDRESS = { min: 1, max: 255, whole: true } as const satisfies NumberRule;
+
+/** A register's number, or its contents. */
+export const WORD = { min: 0, max: 0xffff, whole: true, hexSuffix: true } as const satisfies NumberRule;
 
 const DECIMAL = /^[+-]?(\d+([.,]\d*)?|[.,]\d+)(e[+-]?\d+)?$/i;
 const DECIMAL_OR_THOUSANDS = /^[+-]?[1-9]\d{0,2},\d{3}$/;
@@ -90,7 +95,7 @@ export class Fields {
 
   toNumber(name: string, value: unknown, rule: NumberRule = {}): number {
     const { min = -Infinity, max = Infinity, whole = false } = rule;
-    const number = typeof value === 'string' ? this.parseNumber(name, value, whole) : value;
+    const number = typeof value === 'string' ? this.parseNumber(name, value, rule) : value;
     if (typeof number !== 'number' || !Number.isFinite(number)) {
       return this.refuse(`${name} must be a finite number, not ${quote(value)}.`);
     }
@@ -125,9 +130,10 @@ export class Fields {
     return this.folded.filter(([key, folded]) => folded === wanted && !isBlank(this.values[key])).map(([key]) => key);
   }
 
-  private parseNumber(name: string, given: string, mayBeHex: boolean): number {
+  private parseNumber(name: string, given: string, { whole, hexSuffix }: NumberRule): number {
     const text = given.trim().replace(/[−–]/g, '-');
-    if (mayBeHex && HEX.test(text)) return Number(text);
+    if (whole && HEX.test(text)) return Number(text);
+    if (hexSuffix && /^[0-9a-f]+ ?h$/i.test(text)) return parseInt(text, 16);
     if (DECIMAL_OR_THOUSANDS.test(text)) {
       const [fraction, whole] = [text.replace(',', '.'), text.replace(',', '')];
       this.refuse(`${name} ${quote(text)} is ambiguous: it could be two numbers. Write ${fraction} or ${whole}.`);

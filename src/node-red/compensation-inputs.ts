@@ -3,12 +3,17 @@ import { COMPENSATION_MAX_AGE } from '../probes/devices/common-settings';
 import type { CompensationName, Device } from '../probes/devices/device';
 import { Compensator, readCompensationValue, type Source } from '../probes/sensors/compensation';
 import { readSettings } from '../common/settings/read';
-import { SOURCE_TYPES } from '../common/settings/setting';
+import { sourceTypesOf } from '../common/source-types';
 import { messageOf, quote } from '../common/errors';
 import { canonical, Fields, isBlank, isRecord } from '../common/fields';
 import type { Instruction, Message } from './messages';
+import { salinityFromProbe } from './probe-salinity';
 
 const INPUT = new Fields({}, 'BAD_INPUT');
+
+function readMaxAge(settings: Fields): number {
+  return 1000 * readSettings({ compensationMaxAge: COMPENSATION_MAX_AGE }, settings).compensationMaxAge || Infinity;
+}
 
 /** The typed inputs `pressure`, `salinity` and `temperature` of one node. */
 export class CompensationInputs {
@@ -54,9 +59,13 @@ export class CompensationInputs {
   }
 
   private readSource(settings: Fields, name: CompensationName): Source {
-    const type = settings.choice(`${name}Type`, SOURCE_TYPES) ?? 'num';
+    const type = settings.choice(`${name}Type`, sourceTypesOf(name)) ?? 'num';
     const text = settings.text(name);
     const source = { isExpected: text !== undefined, maxAge: Infinity };
+    if (type === 'probe') {
+      const id = text ?? settings.missing(name, 'Choose the probe that it comes from.');
+      return salinityFromProbe(id, this.node?.id, readMaxAge(settings));
+    }
     if (text === undefined) return source;
 
     if (type === 'num' || type === 'env') {
@@ -71,8 +80,7 @@ export class CompensationInputs {
     }
     if (type !== 'msg') return { ...source, fetch: () => this.fetch(name, type, text) };
     this.properties.set(name, text);
-    const { compensationMaxAge } = readSettings({ compensationMaxAge: COMPENSATION_MAX_AGE }, settings);
-    return { ...source, maxAge: 1000 * compensationMaxAge || Infinity };
+    return { ...source, maxAge: readMaxAge(settings) };
   }
 
   private async fetch(name: CompensationName, type: 'flow' | 'global', key: string): Promise<number | undefined> {

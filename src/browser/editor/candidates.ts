@@ -1,5 +1,6 @@
 // Which nodes a found device could be. All of it follows from the declarations, so a new model needs nothing here.
 import type { FoundDevice } from '../../node-red/editor-api/protocol';
+import type { NodeDeclaration } from './declaration';
 import { probeLabel } from './labels';
 import { declarationOf, sensorTypes } from './settings';
 import { say, sayOr } from './text';
@@ -44,7 +45,7 @@ function allCandidates(): Candidate[] {
   );
 }
 
-function deviceOf({ type, settings }: Candidate): { label?: string; settings: object } {
+function deviceOf({ type, settings }: Candidate): NodeDeclaration {
   const node = declarationOf(type);
   return node.models?.[settings.model] ?? node;
 }
@@ -60,8 +61,12 @@ function identifyUnknown({ serial, kind, description }: FoundDevice): Identifica
   // The list of Yosemitech's kind codes is incomplete, so a probe with an unknown one may still be one of ours.
   const isYosemitech = (each: Candidate): boolean => deviceOf(each).label?.startsWith('Yosemitech') === true;
   if (serial) return undecided(say('find.unknownKind'), all.filter(isYosemitech));
-  const takesProfile = (each: Candidate): boolean => 'profile' in deviceOf(each).settings;
-  return undecided(say('find.unknown'), all.filter(takesProfile));
+  const isAnonymous = (each: Candidate): boolean => 'model' in each.settings && !deviceOf(each).isRecognised;
+  return undecided(say('find.unknown'), all.filter(isAnonymous));
+}
+
+export function canChangeAddress(candidate: Candidate): boolean {
+  return deviceOf(candidate).canChangeAddress === true;
 }
 
 export function identify(device: FoundDevice): Identification {

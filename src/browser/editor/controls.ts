@@ -1,8 +1,10 @@
 // Sets up the inputs that Node-RED cannot fill by itself, or would fill wrongly.
 import { readSetting } from '../../common/settings/read';
-import { type ChoiceSetting, type ListSetting, SOURCE_TYPES } from '../../common/settings/setting';
+import { type ChoiceSetting, type ListSetting } from '../../common/settings/setting';
+import { sourceTypesOf } from '../../common/source-types';
 import { isBlank } from '../../common/fields';
 import { RED, type TypedInput } from './red';
+import { salinityProbeType } from './salinity-probes';
 import { isVariable, matchChoice, type Values } from './settings';
 import { asText, element, say } from './text';
 import { parse, parseBoolean, parseNumber } from './validation';
@@ -49,20 +51,28 @@ export function fillCheckbox(checkbox: JQuery, value: unknown): void {
 
 export function fillSource(input: JQuery, typeField: JQuery, name: string, values: Values): void {
   const widget = input as unknown as TypedInput;
-  let type: string = matchChoice(values[`${name}Type`], SOURCE_TYPES) ?? 'num';
+  const names = sourceTypesOf(name);
+  let type: string = matchChoice(values[`${name}Type`], names) ?? 'num';
   // Node-RED's own number type refuses a blank and a decimal comma.
   const number = { value: 'num', label: RED._('typedInput.type.num'), icon: 'red/images/typedInput/09.svg' };
   typeField.val(type);
-  widget.typedInput({ default: type, types: [number, ...SOURCE_TYPES.slice(1)], typeField });
+  input.val(asText(values[name]));
+  const types = names.map((each) =>
+    each === 'num' ? number : each === 'probe' ? salinityProbeType(type === each ? asText(values[name]) : '') : each,
+  );
+  widget.typedInput({ default: type, types, typeField });
 
   const suggestions: Record<string, string> = { num: '', msg: `payload.${name}`, env: name.toUpperCase() };
   input.on('change', () => {
     const [before, value] = [type, widget.typedInput('value')];
     type = widget.typedInput('type');
-    if (type === before || isVariable(value)) return;
+    if (type === before || type === 'probe' || isVariable(value)) return;
     // "msg.1013" is a valid property, and a blank one would silently mean the default.
     const isNumber = parseNumber(value) !== undefined;
-    const isMisfit = type === 'num' ? !isNumber : isNumber || value === '' || value === (suggestions[before] ?? name);
+    const isMisfit =
+      type === 'num'
+        ? !isNumber
+        : isNumber || before === 'probe' || value === '' || value === (suggestions[before] ?? name);
     if (isMisfit) widget.typedInput('value', suggestions[type] ?? name);
   });
 }

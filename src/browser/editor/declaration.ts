@@ -2,13 +2,20 @@
 import type { Setting, Settings } from '../../common/settings/setting';
 import type { Evidence } from '../../probes/devices/origin';
 
-export interface ModelDeclaration {
+/** What commissioning needs to know of a device. */
+export interface DeviceFacts {
+  canChangeAddress?: boolean;
+  /** A scan can tell that a probe is of this kind. */
+  isRecognised?: boolean;
+}
+
+export interface ModelDeclaration extends DeviceFacts {
   label: string;
   evidence: readonly Evidence[];
   settings: Settings;
 }
 
-export interface NodeDeclaration {
+export interface NodeDeclaration extends DeviceFacts {
   /** With `models`, those of all models together. */
   settings: Settings;
   /** Of the device, for a node that reads only one. */

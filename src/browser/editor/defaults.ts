@@ -1,4 +1,5 @@
 import { defaultOf } from '../../common/settings/read';
+import { sourceTypesOf } from '../../common/source-types';
 import type { NamedSetting } from './declaration';
 import { Form, savedValues } from './form';
 import type { EditorNode } from './red';
@@ -38,6 +39,8 @@ export function defaultsOf(type: string): Record<string, Property> {
       setting.kind === 'bus'
         ? { value, type: 'wq-bus', required: true }
         : { value, validate: validator(type, setting) };
+    // It may be a node's id. With a type, Node-RED replaces that id when both nodes are copied or imported together.
+    if (setting.kind === 'source' && sourceTypesOf(setting.name).includes('probe')) defaults[setting.name].type = '*[]';
     if (setting.kind === 'source') defaults[`${setting.name}Type`] = { value: 'num' };
   }
   return defaults;

@@ -11,15 +11,17 @@ const SPACING = 80;
 export interface Change {
   node: EditorNode;
   settings: Record<string, string>;
+  /** The probe itself has changed, so the node keeps this even if its form is cancelled. */
+  isFact?: boolean;
 }
 
 /** A node whose form is open is changed there, and is saved or not with it. */
-function change({ node, settings }: Change): HistoryEvent[] {
+function change({ node, settings, isFact }: Change): HistoryEvent[] {
   const form = Form.of(node);
   if (form) {
     // Node-RED itself puts a bus into the form that it was made from.
     form.set(Object.fromEntries(Object.entries(settings).filter(([name]) => name !== 'bus')));
-    return [];
+    if (!isFact || !RED.nodes.node(node.id)) return [];
   }
   const changes = Object.fromEntries(Object.keys(settings).map((name) => [name, node[name]]));
   const event: HistoryEvent = { t: 'edit', node, changes, changed: node.changed, dirty: RED.nodes.dirty() };

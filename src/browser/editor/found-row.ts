@@ -1,5 +1,5 @@
-import type { FoundDevice } from '../../node-red/editor-api/protocol';
-import { type Candidate, type Identification, identify } from './candidates';
+import type { FoundDevice, LineFormat } from '../../node-red/editor-api/protocol';
+import { canChangeAddress, type Candidate, type Identification, identify } from './candidates';
 import { button, element, say } from './text';
 
 export type AssignmentText = 'thisNode' | 'forThisNode' | 'inFlow' | 'forWaitingNode';
@@ -7,6 +7,7 @@ export type AssignmentText = 'thisNode' | 'forThisNode' | 'inFlow' | 'forWaiting
 export interface RowListener {
   chosen(): void;
   picked(): void;
+  changeAddress(): void;
 }
 
 /** One device in the results of a scan. */
@@ -15,18 +16,25 @@ export class FoundRow {
   private readonly identification: Identification;
   private readonly select = element('select');
   private readonly action = element('td');
+  private readonly changeButton = button('red-ui-button-small wq-row-change', '', () => this.listener.changeAddress())
+    .attr({ title: say('move.open'), 'aria-label': say('move.open') })
+    .append(element('i', 'fa fa-pencil'));
   private isChosenByUser = false;
 
   constructor(
-    private readonly device: FoundDevice,
-    readonly needsTwoStopBits: boolean,
+    private device: FoundDevice,
+    /** The line settings that it answered with, if they are not the form's. */
+    readonly format: LineFormat | undefined,
     private readonly formType: string,
     private readonly listener: RowListener,
   ) {
     this.identification = identify(device);
     this.element
       .attr('data-address', device.address)
-      .append(element('td', '', String(device.address)), this.kindCell())
+      .append(
+        element('td', 'wq-address').append(element('span', '', String(device.address)), this.changeButton),
+        this.kindCell(),
+      )
       .append(element('td', 'wq-serial', device.serial ?? '–'), this.action);
   }
 
@@ -51,9 +59,20 @@ export class FoundRow {
     return { address: String(this.address), ...this.identification.told, ...chosen };
   }
 
+  moveTo(address: number): void {
+    this.device = { ...this.device, address };
+    this.element.attr('data-address', address).find('.wq-address > span').text(address);
+  }
+
   /** `assigned` says which node this device has. */
   show(assigned: AssignmentText | undefined): void {
     this.select.toggleClass('wq-undecided', this.needsChoice && !assigned);
+    // A custom profile has the register, and only a node's form has the profile.
+    const { candidate } = this;
+    this.changeButton.prop(
+      'hidden',
+      !candidate || !canChangeAddress(candidate) || candidate.settings.model === 'custom',
+    );
     this.action.empty();
     if (assigned) this.action.append(element('span', 'wq-faint', say(`find.${assigned}`)));
     if (!this.identification.candidates.some(({ type }) => type === this.formType)) return;

@@ -1,4 +1,5 @@
 // What the nodes' .html files use, as the global WaterQuality.
+import { addAddressButton } from './address-panel';
 import { defaultsOf } from './defaults';
 import { EXTENSIONS } from './extensions';
 import { ScanPanel } from './scan-panel';
@@ -10,6 +11,7 @@ import { TestReadPanel } from './test-read-panel';
 function openForm(node: EditorNode): Form {
   const form = new Form(node);
   if (form.root.find('.wq-finder').length > 0) new ScanPanel(form);
+  if (form.root.find('.wq-change').length > 0) addAddressButton(form);
   if (form.root.find('.wq-result').length > 0) new TestReadPanel(form);
   return form;
 }

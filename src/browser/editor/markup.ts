@@ -38,12 +38,20 @@ const FINDER = '<div class="wq-panel wq-finder" hidden></div>';
 
 /** What stands beside a setting, beneath it, and after its row. */
 const EXTRAS: Partial<Record<string, { beside?: string; beneath?: string; after?: string }>> = {
-  address: { beside: FIND, after: FINDER },
   path: { beside: button('wq-refresh', 'refresh', 'ports.refresh'), beneath: '<div class="wq-ports"></div>' },
 };
 
+const PROBE_ADDRESS: (typeof EXTRAS)[string] & object = {
+  beside: FIND + button('wq-change', 'pencil', 'move.open'),
+  after: `${FINDER}<div class="wq-own-address"></div>`,
+};
+
 function row(node: NodeDeclaration, setting: NamedSetting): string {
-  const { beside = '', beneath = '', after = '' } = EXTRAS[setting.name] ?? {};
+  const {
+    beside = '',
+    beneath = '',
+    after = '',
+  } = node.isSensor && setting.name === 'address' ? PROBE_ADDRESS : (EXTRAS[setting.name] ?? {});
   const id = inputId(node, setting.name);
   const hint = '<div class="wq-hint wq-about"></div>';
   // A number is short enough to leave room for its hint.

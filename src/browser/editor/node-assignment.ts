@@ -27,7 +27,7 @@ interface SensorNode {
   isUnassigned: boolean;
 }
 
-function addressOf(type: string, values: Values): number | undefined {
+export function addressOf(type: string, values: Values): number | undefined {
   return parseNumber(isBlank(values.address) ? placeholderFor(type, 'address', values) : values.address, ADDRESS);
 }
 
@@ -48,6 +48,16 @@ function sensorNodes(busId: string): SensorNode[] {
     nodes[form ? 'unshift' : 'push']({ node, values, address, isOnBus, isUnassigned });
   });
   return nodes;
+}
+
+/** The nodes of a bus, of any type, that have been set up for an address. */
+export function nodesWithAddress(busId: string): { node: EditorNode; address: number }[] {
+  const found = sensorNodes(busId).filter(({ isOnBus, isUnassigned }) => isOnBus && !isUnassigned);
+  const all = found.map(({ node, address }) => ({ node, address }));
+  RED.nodes.eachNode((node) => {
+    if (node.bus === busId && !isSensor(node.type)) all.push({ node, address: parseNumber(node.address, ADDRESS) });
+  });
+  return all.flatMap(({ node, address }) => (address === undefined ? [] : [{ node, address }]));
 }
 
 function suits({ node, values }: SensorNode, { candidate }: FoundProbe): boolean {

@@ -47,7 +47,11 @@ export async function fetchUnits(sensor: TypedNode): Promise<Record<string, stri
 }
 
 /** Passes on events as they come, the last being `done` or `failed`. Returns the way to stop, after which none come. */
-export function stream(route: 'scan' | 'test-read', body: object, listen: (event: LineEvent) => void): () => void {
+export function stream(
+  route: 'scan' | 'test-read' | 'change-address',
+  body: object,
+  listen: (event: LineEvent) => void,
+): () => void {
   let isOver = false;
   let linesSeen = 0;
   const pass = (event: LineEvent): void => {

@@ -1,14 +1,34 @@
-import type { FoundDevice, LineEvent } from '../../node-red/editor-api/protocol';
+import type { FoundDevice, LineEvent, LineFormat } from '../../node-red/editor-api/protocol';
 import { ADDRESS } from '../../common/fields';
+import { AddressPanel } from './address-panel';
 import { addSensorNodes, type Change, changeNodes } from './flow';
 import { Form } from './form';
 import { FoundRow, type AssignmentText } from './found-row';
 import { type AssignedNode, assignNodes } from './node-assignment';
 import { RED } from './red';
 import { stream } from './requests';
-import { declarationOf } from './settings';
+import { chosen, declarationOf } from './settings';
 import { button, element, say, sayCount } from './text';
 import { busOf } from './typed-node';
+
+/** The first addresses are the likeliest. If they are silent, the line settings may be wrong. */
+const OFFER_OTHER_SETTINGS_AFTER = 8;
+
+function describeFormat({ baudRate, parity, stopBits }: LineFormat): string {
+  return say('find.format', {
+    baudRate,
+    parity: say(`find.parity.${parity}`),
+    stopBits: sayCount('find.stopBits', stopBits),
+  });
+}
+
+function describeTimeLeft(elapsed: number, done: number, total: number): string {
+  if (done < 2) return '';
+  const seconds = (elapsed * (total - done)) / done / 1000;
+  return seconds > 90
+    ? say('find.minutesLeft', { minutes: Math.round(seconds / 60) })
+    : say('find.secondsLeft', { seconds: 5 * Math.ceil(seconds / 5) });
+}
 
 /** Find probes: a scan, its progress and its results. */
 export class ScanPanel {
@@ -28,6 +48,13 @@ export class ScanPanel {
   private readonly table = element('table');
   private readonly notes = element('div');
   private readonly choiceHint = element('div', 'wq-hint', say('find.chooseFirst'));
+  private readonly otherButton = button('wq-other', say('find.tryOthers'), () => this.start(true));
+  private readonly clash = element('div', 'wq-clash').attr('role', 'alert');
+  private addressPanel?: AddressPanel;
+  private isTryingOthers = false;
+  /** Set while the panel itself gives the bus the settings that it found. */
+  private isSettingLine = false;
+  private startedAt = 0;
   private rows: FoundRow[] = [];
   private abort?: () => void;
 
@@ -39,7 +66,7 @@ export class ScanPanel {
     // What was found on one line must not be added to another.
     form.watch(
       () => this.line(),
-      () => this.reset(),
+      () => this.isSettingLine || this.reset(),
     );
     form.watch(
       () => [form.values().address, form.values().model],
@@ -63,7 +90,8 @@ export class ScanPanel {
       .append(this.stopButton, this.againButton);
     const headings = ['address', 'kind', 'serial'].map((key) => element('th', '', say(`find.${key}`)));
     this.table.append(element('thead').append(element('tr').append(headings, element('th'))), element('tbody'));
-    this.panel.append(range, this.progress, this.status, this.table, this.choiceHint, this.notes, this.addButton);
+    this.panel.append(range, this.clash, this.progress, this.status, this.otherButton, this.table);
+    this.panel.append(this.choiceHint, this.notes, this.addButton);
   }
 
   private reset(): void {
@@ -72,18 +100,22 @@ export class ScanPanel {
     this.rows = [];
     this.panel.prop('hidden', true);
     this.table.find('tbody').empty();
-    this.notes.empty();
+    this.notes.add(this.clash).empty();
+    this.otherButton.prop('hidden', true);
+    this.addressPanel?.close();
     this.progress.removeAttr('value');
     this.showRows();
   }
 
-  private start(): void {
+  private start(otherSettings = false): void {
     this.reset();
+    this.isTryingOthers = otherSettings;
+    this.startedAt = performance.now();
     this.panel.prop('hidden', false);
     const bus = busOf(this.form);
     if (!bus) return this.show(say('request.noBus'), true);
     const thorough = this.thorough.is(':checked');
-    const body = { bus, from: this.from.val(), to: this.to.val(), thorough };
+    const body = { bus, from: this.from.val(), to: this.to.val(), thorough, otherSettings };
     this.abort = stream('scan', body, (event) => this.handleEvent(event));
     if (!thorough) this.note(say('find.notThorough'));
     this.show(say('request.connecting'));
@@ -93,13 +125,12 @@ export class ScanPanel {
     switch (event.event) {
       case 'progress':
         this.progress.attr({ max: event.total, value: event.done });
-        return this.show(say(event.hasTwoStopBits ? 'find.askingAgain' : 'find.asking', event));
+        return this.showProgress(event);
       case 'found':
-        return this.addRow(event.device, event.needsTwoStopBits === true);
+        return this.addRow(event.device, event.format);
       case 'garbled':
-        return this.note(say('find.garbled', event), 'wq-error');
       case 'conflict':
-        return this.note(say('find.conflict', event), 'wq-error');
+        return this.showClash(event.event, event.address);
       case 'note':
         return this.note(say(`note.${event.note}`));
       case 'done':
@@ -114,7 +145,50 @@ export class ScanPanel {
     this.abort?.();
     this.abort = undefined;
     const count = this.rows.length;
-    this.show(count === 0 && how === 'finished' ? say('find.nothing') : sayCount(`find.${how}`, count));
+    const isEmpty = count === 0 && how === 'finished';
+    const nothing = this.clash.is(':empty') ? (this.isTryingOthers ? 'nothingAtAll' : 'nothing') : 'nothingElse';
+    this.show(isEmpty ? say(`find.${nothing}`) : sayCount(`find.${how}`, count));
+    this.offerOtherSettings();
+  }
+
+  private showProgress({ address, done, total, format }: LineEvent & { event: 'progress' }): void {
+    const asking = say(format ? 'find.askingWith' : 'find.asking', {
+      address,
+      format: format && describeFormat(format),
+    });
+    this.show(`${asking} ${describeTimeLeft(performance.now() - this.startedAt, done, total)}`);
+    if (done >= OFFER_OTHER_SETTINGS_AFTER) this.offerOtherSettings();
+  }
+
+  private offerOtherSettings(): void {
+    const isSerial = chosen('wq-bus', 'transport', busOf(this.form)?.settings ?? {}) === 'serial';
+    this.otherButton.prop('hidden', !isSerial || this.isTryingOthers || this.rows.length > 0);
+  }
+
+  private showClash(kind: 'garbled' | 'conflict', address: number): void {
+    if (this.clash.is(':empty')) {
+      const steps = [1, 2, 3, 4].map((step) => element('li', '', say(`find.clashStep${step}`)));
+      this.clash.append(element('ol').append(steps));
+    }
+    this.clash.children('ol').before(element('div', 'wq-error', say(`find.${kind}`, { address })));
+  }
+
+  private changeAddress(row: FoundRow): void {
+    const bus = busOf(this.form);
+    if (!bus || this.addressPanel?.isRunning) return;
+    if (this.abort) this.finish('stopped');
+    this.addressPanel?.close();
+    this.addressPanel = new AddressPanel(this.form, {
+      bus: { ...bus, settings: { ...bus.settings, ...row.format } },
+      address: row.address,
+      kind: row.candidate,
+      taken: this.rows.map(({ address }) => address),
+      moved: (address) => {
+        row.moveTo(address);
+        this.showRows();
+      },
+    });
+    this.table.after(this.addressPanel.element);
   }
 
   private show(text: string, isError = false): void {
@@ -128,15 +202,19 @@ export class ScanPanel {
     this.notes.append(element('div', `wq-hint ${className}`, text));
   }
 
-  private addRow(device: FoundDevice, needsTwoStopBits: boolean): void {
-    const row: FoundRow = new FoundRow(device, needsTwoStopBits, this.form.type, {
+  private addRow(device: FoundDevice, format: LineFormat | undefined): void {
+    const row: FoundRow = new FoundRow(device, format, this.form.type, {
       chosen: () => this.showRows(),
       picked: () => {
         if (this.abort) this.finish('stopped');
-        changeNodes([{ node: this.form.node, settings: row.settings }, ...this.busChanges([row])]);
+        this.setLine([row], [{ node: this.form.node, settings: row.settings }]);
       },
+      changeAddress: () => this.changeAddress(row),
     });
-    if (needsTwoStopBits) this.note(say('find.twoStopBits', device));
+    this.otherButton.prop('hidden', true);
+    if (format && this.isTryingOthers) {
+      if (this.rows.length === 0) this.note(say('find.otherFormat', { format: describeFormat(format) }));
+    } else if (format) this.note(say('find.twoStopBits', device));
     // Only the new row is moved, so that a list which the user has open stays so.
     const next = this.rows.findIndex((other) => other.address > device.address);
     if (next < 0) this.table.find('tbody').append(row.element);
@@ -167,9 +245,20 @@ export class ScanPanel {
     this.addButton.text(sayCount(this.isInBusForm ? 'find.saveAndAdd' : 'find.add', count)).prop('hidden', count === 0);
   }
 
-  private busChanges(rows: FoundRow[]): Change[] {
+  /** Gives the bus the line settings that these rows need, as one step with the other changes. */
+  private setLine(rows: FoundRow[], changes: Change[] = []): void {
     const node = this.isInBusForm ? this.form.node : RED.nodes.node(busOf(this.form)?.id ?? '');
-    return node && rows.some((row) => row.needsTwoStopBits) ? [{ node, settings: { stopBits: '2' } }] : [];
+    const format = rows.find((row) => row.format)?.format;
+    const all = format && {
+      baudRate: String(format.baudRate),
+      parity: format.parity,
+      stopBits: String(format.stopBits),
+    };
+    const settings = this.isTryingOthers ? all : format && { stopBits: '2' };
+    this.isSettingLine = true;
+    // The form notices a change of its bus when one of its own settings changes, so the bus comes first.
+    changeNodes([...(node && settings ? [{ node, settings }] : []), ...changes]);
+    this.isSettingLine = false;
   }
 
   private addToFlow(): void {
@@ -183,7 +272,7 @@ export class ScanPanel {
     const changes = [...assignments]
       .filter(([row, { node, isWaiting }]) => isWaiting || (Form.of(node) && row.candidate?.type === node.type))
       .map(([row, { node }]) => ({ node, settings: { ...row.settings, bus: bus.id } }));
-    changeNodes(this.busChanges(this.rows.filter(({ candidate }) => candidate)));
+    this.setLine(this.rows.filter(({ candidate }) => candidate));
     this.addButton.prop('hidden', true);
     // The new nodes need the bus to exist, with the settings that found them.
     if (this.isInBusForm) $('#node-config-dialog-ok').trigger('click');

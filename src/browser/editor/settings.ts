@@ -84,7 +84,8 @@ export function isMet(type: string, condition: Condition | undefined, values: Va
 export function isRead(type: string, setting: NamedSetting, values: Values): boolean | undefined {
   if (setting.kind !== 'number' || !setting.isForMessageSources) return isMet(type, setting.readWhen, values);
   return settingsOf(type, values).some(
-    ({ kind, name }) => kind === 'source' && !isBlank(values[name]) && matchChoice(values[`${name}Type`], ['msg']),
+    ({ kind, name }) =>
+      kind === 'source' && !isBlank(values[name]) && matchChoice(values[`${name}Type`], ['msg', 'probe']),
   );
 }
 

@@ -1,5 +1,5 @@
 import { readSetting } from '../../common/settings/read';
-import { SOURCE_TYPES } from '../../common/settings/setting';
+import { sourceTypesOf } from '../../common/source-types';
 import { Fields, isBlank, type NumberRule } from '../../common/fields';
 import { problemAmongSettings, refusalOf } from './checks';
 import type { NamedSetting } from './declaration';
@@ -38,10 +38,12 @@ function numberProblem(value: unknown, rule: NumberRule): string | undefined {
   return say(`problem.${range}`, { number, min, max, unit: unit ? ` ${unit}` : '' });
 }
 
-function sourceProblem(value: unknown, givenType: unknown, rule: NumberRule): string | undefined {
+function sourceProblem(value: unknown, givenType: unknown, rule: NumberRule & { name: string }): string | undefined {
   if (isVariable(givenType)) return undefined;
-  const type = isBlank(givenType) ? 'num' : matchChoice(givenType, SOURCE_TYPES);
-  if (type === undefined) return say('problem.choice', { choices: SOURCE_TYPES.join(', ') });
+  const types = sourceTypesOf(rule.name);
+  const type = isBlank(givenType) ? 'num' : matchChoice(givenType, types);
+  if (type === undefined) return say('problem.choice', { choices: types.join(', ') });
+  if (type === 'probe') return isVariable(value) || RED.nodes.node(asText(value)) ? undefined : say('problem.noProbe');
   if (isBlank(value) || isVariable(value) || type === 'env') return undefined;
   if (type === 'num') return numberProblem(value, rule);
   const property = asText(value).replace(/^\s*#:\(\S+?\)::/, '');

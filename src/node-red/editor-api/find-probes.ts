@@ -1,7 +1,7 @@
-import type { ModbusMaster } from '../../line/master/master';
 import type { BusSettings } from '../../line/master/settings';
 import { scan, type ScanRange, SHARED_ADDRESS } from '../../probes/sensors/scan';
-import { hasCode } from '../../common/errors';
+import { characterTime, type LineFormat } from '../../line/transports/transport';
+import { hasCode, quote, WqError } from '../../common/errors';
 import type { BusLease } from './bus-pool';
 import type { SendEvent } from './protocol';
 
@@ -19,30 +19,84 @@ function blocksOf(addresses: number[]): { from: number; to: number }[] {
   return blocks;
 }
 
-/** A scan for the editor. On a port of its own, it asks the silent addresses again with two stop bits. */
+/** What probes are set to when they are new. */
+const USUAL_FORMATS: readonly LineFormat[] = [
+  { baudRate: 9600, parity: 'none', stopBits: 1 },
+  { baudRate: 4800, parity: 'none', stopBits: 1 },
+  { baudRate: 19200, parity: 'none', stopBits: 2 },
+  { baudRate: 19200, parity: 'even', stopBits: 1 },
+];
+
+function isSameFormat(a: LineFormat, b: LineFormat): boolean {
+  return a.baudRate === b.baudRate && a.parity === b.parity && a.stopBits === b.stopBits;
+}
+
+/** A scan for the editor. On a serial port that no deployed bus has open, it can change the line settings. */
 export class ProbeSearch {
   private readonly found = new Set<number>();
   private readonly unreliable = new Set<number>();
+  private readonly settings: BusSettings;
+  /** Addresses that were asked and that will be, each counted once for each format. */
+  private done = 0;
+  private total = 0;
 
   constructor(
     private readonly range: ScanRange,
     private readonly signal: AbortSignal,
     private readonly send: SendEvent,
-  ) {}
+    private lease: BusLease,
+    private readonly acquire: (settings: BusSettings) => BusLease,
+  ) {
+    this.settings = lease.bus.settings;
+  }
 
-  async run(lease: BusLease, acquire: (settings: BusSettings) => BusLease): Promise<void> {
-    const { settings, master } = lease.bus;
-    await this.askSilent(master, false);
-    if (settings.transport !== 'serial' || settings.format.stopBits === 2 || this.silent().length === 0) return;
-    if (!lease.isDeployed) await lease.end();
-    let second: BusLease;
+  /** It asks the silent addresses again with two stop bits, which Aqualabo probes use beside others that use one. */
+  async run(): Promise<void> {
+    const { transport, format } = this.settings;
+    const hasSecondRound = transport === 'serial' && format.stopBits === 1;
+    this.total = this.silent().length * (hasSecondRound && !this.lease.isDeployed ? 2 : 1);
+    await this.ask(this.silent());
+    if (!hasSecondRound || this.silent().length === 0) return;
     try {
-      second = acquire({ ...settings, format: { ...settings.format, stopBits: 2 } });
+      await this.switchTo({ ...format, stopBits: 2 });
     } catch (error) {
       if (!hasCode(error, 'BUSY')) throw error;
       return this.send({ event: 'note', note: 'stopBitsNotTried' });
     }
-    await this.askSilent(second.bus.master, true);
+    this.total = this.done + this.silent().length;
+    await this.ask(this.silent());
+  }
+
+  /** Low addresses are the likeliest, so each block is asked in all formats. The first that gets an answer is kept. */
+  async tryOtherFormats(): Promise<void> {
+    const { transport, format: own, name } = this.settings;
+    if (transport !== 'serial') throw new WqError('BAD_INPUT', 'only the line settings of a serial port can be tried.');
+    if (this.lease.isDeployed) {
+      throw new WqError(
+        'BUSY',
+        `the deployed bus ${quote(name)} has the port open, so no other settings can be tried. Disable the nodes on that bus, deploy, and try again.`,
+      );
+    }
+    let formats = USUAL_FORMATS.filter((format) => !isSameFormat(format, own));
+    const addresses = this.silent();
+    while (addresses.length > 0) {
+      this.total = this.done + addresses.length * formats.length;
+      const block = addresses.splice(0, BLOCK);
+      for (const format of formats) {
+        await this.switchTo(format);
+        await this.ask(block);
+        if (this.found.size === 0) continue;
+        formats = [format];
+        break;
+      }
+    }
+  }
+
+  private async switchTo(format: LineFormat): Promise<void> {
+    if (isSameFormat(format, this.lease.bus.settings.format)) return;
+    if (!this.lease.isDeployed) await this.lease.end();
+    const gap = Math.max(this.settings.gap, 3.5 * characterTime(format));
+    this.lease = this.acquire({ ...this.settings, format, gap });
   }
 
   private silent(): number[] {
@@ -50,23 +104,24 @@ export class ProbeSearch {
     return Array.from({ length: to - from + 1 }, (_, index) => from + index).filter((each) => !this.found.has(each));
   }
 
-  private async askSilent(master: ModbusMaster, hasTwoStopBits: boolean): Promise<void> {
+  private async ask(addresses: number[]): Promise<void> {
     const { send } = this;
-    const addresses = this.silent();
+    const { master, settings } = this.lease.bus;
+    const format = isSameFormat(settings.format, this.settings.format) ? undefined : settings.format;
     for (const { from, to } of blocksOf(addresses)) {
       // There, a probe that has been found would be found a second time.
       if (from === SHARED_ADDRESS && this.found.size + this.unreliable.size > 0) return;
+      const count = to - from + 1;
       const { garbled, conflicts = [] } = await scan(master, { ...this.range, from, to }, this.signal, {
-        progress(address, step, steps) {
-          const done = addresses.indexOf(from) + ((to - from + 1) * step) / steps;
-          send({ event: 'progress', address, done, total: addresses.length, hasTwoStopBits });
-        },
+        progress: (address, step, steps) =>
+          send({ event: 'progress', address, done: this.done + (count * step) / steps, total: this.total, format }),
         found: (device) => {
           this.found.add(device.address);
-          send({ event: 'found', device, needsTwoStopBits: hasTwoStopBits });
+          send({ event: 'found', device, format });
           if (device.address === SHARED_ADDRESS) send({ event: 'note', note: 'sharedAddress' });
         },
       });
+      this.done += count;
       for (const address of conflicts) this.reportUnreliable('conflict', address);
       for (const address of garbled) this.reportUnreliable('garbled', address);
     }

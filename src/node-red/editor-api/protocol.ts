@@ -1,9 +1,10 @@
 // What the editor and its routes say to each other. Types only, so that the browser can share them.
+import type { LineFormat } from '../../line/transports/transport';
 import type { Profile } from '../../probes/devices/custom/profile';
 import type { Reading } from '../../probes/sensors/reading';
 import type { FoundDevice } from '../../probes/sensors/scan';
 
-export type { FoundDevice, Reading };
+export type { FoundDevice, LineFormat, Reading };
 
 export interface SerialPortEntry {
   path: string;
@@ -23,15 +24,17 @@ export interface TypedNode {
 /** Where a request had to depart from the typed settings, or shares a line. */
 export type Note = 'sharedBus' | 'deployedProbeId' | 'temperatureNotSent' | 'stopBitsNotTried' | 'sharedAddress';
 
-/** One line of a streamed answer. The last is `done` or `failed`. */
+/** One line of a streamed answer. The last is `done` or `failed`. `format` is given where it is not the form's. */
 export type LineEvent =
   | { event: 'note'; note: Note }
-  | { event: 'progress'; address: number; done: number; total: number; hasTwoStopBits?: boolean }
-  | { event: 'found'; device: FoundDevice; needsTwoStopBits?: boolean }
+  | { event: 'progress'; address: number; done: number; total: number; format?: LineFormat }
+  | { event: 'found'; device: FoundDevice; format?: LineFormat }
   | { event: 'garbled' | 'conflict'; address: number }
   | { event: 'warmup'; milliseconds: number }
   | { event: 'words'; profile: Profile; replies: number[][] }
   | { event: 'reading'; reading: Reading }
+  | { event: 'powerCycle' }
+  | { event: 'moved'; address: number }
   | { event: 'done' }
   | { event: 'failed'; error: string };
 

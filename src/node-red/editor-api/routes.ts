@@ -7,6 +7,7 @@ import type { Fields } from '../../common/fields';
 import { located } from '../inputs';
 import { PAGE_KEY } from '../page-api/own-site';
 import { addGetRoute, addPostRoute, EDIT_FLOWS } from './access';
+import { ChangeAddress } from './change-address';
 import { ProbeSearch } from './find-probes';
 import { BusPool, type BusLease } from './bus-pool';
 import type { SendEvent } from './protocol';
@@ -37,9 +38,16 @@ export function registerEditorRoutes(RED: NodeAPI): void {
   onLine('scan', (body, signal) => {
     const range = readScanRange(body);
     const lease = acquire(body, signal);
-    return using(lease, ({ id }, send) =>
-      new ProbeSearch(range, signal, send).run(lease, (settings) => pool.acquire(id, settings, signal)),
-    );
+    const isTryingOthers = body.boolean('otherSettings') === true;
+    return using(lease, ({ id }, send) => {
+      const search = new ProbeSearch(range, signal, send, lease, (settings) => pool.acquire(id, settings, signal));
+      return isTryingOthers ? search.tryOtherFormats() : search.run();
+    });
+  });
+
+  onLine('change-address', (body, signal) => {
+    const change = new ChangeAddress(new FormSettings(RED, body, 'sensor'), body);
+    return using(acquire(body, signal), (bus, send) => change.run(bus, signal, send));
   });
 
   onLine('test-read', (body, signal) => {

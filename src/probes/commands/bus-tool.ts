@@ -1,9 +1,19 @@
 import { Endpoint } from '../../line/master/endpoint';
 import { findAddress } from '../devices/yosemitech/protocol';
-import { READ_HOLDING, READ_INPUT, writeRegisters } from '../../line/modbus/requests';
+import {
+  decodeCoils,
+  READ_HOLDING,
+  READ_INPUT,
+  readCoils,
+  readRegisters,
+  type Request,
+  writeCoil,
+  writeRegister,
+  writeRegisters,
+} from '../../line/modbus/requests';
 import { simulate } from '../simulator/control';
 import { hasCode, WqError } from '../../common/errors';
-import { ADDRESS, type Fields, type NumberRule } from '../../common/fields';
+import { ADDRESS, type Fields, WORD } from '../../common/fields';
 import type { Lock } from '../../common/lock';
 import { readNumberList } from '../../common/number-list';
 import { now } from '../../common/time';
@@ -19,13 +29,34 @@ export interface Tool {
   progress(text: string): void;
 }
 
-const WORD: NumberRule = { min: 0, max: 0xffff, whole: true };
+function readTarget(
+  { bus, signal }: Tool,
+  args: Fields,
+  name: 'register' | 'coil',
+  count: number,
+): { endpoint: Endpoint; first: number } {
+  const address = args.number('address', { ...ADDRESS, hexSuffix: true }) ?? args.missing('address');
+  const first = args.number(name, WORD) ?? args.missing(name);
+  if (first + count > 0x10000) args.refuse(`${count} ${name}s from ${first} run past the last one, 65535.`);
+  return { endpoint: Endpoint.urgent(bus.master, address, signal), first };
+}
 
-function readTarget({ bus, signal }: Tool, args: Fields, count: number): { endpoint: Endpoint; register: number } {
-  const address = args.number('address', ADDRESS) ?? args.missing('address');
-  const register = args.number('register', WORD) ?? args.missing('register');
-  if (register + count > 0x10000) args.refuse(`${count} registers from ${register} run past the last one, 65535.`);
-  return { endpoint: Endpoint.urgent(bus.master, address, signal), register };
+/** `harmlessRead` shows whether the adapter echoes, if the reply to the write would look just like an echo. */
+async function write(
+  { bus }: Tool,
+  args: Fields,
+  endpoint: Endpoint,
+  request: Request,
+  harmlessRead: Request,
+): Promise<void> {
+  if (bus.hasSensorAt(endpoint.address)) {
+    args.refuse(
+      `address ${endpoint.address} belongs to a sensor node. Use that node's commands, which check and record a change.`,
+    );
+  }
+  if (endpoint.needsEchoTest(request)) await endpoint.askOptional(harmlessRead);
+  // Only the user knows whether this write may be repeated.
+  await endpoint.send(request, { attempts: 1 });
 }
 
 export const TOOL_COMMANDS: Commands<Tool> = {
@@ -67,29 +98,52 @@ export const TOOL_COMMANDS: Commands<Tool> = {
     async run(tool, args) {
       const count = args.number('count', { min: 1, max: 125, whole: true }) ?? 1;
       const table = args.choice('table', ['holding', 'input']) === 'input' ? READ_INPUT : READ_HOLDING;
-      const { endpoint, register } = readTarget(tool, args, count);
-      const data = await endpoint.read(register, count, table);
+      const { endpoint, first } = readTarget(tool, args, 'register', count);
+      const data = await endpoint.read(first, count, table);
       await endpoint.confirmReplies();
       return { values: Array.from({ length: count }, (_, index) => data.readUInt16BE(2 * index)) };
     },
   },
 
   writeRegisters: {
-    takes: ['address', 'register', 'values'],
+    takes: ['address', 'register', 'values', 'function'],
     changes: true,
     async run(tool, args) {
       const values = readNumberList(args, 'values', WORD) ?? args.missing('values');
       if (values.length < 1 || values.length > 123) args.refuse(`values must be 1 to 123 words, not ${values.length}.`);
-      const { endpoint, register } = readTarget(tool, args, values.length);
-      if (tool.bus.hasSensorAt(endpoint.address)) {
-        args.refuse(
-          `address ${endpoint.address} belongs to a sensor node. Use that node's commands, which check and record a change.`,
-        );
-      }
+      const functionCode = args.number('function', { whole: true, hexSuffix: true }) ?? 16;
+      if (functionCode !== 6 && functionCode !== 16) args.refuse(`function must be 6 or 16, not ${functionCode}.`);
+      if (functionCode === 6 && values.length > 1) args.refuse(`function 6 writes one word, not ${values.length}.`);
+      const { endpoint, first } = readTarget(tool, args, 'register', values.length);
+      const { address } = endpoint;
       const data = Buffer.from(values.flatMap((word) => [word >> 8, word & 0xff]));
-      // Only the user knows whether this write may be repeated.
-      await endpoint.send(writeRegisters(endpoint.address, register, data), { attempts: 1 });
+      const request =
+        functionCode === 6 ? writeRegister(address, first, values[0]) : writeRegisters(address, first, data);
+      await write(tool, args, endpoint, request, readRegisters(address, first, 1));
       return { count: values.length };
+    },
+  },
+
+  readCoils: {
+    takes: ['address', 'coil', 'count'],
+    async run(tool, args) {
+      const count = args.number('count', { min: 1, max: 2000, whole: true }) ?? 1;
+      const { endpoint, first } = readTarget(tool, args, 'coil', count);
+      const data = await endpoint.send(readCoils(endpoint.address, first, count));
+      await endpoint.confirmReplies();
+      return { values: decodeCoils(data, count) };
+    },
+  },
+
+  writeCoil: {
+    takes: ['address', 'coil', 'value'],
+    changes: true,
+    async run(tool, args) {
+      const value = args.boolean('value') ?? args.missing('value');
+      const { endpoint, first } = readTarget(tool, args, 'coil', 1);
+      const { address } = endpoint;
+      await write(tool, args, endpoint, writeCoil(address, first, value), readCoils(address, first, 1));
+      return { value };
     },
   },
 

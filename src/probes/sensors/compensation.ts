@@ -28,8 +28,10 @@ export interface Source {
   isExpected: boolean;
   /** Milliseconds until a kept value is stale. */
   maxAge: number;
-  /** The value in flow or global context. */
+  /** The value in flow or global context, or that of another probe. */
   fetch?(): Promise<number | undefined>;
+  /** Whether the value that was fetched last is out of date. */
+  isStale?(): boolean;
 }
 
 type SourceValue = number | undefined | typeof NO_ANSWER;
@@ -69,7 +71,7 @@ export class Compensator {
 
       const kept = this.kept.get(name);
       const value = kept?.value ?? fetched ?? source.fixed;
-      const isStale = answer === NO_ANSWER || (kept && now() - kept.at > source.maxAge);
+      const isStale = answer === NO_ANSWER || (kept ? now() - kept.at > source.maxAge : source.isStale?.());
       if (value !== undefined) values[name] = value;
       if (value === undefined && source.isExpected) flags.push('compensation-missing');
       if (value !== undefined && isStale) flags.push('compensation-stale');
