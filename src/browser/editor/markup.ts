@@ -27,8 +27,7 @@ function control(id: string, { kind }: NamedSetting): string {
       return input('class="wq-number"') + unit;
     case 'source':
       return `${input('style="width: 100%"')}<input type="hidden" id="${id}Type">${unit}`;
-    case 'list':
-    case 'profile':
+    default:
       return `<input type="hidden" id="${id}">`;
   }
 }
