@@ -175,7 +175,9 @@ class Rig {
   private async unload() {
     if (!this.isLoaded) return;
     this.isLoaded = false;
-    await helper.unload();
+    // An energised relay is switched off first, which takes time on the line.
+    const unloading = helper.unload();
+    await (this.nodes.some(({ type }) => type === 'wq-relay') ? this.until(unloading) : unloading);
   }
 
   private async load(nodes) {
