@@ -1,7 +1,7 @@
 import { ALARM_SETTINGS } from '../src/plant/alarm/settings';
 import { DEVICES, MODEL } from '../src/probes/devices/catalogue';
 import type { Device } from '../src/probes/devices/device';
-import type { ModelDeclaration, NodeDeclaration } from '../src/browser/editor/declaration';
+import type { DeviceFacts, ModelDeclaration, NodeDeclaration } from '../src/browser/editor/declaration';
 import { EXPORT_SETTINGS } from '../src/plant/export/settings';
 import { BUS_SETTINGS } from '../src/line/master/settings';
 import { sensorSettingsOf } from '../src/probes/sensors/settings';
@@ -24,11 +24,20 @@ function merged(all: Settings[]): Settings {
   return Object.fromEntries(entries);
 }
 
+function factsOf({ addressChange, settings, kinds }: Device): DeviceFacts {
+  return { canChangeAddress: addressChange !== undefined || 'profile' in settings, isRecognised: kinds !== undefined };
+}
+
 function withModels(devices: Device[]): NodeDeclaration {
   const models: Record<string, ModelDeclaration> = {};
   for (const device of devices) {
     const { model = '', label, evidence } = device;
-    models[model] = { label, evidence, settings: { ...BEFORE_A_MODEL, ...sensorSettingsOf(device) } };
+    models[model] = {
+      label,
+      evidence,
+      ...factsOf(device),
+      settings: { ...BEFORE_A_MODEL, ...sensorSettingsOf(device) },
+    };
   }
   const settings = merged([BEFORE_A_MODEL, ...Object.values(models).map((model) => model.settings)]);
   return { isSensor: true, settings, models };
@@ -40,7 +49,7 @@ export const NODE_DECLARATIONS: Readonly<Record<string, NodeDeclaration>> = {
   ...Object.fromEntries(
     DEVICES.filter(({ model }) => !model).map((device) => [
       `wq-${device.type}`,
-      { isSensor: true, label: device.label, settings: sensorSettingsOf(device) },
+      { isSensor: true, label: device.label, ...factsOf(device), settings: sensorSettingsOf(device) },
     ]),
   ),
   'wq-probe': withModels(DEVICES.filter(({ model }) => model)),
