@@ -9,6 +9,8 @@ export interface ProbeHistory {
   isSimulated: boolean;
   /** One for each probe and unit that the node has had in the range, the oldest first. Never join two of them. */
   curves: Curve[];
+  /** A file in the range could not be read, and is left out. */
+  hasDamage?: boolean;
 }
 
 export interface HistoryResponse {

@@ -1,0 +1,110 @@
+import { isDeepStrictEqual } from 'node:util';
+import type { NodeAPI } from 'node-red';
+import { WqError } from '../common/errors';
+import { type Layout, layoutOf } from '../plant/history/format';
+import { History } from '../plant/history/history';
+import type { NodeHistory } from '../plant/history/node-history';
+import type { Bus } from '../probes/sensors/bus';
+import type { Reading } from '../probes/sensors/reading';
+import type { Sensor } from '../probes/sensors/sensor';
+import { type DeployedSensor, deployedSensors, onReading } from './deployed-sensors';
+import { freshFor } from './page-api/trends';
+
+/** Milliseconds. With the time that the writing takes, a power cut loses less than a minute. */
+const WRITE_AFTER = 45_000;
+
+/** What is worked out once for a node, so that a reading costs next to nothing. */
+interface Recording {
+  sensor: Sensor;
+  serial?: string;
+  address: number;
+  layout: Layout;
+  node?: NodeHistory;
+}
+
+/** By storage folder. They outlast a deploy, so a deploy begins no new file. */
+const histories = new Map<string, History>();
+const recordings = new Map<string, Recording>();
+let stopRecording: (() => void) | undefined;
+
+function historyIn(directory: string): History {
+  const history = histories.get(directory) ?? new History(directory);
+  histories.set(directory, history);
+  return history;
+}
+
+export function historyOf(id: string, { bus }: Sensor): NodeHistory {
+  const { store, settings, isSimulated } = bus;
+  if (store.directory === undefined) throw new WqError('STORAGE', store.refusal ?? 'there is no folder to store in.');
+  return historyIn(store.directory).of(id, isSimulated, {
+    days: settings.historyDays,
+    refusal: () => store.refusal,
+    warn: (text) => bus.warn(text),
+  });
+}
+
+/** Why the readings of this sensor node are not being stored, although they should be. */
+export function historyProblem(id: string): string | undefined {
+  const { store, settings } = deployedSensors().get(id)?.sensor?.bus ?? {};
+  if (!store || !settings?.historyDays) return undefined;
+  if (store.directory === undefined) return `Readings are not being stored in the history: ${store.refusal}`;
+  const node = recordings.get(id)?.node;
+  return node && historyIn(store.directory).problemOf(node);
+}
+
+function recordingOf(id: string, sensor: Sensor, reading: Reading): Recording {
+  const { bus, settings } = sensor;
+  const { serial, address } = reading.sensor;
+  const earlier = recordings.get(id)?.layout;
+  const layout = layoutOf(reading, { units: settings.driver.units, probeId: settings.probeId, freshFor: freshFor(sensor) });
+  const node = bus.store.directory === undefined ? undefined : historyOf(id, sensor);
+  const recording = { sensor, serial, address, layout: earlier && isDeepStrictEqual(earlier, layout) ? earlier : layout };
+  return { ...recording, node: bus.settings.historyDays > 0 ? node : undefined };
+}
+
+/** Writes what has been collected, and then compresses and removes old files. */
+export async function writeHistory(): Promise<void> {
+  for (const history of histories.values()) await history.write();
+  for (const history of histories.values()) await history.tidy();
+}
+
+/** Stores the readings of all sensor nodes. */
+export function recordHistory(RED: NodeAPI): void {
+  // A runtime that is started again in this process begins as a new process would.
+  stopRecording?.();
+  histories.clear();
+  recordings.clear();
+  const watched = new WeakSet<Bus>();
+  let timer: NodeJS.Timeout | undefined;
+
+  function writeSoon(): void {
+    timer ??= setTimeout(() => {
+      timer = undefined;
+      void writeHistory();
+    }, WRITE_AFTER).unref();
+  }
+
+  // Node-RED closes a bus after its sensor nodes, and waits for that before it exits.
+  function writeAtClose(bus: Bus): void {
+    if (watched.has(bus)) return;
+    watched.add(bus);
+    RED.nodes.getNode(bus.id)?.on('close', (done: () => void) => {
+      clearTimeout(timer);
+      timer = undefined;
+      void Promise.all([...histories.values()].map((history) => history.write(true))).then(() => done());
+    });
+  }
+
+  stopRecording = onReading(({ id, sensor }: DeployedSensor, reading: Reading) => {
+    if (!sensor) return;
+    let recording = recordings.get(id);
+    const { serial, address } = reading.sensor;
+    if (recording?.sensor !== sensor || recording.serial !== serial || recording.address !== address) {
+      recordings.set(id, (recording = recordingOf(id, sensor, reading)));
+      writeAtClose(sensor.bus);
+    }
+    if (!recording.node) return;
+    recording.node.add(reading, recording.layout);
+    writeSoon();
+  });
+}
