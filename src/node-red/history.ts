@@ -43,13 +43,17 @@ export function historyOf(id: string, { bus }: Sensor): NodeHistory {
   });
 }
 
-/** Why the readings of this sensor node are not being stored, although they should be. */
-export function historyProblem(id: string): string | undefined {
-  const { store, settings } = deployedSensors().get(id)?.sensor?.bus ?? {};
-  if (!store || !settings?.historyDays) return undefined;
-  if (store.directory === undefined) return `Readings are not being stored in the history: ${store.refusal}`;
-  const node = recordings.get(id)?.node;
-  return node && historyIn(store.directory).problemOf(node);
+/** Why readings are not being stored although they should be: those of one sensor node, or of any. */
+export function historyProblem(id?: string): string | undefined {
+  for (const each of id === undefined ? deployedSensors().keys() : [id]) {
+    const { store, settings } = deployedSensors().get(each)?.sensor?.bus ?? {};
+    if (!store || !settings?.historyDays) continue;
+    if (store.directory === undefined) return `Readings are not being stored in the history: ${store.refusal}`;
+    const node = recordings.get(each)?.node;
+    const problem = node && historyIn(store.directory).problemOf(node);
+    if (problem) return problem;
+  }
+  return undefined;
 }
 
 function recordingOf(id: string, sensor: Sensor, reading: Reading): Recording {

@@ -25,7 +25,7 @@ describe('the check of a write', () => {
   it('names the cache if the old values stay', async () => {
     await start();
     cacheFor(Infinity);
-    await rig.refuses(/^VERIFY_FAILED.*holds 1, 0.*cache/, 'setCalibration', { k: 1.1 });
+    await rig.refuses(/^VERIFY_FAILED.*has 1, 0.*cache/, 'setCalibration', { k: 1.1 });
   });
 
   it('follows exception 5, through the time that the probe is busy', async () => {
@@ -39,7 +39,7 @@ describe('the check of a write', () => {
   it('fails after exception 5 if the probe then did nothing', async () => {
     await start();
     rig.line.swallow = (frame) => frame[1] === 16 && (rig.line.deliver(exception(16, 5), 20), true);
-    await rig.refuses(/^VERIFY_FAILED.*holds 1, 0/, 'setCalibration', { k: 1.1 });
+    await rig.refuses(/^VERIFY_FAILED.*has 1, 0/, 'setCalibration', { k: 1.1 });
     assert.equal(rig.line.writes.length, 1);
   });
 

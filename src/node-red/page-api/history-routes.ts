@@ -9,9 +9,12 @@ import { download } from '../../plant/history/download';
 import { DAY, HOUR } from '../../plant/history/format';
 import { Query, type TimeRange } from '../../plant/history/query';
 import type { Sensor } from '../../probes/sensors/sensor';
+import { recordCalibrationEvents } from '../calibration-events';
 import { deployedSensors } from '../deployed-sensors';
-import { historyOf } from '../history';
+import { sensorName } from '../display-names';
+import { historyOf, recordHistory } from '../history';
 import { Refusal, sendFailure } from './answers';
+import { readDownloadFormat, readTimeRange } from './download-query';
 import type { HistoryResponse, ProbeHistory } from './history-protocol';
 import { queryOf, routerOf } from './router';
 
@@ -43,7 +46,7 @@ function stepFor({ from, to }: TimeRange, points: number, probes: number): numbe
   return ROUND_STEPS.map((seconds) => 1000 * seconds).find((step) => step >= shortest) ?? Math.ceil(shortest / DAY) * DAY;
 }
 
-async function chart(args: Fields): Promise<HistoryResponse> {
+export async function chartHistory(args: Fields): Promise<HistoryResponse> {
   const quantity = args.text('quantity') ?? args.missing('quantity');
   const ids =
     args.text('probes')?.split(',') ??
@@ -78,7 +81,7 @@ async function sendReadings(request: Request, response: Response): Promise<void>
   });
 
   const days = [from, to].map((time) => new Date(time).toISOString().slice(0, 10));
-  const words = (sensor.settings.name || sensor.settings.topic).normalize('NFKD').replace(/\p{M}/gu, '').slice(0, 40).match(/[A-Za-z0-9]+/g);
+  const words = sensorName({ name: sensor.settings.name, sensor, nodeType: '' }).normalize('NFKD').replace(/\p{M}/gu, '').slice(0, 40).match(/[A-Za-z0-9]+/g);
   response.attachment(`${[isSimulated ? 'simulated-readings' : 'readings', ...(words ?? []), ...days].join('-')}.${format}`);
   response.vary('Accept-Encoding');
   const source = Readable.from(text, { objectMode: false });
@@ -86,9 +89,12 @@ async function sendReadings(request: Request, response: Response): Promise<void>
   await pipeline(source, createGzip({ level: 1 }), response.set('Content-Encoding', 'gzip'));
 }
 
-export function registerHistoryRoutes(RED: NodeAPI): void {
+/** Stores readings, logs calibrations and holds as events, and serves the readings. */
+export function registerHistory(RED: NodeAPI): void {
+  recordHistory(RED);
+  recordCalibrationEvents();
   const { get, getRaw } = routerOf(RED);
-  get('/history', (request) => chart(queryOf(request)));
+  get('/history', (request) => chartHistory(queryOf(request)));
   getRaw('/probes/:id/readings', (request, response) => {
     sendReadings(request, response).catch((error: unknown) => sendFailure(response, error));
   });

@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { hasCode, messageOf } from '../../common/errors';
 import type { Document } from '../../common/files';
 import type { Records } from '../storage/records';
+import { announce } from './announcements';
 import { lastCalibration } from './due';
 import { type Finder, RecordQuery } from './record-query';
 import type { CalibrationRequest, CalibratedProbe } from './request';
@@ -48,8 +49,10 @@ export class CalibrationLog {
   }
 
   record(author: Author, outcome: string, details: Document): void {
-    this.records.append({ ...this.heading(author), outcome, ...details });
+    const record = { ...this.heading(author), outcome, ...details };
+    this.records.append(record);
     this.probe.stored.keepInRoster();
+    announce(this.probe, record);
   }
 
   /** Puts the record on disk before a change. If that fails, the change must not be made. */
@@ -60,8 +63,10 @@ export class CalibrationLog {
     this.probe.stored.keepInRoster();
     const close = (outcome: string, more?: Document): void => {
       this.records.runningId = undefined;
+      const record = { ...heading, outcome, ...details, ...more };
       // The change has happened by now, and its first line is on disk: a warning serves better than an error.
-      this.probe.store.attempt(() => this.records.append({ ...heading, outcome, ...details, ...more }));
+      this.probe.store.attempt(() => this.records.append(record));
+      announce(this.probe, record);
     };
     return { close, fail: (error, more) => close(outcomeOf(error), { error: messageOf(error), ...more }) };
   }

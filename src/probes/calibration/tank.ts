@@ -2,6 +2,7 @@ import { isRecord } from '../../common/fields';
 import type { Document } from '../../common/files';
 import { significant } from '../../common/numbers';
 import type { CalibrationSpec, GainAndOffset } from '../devices/device';
+import type { Hold } from '../storage/formats';
 import { timeOf } from '../storage/records';
 import type { CalibrationLog } from './calibration-log';
 import { sameFloats } from './coefficients';
@@ -56,7 +57,7 @@ function isReading(stored: unknown): stored is ReadingBeforeHold {
 
 /** A reading of another probe, or in a unit that does not convert, is of no use. */
 export async function tankValue(
-  hold: { since: number; before?: unknown } | undefined,
+  hold: Hold | undefined,
   serial: string | undefined,
   log: CalibrationLog,
   calibration: CalibrationSpec,

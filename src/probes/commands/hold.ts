@@ -1,6 +1,7 @@
 import { isRecord } from '../../common/fields';
 import type { Document } from '../../common/files';
 import { Lifetime, withDeadline } from '../../common/time';
+import { announce } from '../calibration/announcements';
 import { withSiblings } from '../calibration/request';
 import type { Warning } from '../calibration/snapshot';
 import { type ReadingBeforeHold, tankValue } from '../calibration/tank';
@@ -111,25 +112,28 @@ export const HOLD: Commands<Sensor> = {
     takes: REMARKS,
     changes: true,
     run(sensor, args) {
-      const details = { ...readRemarks(args), before: readingBeforeHold(sensor) };
-      const stored = sensor.probe.stored.setHeld(true, details);
-      sensor.probe.tellUsers();
+      const { probe, settings } = sensor;
+      const [remarks, wasHeld] = [readRemarks(args), probe.stored.hold !== undefined];
+      const stored = probe.stored.setHeld(true, { ...remarks, before: readingBeforeHold(sensor) });
+      probe.tellUsers();
+      if (!wasHeld) announce(probe, { outcome: 'held', probe: { name: settings.name }, ...remarks });
       return { held: true, stored };
     },
   },
 
   release: {
-    takes: ['review'],
+    takes: ['review', ...REMARKS],
     changes: true,
     async run(sensor, args, name) {
       const { probe } = sensor;
-      const { hold } = probe.stored;
+      const [{ hold }, remarks] = [probe.stored, readRemarks(args)];
       if (args.boolean('review')) return { held: hold !== undefined, ...(await checkRelease(sensor, hold)) };
       // It is released first, so that it cannot end a new hold that another node sets during the sample.
       const stored = probe.stored.setHeld(false);
       probe.tellUsers();
       const check = await checkRelease(sensor, hold);
       logWarnings(sensor, name, check.warnings);
+      if (hold) announce(probe, { outcome: 'released', probe: { name: sensor.settings.name }, ...remarks, ...check });
       return { held: false, stored, ...check };
     },
   },

@@ -1,11 +1,12 @@
 import { dueStatus } from '../calibration/due';
 import { csvReport } from '../calibration/report/csv';
 import { htmlReport } from '../calibration/report/html';
+import { type Formats, formatsFor, type ReaderLocale } from '../calibration/report/locale';
 import type { ReportSubject } from '../calibration/report/rows';
 import { calibrationsOf } from '../calibration/request';
 import type { Sensor } from '../sensors/sensor';
 import type { Document } from '../../common/files';
-import { hasCode } from '../../common/errors';
+import { hasCode, quote, WqError } from '../../common/errors';
 import type { Commands } from './command';
 
 const LIMIT = { min: 1, whole: true };
@@ -23,11 +24,7 @@ async function newestRecords({ probe, device, settings, signal }: Sensor, limit:
   return probe.stored.files.records.list(limit);
 }
 
-async function subjectOf(
-  { probe, device, settings }: Sensor,
-  records: Document[],
-  limit: number,
-): Promise<ReportSubject> {
+async function subjectOf({ bus, probe, device, settings }: Sensor, records: Document[], limit: number, formats: Formats): Promise<ReportSubject> {
   const calibrations = calibrationsOf(settings.driver);
   const times: (number | undefined)[] = [];
   for (const { quantity } of calibrations) times.push(await probe.calibrator.log.calibratedAt(quantity).current());
@@ -35,6 +32,8 @@ async function subjectOf(
   return {
     probe: { ...probe.describe(), serial: probe.serial ?? probe.stored.lastSerial },
     name: settings.name,
+    line: [bus.id, ''].includes(bus.settings.name) ? bus.transport.label : bus.settings.name,
+    formats,
     deviceLabel: device.label,
     interval: interval && interval / DAY,
     quantities: calibrations.map((calibration, index) => ({
@@ -59,13 +58,24 @@ function filenameOf({ probe, name }: ReportSubject, format: string): string {
   return `${['calibration', ...(words ?? []), new Date().toISOString().slice(0, 10)].join('-')}.${format}`;
 }
 
+function formatsOf(reader: ReaderLocale): Formats {
+  try {
+    return formatsFor(reader);
+  } catch {
+    const given = Object.entries(reader).flatMap(([name, value]) => (value ? `${name} ${quote(value)}` : []));
+    throw new WqError('BAD_INPUT', `${given.join(' or ')} is not known. Examples are de-DE and Europe/Berlin.`);
+  }
+}
+
 /** The document is the parts, one after the other. */
 export async function reportOf(
   sensor: Sensor,
   format: keyof typeof REPORTS,
   limit = Infinity,
+  reader: ReaderLocale = {},
 ): Promise<{ filename: string; parts: string[] }> {
-  const subject = await subjectOf(sensor, await newestRecords(sensor, limit + 1), limit);
+  const formats = formatsOf(reader);
+  const subject = await subjectOf(sensor, await newestRecords(sensor, limit + 1), limit, formats);
   return { filename: filenameOf(subject, format), parts: await REPORTS[format](subject) };
 }
 
@@ -76,10 +86,10 @@ export const RECORDS: Commands<Sensor> = {
   },
 
   report: {
-    takes: ['format', 'limit'],
+    takes: ['format', 'limit', 'locale', 'timeZone'],
     async run(sensor, args) {
       const format = args.choice('format', ['html', 'csv']) ?? 'html';
-      const { filename, parts } = await reportOf(sensor, format, args.number('limit', LIMIT));
+      const { filename, parts } = await reportOf(sensor, format, args.number('limit', LIMIT), { locale: args.text('locale'), timeZone: args.text('timeZone') });
       // Unlike join, + does not copy the text, which may be tens of megabytes.
       return { document: parts.reduce((document, part) => document + part), filename };
     },

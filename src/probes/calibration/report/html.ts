@@ -1,6 +1,10 @@
 import type { Document } from '../../../common/files';
 import { labelOf } from '../../../common/quantities';
-import { describeState, inParts, partOf, pointsOf, remarksOn, type ReportSubject, textOf } from './rows';
+import { isRecord } from '../../../common/fields';
+import { significant } from '../../../common/numbers';
+import type { Formats } from './locale';
+import { errorOf, methodOf, titleOf, warningsOf } from './words';
+import { inParts, partOf, pointsOf, remarksOn, type ReportSubject, textOf } from './rows';
 
 const DAY = 86_400_000;
 
@@ -24,33 +28,12 @@ th { background: #eee; font-weight: 600 }
 .signatures p { flex: 1; border-top: 1px solid #000; margin: 0 }
 footer { margin-top: 2em; font-size: 9pt; color: #444 }`;
 
-const EVENTS = new Map([
-  ['calibrate', 'Calibration'],
-  ['checkCalibration', 'Check'],
-  ['setCalibration', 'Coefficients entered'],
-  ['resetCalibration', 'Reset'],
-  ['adoptCalibration', 'Correction adopted'],
-  ['undoCalibration', 'Change undone'],
-  ['restore', 'Backup restored'],
-  ['rollback', 'Earlier coefficients put back'],
-  ['setCapCoefficients', 'Cap coefficients entered'],
-  ['setAddress', 'Address changed'],
-]);
-
-function showQuantity(quantity: unknown): string {
-  return labelOf(textOf(quantity));
-}
-
 function escape(value: unknown): string {
   const entities: Record<string, string> = { '&': '&amp;', '<': '&lt;', '>': '&gt;', '"': '&quot;', "'": '&#39;' };
   // A pasted direction override would turn round the serial number that follows a name.
   return textOf(value)
     .replace(/[\u202a-\u202e\u2066-\u2069]/g, '')
     .replace(/[&<>"']/g, (character) => entities[character]);
-}
-
-function showTime(time: number): string {
-  return Number.isNaN(time) ? 'unknown' : `${new Date(time).toISOString().slice(0, 16).replace('T', ' ')} UTC`;
 }
 
 function facts(all: Record<string, unknown>): string {
@@ -67,13 +50,13 @@ function table(rows: readonly Record<string, unknown>[]): string {
   return `<table><thead><tr>${head}</tr></thead><tbody>${body.join('')}</tbody></table>`;
 }
 
-function statusTable({ quantities, interval }: ReportSubject): string {
+function statusTable({ quantities, interval, formats }: ReportSubject): string {
   const dueOn = (calibratedAt = NaN, isDue = true): string | undefined =>
-    interval === undefined ? undefined : isDue ? 'Due now' : showTime(calibratedAt + interval * DAY);
+    interval === undefined ? undefined : isDue ? 'Due now' : formats.time(calibratedAt + interval * DAY);
   return table(
     quantities.map(({ quantity, calibratedAt, calibrationDue, ownUnit, storedIn, unclaimed }) => ({
-      Quantity: showQuantity(quantity),
-      'Last calibration or passed check': calibratedAt === undefined ? 'None in force' : showTime(calibratedAt),
+      Quantity: labelOf(quantity),
+      'Last calibration or passed check': calibratedAt === undefined ? 'None in force' : formats.time(calibratedAt),
       'Next due': dueOn(calibratedAt, calibrationDue),
       'K and B': `kept ${storedIn === 'probe' ? 'in the probe' : 'on the host'}${ownUnit && `, B in ${ownUnit}`}`,
       Warning: unclaimed ? 'A stored correction is unclaimed, and not applied' : undefined,
@@ -81,7 +64,7 @@ function statusTable({ quantities, interval }: ReportSubject): string {
   );
 }
 
-function pointsTable(record: Document): string {
+function pointsTable(record: Document, formats: Formats): string {
   const points = pointsOf(record);
   const largest = Math.max(
     1e-3,
@@ -90,51 +73,61 @@ function pointsTable(record: Document): string {
   // Five digits of the largest value are more than any probe resolves. The CSV has them all.
   const decimals = Math.max(0, 4 - Math.floor(Math.log10(largest)));
   const amount = (value: unknown): string =>
-    typeof value === 'number' ? `${Number(value.toFixed(decimals))} ${textOf(record.unit)}` : '';
+    typeof value === 'number' ? `${formats.number(Number(value.toFixed(decimals)))} ${textOf(record.unit)}` : '';
   return table(
     points.map(({ reference, measured, residual, temperature, buffer, given, band }) => ({
-      Standard: buffer === undefined ? given : `Buffer ${textOf(buffer)}`,
+      Standard: buffer === undefined ? given : `Buffer ${formats.number(Number(buffer))}`,
       Reference: amount(reference),
       'As found': amount(measured),
       Deviation: amount(typeof measured === 'number' && measured - Number(reference)),
       Tolerance: amount(record.tolerance) && `± ${amount(record.tolerance)}`,
       'Residual of the fit': amount(residual),
-      Temperature: temperature === undefined ? '' : `${textOf(temperature)} °C`,
+      Temperature: temperature === undefined ? '' : `${formats.number(Number(temperature))} °C`,
       'Stability band': band,
     })),
   );
 }
 
-function section(record: Document): string {
-  const { command, quantity, outcome, time, before, after } = record;
-  const { name, bus, address, probeId } = partOf(record.probe);
-  const event = `${EVENTS.get(textOf(command)) ?? textOf(command)}${quantity ? `, ${showQuantity(quantity)}` : ''}`;
+/** Such as `Gain 1.02; offset 0`. */
+function describeState(state: unknown, formats: Formats): string {
+  const show = (value: unknown): string => (typeof value === 'number' ? formats.number(value) : textOf(value));
+  const parts = Object.entries(partOf(state)).map(([name, value]) => {
+    if (isRecord(value)) return `${labelOf(name)}: ${describeState(value, formats)}`;
+    if (Array.isArray(value)) return `coefficients ${value.map(show).join(' / ')}`;
+    const rounded = typeof value === 'number' ? significant(value) : value;
+    return `${name === 'k' ? 'gain K' : name === 'b' ? 'offset B' : name} ${show(rounded)}`;
+  });
+  return parts.join('; ');
+}
+
+function section(record: Document, formats: Formats): string {
+  const { outcome, time, before, after } = record;
+  const { name, address, probeId } = partOf(record.probe);
   const details = facts({
     Operator: record.operator ?? 'not given',
-    Probe: [name, record.serial, probeId, `address ${textOf(address)} on ${textOf(bus)}`].filter(Boolean),
-    Method: record.method,
-    Before: describeState(before),
-    [outcome === 'done' ? 'After' : 'To be written']: describeState(after),
+    Probe: [name, record.serial, probeId, `address ${textOf(address)}`].filter(Boolean),
+    Method: methodOf(record),
+    Before: describeState(before, formats),
+    [outcome === 'done' ? 'After' : 'To be written']: describeState(after, formats),
+    Warnings: warningsOf(record).join('\n'),
     Note: record.note,
-    Remarks: remarksOn(record).join('\n'),
-    Record: record.id,
+    Remarks: remarksOn({ ...record, error: errorOf(record), warnings: undefined, undoes: undefined }).join('\n'),
   });
-  const title = `${showTime(Date.parse(textOf(time)))} · ${event} · ${textOf(outcome)}`;
-  return `<section><h3>${escape(title)}</h3>${pointsTable(record)}${details}</section>\n`;
+  const title = `${formats.time(Date.parse(textOf(time)))} · ${titleOf(record)}`;
+  return `<section><h3>${escape(title)}</h3>${pointsTable(record, formats)}${details}</section>\n`;
 }
 
 /** One file that loads nothing and runs nothing. */
 export async function htmlReport(subject: ReportSubject): Promise<string[]> {
-  const { probe, name, deviceLabel, interval, records, isCutShort } = subject;
+  const { probe, name, deviceLabel, line, interval, records, isCutShort, formats } = subject;
   const title = `Calibration record: ${name || probe.serial || probe.probeId || deviceLabel}`;
   const identity = facts({
     Probe: deviceLabel,
-    Model: probe.model,
     'Serial number': probe.serial ?? 'not known',
     Label: probe.probeId,
-    Connection: `address ${probe.address} on ${probe.bus}`,
-    Interval: interval && `${interval} days`,
-    Issued: showTime(Date.now()),
+    Connection: `address ${probe.address} on ${line}`,
+    Interval: interval && `${formats.number(interval)} days`,
+    Issued: formats.time(Date.now()),
   });
   const opening = `<!doctype html>
 <html lang="en">
@@ -162,5 +155,5 @@ ${records.length === 0 ? '<p>Nothing has been recorded for this probe.</p>' : ''
 </body>
 </html>
 `;
-  return [opening, ...(await inParts(records, section)), closing];
+  return [opening, ...(await inParts(records, (record) => section(record, formats))), closing];
 }

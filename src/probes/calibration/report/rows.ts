@@ -3,6 +3,7 @@ import { isRecord } from '../../../common/fields';
 import { nextTurn } from '../../storage/records';
 import type { DueStatus } from '../due';
 import type { ProbeDescription } from '../request';
+import type { Formats } from './locale';
 
 const RECORDS_PER_PART = 25;
 
@@ -12,6 +13,9 @@ export interface ReportSubject {
   /** The node's name, and the device's. */
   name: string;
   deviceLabel: string;
+  /** The name of its bus, or else its port. */
+  line: string;
+  formats: Formats;
   /** Days. */
   interval?: number;
   quantities: (DueStatus & { quantity: string; ownUnit: string; storedIn: 'probe' | 'host'; unclaimed: boolean })[];
