@@ -16,9 +16,11 @@ function describe(record: Document): string {
   const unit = textOf(record.unit);
   const points = pointsOf(record)
     .filter(({ measured }) => measured !== undefined)
-    .map(({ reference, measured }) => `It read ${textOf(measured)} ${unit} in a standard of ${textOf(reference)} ${unit}.`);
+    .map(
+      ({ reference, measured }) => `It read ${textOf(measured)} ${unit} in a standard of ${textOf(reference)} ${unit}.`,
+    );
   return [
-    HOLDS.get(textOf(record.outcome)) ?? `${titleOf(record)}.`,
+    HOLDS.get(textOf(record.outcome)) ?? `${titleOf(record, ': ')}.`,
     ...points,
     ...warningsOf(record).map((warning) => `Warning: ${warning}`),
     errorOf(record),

@@ -60,9 +60,18 @@ function recordingOf(id: string, sensor: Sensor, reading: Reading): Recording {
   const { bus, settings } = sensor;
   const { serial, address } = reading.sensor;
   const earlier = recordings.get(id)?.layout;
-  const layout = layoutOf(reading, { units: settings.driver.units, probeId: settings.probeId, freshFor: freshFor(sensor) });
+  const layout = layoutOf(reading, {
+    units: settings.driver.units,
+    probeId: settings.probeId,
+    freshFor: freshFor(sensor),
+  });
   const node = bus.store.directory === undefined ? undefined : historyOf(id, sensor);
-  const recording = { sensor, serial, address, layout: earlier && isDeepStrictEqual(earlier, layout) ? earlier : layout };
+  const recording = {
+    sensor,
+    serial,
+    address,
+    layout: earlier && isDeepStrictEqual(earlier, layout) ? earlier : layout,
+  };
   return { ...recording, node: bus.settings.historyDays > 0 ? node : undefined };
 }
 

@@ -35,7 +35,10 @@ describe('warnings, review and undo', () => {
       near(after.k, 1.92, 0.02);
       assert.deepEqual((await latestRecord()).warnings, warnings);
       assert.match(rig.logged('WARN').join(), /large-change.*not-moved/);
-      assert.match((await rig.command('report')).document, /unusually far from the standard.\n.*may not have been moved/);
+      assert.match(
+        (await rig.command('report')).document,
+        /unusually far from the standard.\n.*may not have been moved/,
+      );
     });
 
     for (const [inTank, inAir, expected] of [

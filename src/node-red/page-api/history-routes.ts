@@ -13,8 +13,8 @@ import { recordCalibrationEvents } from '../calibration-events';
 import { deployedSensors } from '../deployed-sensors';
 import { sensorName } from '../display-names';
 import { historyOf, recordHistory } from '../history';
+import { readTimeRange } from '../time-range';
 import { Refusal, sendFailure } from './answers';
-import { readDownloadFormat, readTimeRange } from './download-query';
 import type { HistoryResponse, ProbeHistory } from './history-protocol';
 import { queryOf, routerOf } from './router';
 
@@ -43,16 +43,21 @@ async function queryFor(id: string, sensor: Sensor, range: TimeRange, onDamage?:
 function stepFor({ from, to }: TimeRange, points: number, probes: number): number {
   const isLong = to - from > 1.1 * DAY && (to - from) * probes > 1.01 * MOST_DAYS_IN_DETAIL * DAY;
   const shortest = Math.max((to - from) / points, isLong ? HOUR : 0);
-  return ROUND_STEPS.map((seconds) => 1000 * seconds).find((step) => step >= shortest) ?? Math.ceil(shortest / DAY) * DAY;
+  return (
+    ROUND_STEPS.map((seconds) => 1000 * seconds).find((step) => step >= shortest) ?? Math.ceil(shortest / DAY) * DAY
+  );
 }
 
 export async function chartHistory(args: Fields): Promise<HistoryResponse> {
   const quantity = args.text('quantity') ?? args.missing('quantity');
   const ids =
     args.text('probes')?.split(',') ??
-    [...deployedSensors().values()].flatMap(({ id, sensor }) => (sensor && Object.hasOwn(sensor.settings.driver.units, quantity) ? id : []));
+    [...deployedSensors().values()].flatMap(({ id, sensor }) =>
+      sensor && Object.hasOwn(sensor.settings.driver.units, quantity) ? id : [],
+    );
   const sensors = new Map(ids.map((id) => [id, sensorWithId(id)]));
-  const { from, to } = readTimeRange(args, args.number('span', { min: 1 }));
+  const [range, span] = [readTimeRange(args), args.number('span', { min: 1 })];
+  const { from, to } = span ? { from: Math.max(0, range.to - span), to: range.to } : range;
   const step = stepFor({ from, to }, args.number('points', { min: 1, max: 2000, whole: true }) ?? 600, sensors.size);
   const wholeSteps = { from: Math.floor(from / step) * step, to: (Math.floor(to / step) + 1) * step };
   const probes: ProbeHistory[] = [];
@@ -69,7 +74,8 @@ async function sendReadings(request: Request, response: Response): Promise<void>
   const [id, args] = [String(request.params.id), queryOf(request)];
   const sensor = sensorWithId(id);
   const { from, to } = readTimeRange(args);
-  const { format = 'csv', separator } = readDownloadFormat(args);
+  const format = args.choice('format', ['csv', 'json']) ?? 'csv';
+  const separator = args.choice('separator', [',', ';']) ?? ',';
   const seconds = args.number('step', { min: 1, max: 1e9, unit: 's' });
   const { isSimulated } = sensor.bus;
   const text = download(await queryFor(id, sensor, { from, to: to + 1 }), {
@@ -81,8 +87,14 @@ async function sendReadings(request: Request, response: Response): Promise<void>
   });
 
   const days = [from, to].map((time) => new Date(time).toISOString().slice(0, 10));
-  const words = sensorName({ name: sensor.settings.name, sensor, nodeType: '' }).normalize('NFKD').replace(/\p{M}/gu, '').slice(0, 40).match(/[A-Za-z0-9]+/g);
-  response.attachment(`${[isSimulated ? 'simulated-readings' : 'readings', ...(words ?? []), ...days].join('-')}.${format}`);
+  const words = sensorName({ name: sensor.settings.name, sensor, nodeType: '' })
+    .normalize('NFKD')
+    .replace(/\p{M}/gu, '')
+    .slice(0, 40)
+    .match(/[A-Za-z0-9]+/g);
+  response.attachment(
+    `${[isSimulated ? 'simulated-readings' : 'readings', ...(words ?? []), ...days].join('-')}.${format}`,
+  );
   response.vary('Accept-Encoding');
   const source = Readable.from(text, { objectMode: false });
   if (!request.get('accept-encoding') || !request.acceptsEncodings('gzip')) return pipeline(source, response);

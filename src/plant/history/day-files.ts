@@ -51,7 +51,10 @@ export async function readText({ path, extensions }: DayFile, bytes?: number): P
   if (open) return open.toString('utf8', 0, bytes);
   const compressed = await unlessAbsent(fs.readFile(path + EXTENSIONS.compressed));
   if (!compressed) return '';
-  const whole = await promisify(brotliDecompress)(compressed, { maxOutputLength: 2 * LARGEST_FILE, chunkSize: 262_144 });
+  const whole = await promisify(brotliDecompress)(compressed, {
+    maxOutputLength: 2 * LARGEST_FILE,
+    chunkSize: 262_144,
+  });
   const content = whole.subarray(0, -CHECKSUM_BYTES);
   if (!checksumLine(content).equals(whole.subarray(-CHECKSUM_BYTES))) throw new Error('its checksum is wrong');
   return content.toString('utf8', 0, bytes);

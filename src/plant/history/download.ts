@@ -1,6 +1,6 @@
 import { BYTE_ORDER_MARK, csvRow, type Separator } from '../../common/csv';
 import { significant } from '../../common/numbers';
-import { nextTurn } from '../../probes/storage/records';
+import { nextTurn } from './next-turn';
 import { headingOf } from './format';
 import type { Column, Query } from './query';
 
@@ -40,8 +40,17 @@ async function* inChunks<T>(batches: AsyncIterable<T[]>, cellsOf: (item: T) => C
   }
 }
 
-function tableOf(query: Query, { step, isSimulated, units }: DownloadOptions): { headings: string[]; chunks: AsyncIterable<Cell[][]> } {
-  const present = Object.entries(units).map(([quantity, unit]) => ({ identity: '', probe: '', freshFor: 0, quantity, unit }));
+function tableOf(
+  query: Query,
+  { step, isSimulated, units }: DownloadOptions,
+): { headings: string[]; chunks: AsyncIterable<Cell[][]> } {
+  const present = Object.entries(units).map(([quantity, unit]) => ({
+    identity: '',
+    probe: '',
+    freshFor: 0,
+    quantity,
+    unit,
+  }));
   const columns = query.columns.length > 0 ? [...query.columns] : present;
   const [mark, markHeading] = isSimulated ? [[true], ['simulated']] : [[], []];
   const timeText = (time: number): string => new Date(time).toISOString();
@@ -77,7 +86,11 @@ export async function* download(query: Query, options: DownloadOptions): AsyncGe
   const { headings, chunks } = tableOf(query, options);
   const { format, separator } = options;
   if (format === 'csv') {
-    const line = (cells: Cell[]): string => csvRow(cells.map((cell) => (Array.isArray(cell) ? cell.join(' ') : typeof cell === 'boolean' ? String(cell) : cell)), separator);
+    const line = (cells: Cell[]): string =>
+      csvRow(
+        cells.map((cell) => (Array.isArray(cell) ? cell.join(' ') : typeof cell === 'boolean' ? String(cell) : cell)),
+        separator,
+      );
     yield BYTE_ORDER_MARK + line(headings);
     for await (const chunk of chunks) yield chunk.map(line).join('');
     return;

@@ -5,7 +5,7 @@ import { isRecord } from '../../common/fields';
 import { FORMAT } from '../../common/files';
 import { significant } from '../../common/numbers';
 import type { Reading } from '../../probes/sensors/reading';
-import { nextTurn } from '../../probes/storage/records';
+import { nextTurn } from './next-turn';
 
 export const HOUR = 3_600_000;
 export const DAY = 24 * HOUR;
@@ -61,7 +61,10 @@ export function headerText(layout: Layout): string {
 }
 
 /** All of a row but its time. Digits beyond the sixth are noise, and would not compress. */
-export function cellsText({ quality, flags, payload }: Pick<Reading, 'quality' | 'flags' | 'payload'>, layout: Layout): string {
+export function cellsText(
+  { quality, flags, payload }: Pick<Reading, 'quality' | 'flags' | 'payload'>,
+  layout: Layout,
+): string {
   let text = `,${quality},${flags.join(' ')}`;
   for (const [quantity] of layout.columns) {
     const value = payload[quantity];

@@ -68,7 +68,9 @@ export class History {
       const state = JSON.stringify([today, active.map(({ storage, history }) => [storage.days, history.openPaths])]);
       if (state === this.tidied) return;
       this.tidied = state;
-      const failure = await this.tidyAll(today, Math.max(...active.map(({ storage }) => storage.days))).catch(messageOf);
+      const failure = await this.tidyAll(today, Math.max(...active.map(({ storage }) => storage.days))).catch(
+        messageOf,
+      );
       if (failure && !this.hasTidyProblem) {
         active[0].storage.warn(`STORAGE: old files of the history could not be compressed or removed (${failure}).`);
       }
@@ -127,7 +129,8 @@ export class History {
       if (isGone) await fs.rmdir(folder).catch(() => undefined);
     }
     for (const file of unfinished) {
-      if (!this.entries.get(dirname(file.path))?.history.openPaths.includes(file.path)) await compress(file).catch(note);
+      if (!this.entries.get(dirname(file.path))?.history.openPaths.includes(file.path))
+        await compress(file).catch(note);
     }
     return failure;
   }

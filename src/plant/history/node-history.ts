@@ -114,7 +114,12 @@ export class NodeHistory {
 
   private addRow(time: number, cells: string, layout: Layout): void {
     let run = this.runs.at(-1);
-    if (run?.layout !== layout || time < run.last || startOfDay(time) !== startOfDay(run.start) || run.size > LARGEST_FILE) {
+    if (
+      run?.layout !== layout ||
+      time < run.last ||
+      startOfDay(time) !== startOfDay(run.start) ||
+      run.size > LARGEST_FILE
+    ) {
       this.runs.push((run = { layout, start: time, last: time, rows: [], size: 0 }));
     }
     const row = rowText(time, cells);
@@ -129,7 +134,7 @@ export class NodeHistory {
       const [count, isNew] = [run.rows.length, file.bytes === 0];
       const bytes = Buffer.from((isNew ? headerText(run.layout) : '') + run.rows.join(''));
       // Writing at a position makes a second attempt replace what a failed one left.
-      for (let done = 0; done < bytes.length; ) {
+      for (let done = 0; done < bytes.length;) {
         done += (await handle.write(bytes, done, bytes.length - done, file.bytes + done)).bytesWritten;
       }
       if (isDurable()) await flushToDisk(handle);

@@ -129,7 +129,8 @@ export class Query {
     const day = startOfDay(part.start);
     const hasWholeHours = [length, Math.max(from, day), Math.min(to, day + DAY)].every((each) => each % HOUR === 0);
     const summary = hasWholeHours ? await part.summary?.() : undefined;
-    if (summary) return { layout: summary.layout, steps: summary.hours.filter(({ time }) => time >= from && time < to) };
+    if (summary)
+      return { layout: summary.layout, steps: summary.hours.filter(({ time }) => time >= from && time < to) };
     const { layout, rows } = await this.read(part);
     return { layout, steps: await stepsOf(rows, length) };
   }

@@ -1,5 +1,5 @@
 import { significant } from '../../common/numbers';
-import { nextTurn } from '../../probes/storage/records';
+import { nextTurn } from './next-turn';
 import { HOUR, type Layout, type Row } from './format';
 
 const ROWS_PER_TURN = 2000;

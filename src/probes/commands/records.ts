@@ -24,7 +24,12 @@ async function newestRecords({ probe, device, settings, signal }: Sensor, limit:
   return probe.stored.files.records.list(limit);
 }
 
-async function subjectOf({ bus, probe, device, settings }: Sensor, records: Document[], limit: number, formats: Formats): Promise<ReportSubject> {
+async function subjectOf(
+  { bus, probe, device, settings }: Sensor,
+  records: Document[],
+  limit: number,
+  formats: Formats,
+): Promise<ReportSubject> {
   const calibrations = calibrationsOf(settings.driver);
   const times: (number | undefined)[] = [];
   for (const { quantity } of calibrations) times.push(await probe.calibrator.log.calibratedAt(quantity).current());
@@ -89,7 +94,10 @@ export const RECORDS: Commands<Sensor> = {
     takes: ['format', 'limit', 'locale', 'timeZone'],
     async run(sensor, args) {
       const format = args.choice('format', ['html', 'csv']) ?? 'html';
-      const { filename, parts } = await reportOf(sensor, format, args.number('limit', LIMIT), { locale: args.text('locale'), timeZone: args.text('timeZone') });
+      const { filename, parts } = await reportOf(sensor, format, args.number('limit', LIMIT), {
+        locale: args.text('locale'),
+        timeZone: args.text('timeZone'),
+      });
       // Unlike join, + does not copy the text, which may be tens of megabytes.
       return { document: parts.reduce((document, part) => document + part), filename };
     },

@@ -22,7 +22,10 @@ const COMMANDS = {
 
 const OUTCOMES = { rejected: 'refused', unstable: 'no stable reading', started: 'in progress' };
 
-const METHODS = { linear: 'Gain and offset fitted to the points', buffers: 'Calculated by the probe from three buffers' };
+const METHODS = {
+  linear: 'Gain and offset fitted to the points',
+  buffers: 'Calculated by the probe from three buffers',
+};
 
 const WARNINGS = {
   'large-change': 'The reading was unusually far from the standard',
@@ -30,9 +33,9 @@ const WARNINGS = {
   'still-in-standard': 'The probe still read the last standard',
 };
 
-/** Such as `Calibration (pH): done`. */
-export function titleOf({ command, quantity, outcome }: Document): string {
-  return `${lookUp(COMMANDS, command)}${quantity ? ` (${labelOf(textOf(quantity))})` : ''}: ${lookUp(OUTCOMES, outcome)}`;
+/** Such as `Calibration, pH · done`. */
+export function titleOf({ command, quantity, outcome }: Document, separator = ' · '): string {
+  return `${lookUp(COMMANDS, command)}${quantity ? `, ${labelOf(textOf(quantity))}` : ''}${separator}${lookUp(OUTCOMES, outcome)}`;
 }
 
 export function methodOf({ method }: Document): string {
