@@ -7,6 +7,7 @@ import { waitForEditor } from '../../scripts/browser';
 import { eventually } from './real-node-red';
 
 export const PHONE = { viewport: { width: 360, height: 740 }, hasTouch: true, isMobile: true };
+export const WALL = { viewport: { width: 1920, height: 1080 } };
 export const BUS = { id: 'bus', type: 'wq-bus', name: 'Line A', transport: 'simulator' };
 
 /** A quick sensor node, named by its id. */

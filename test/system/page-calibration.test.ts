@@ -52,7 +52,7 @@ async function calibrate(station, name, { method, standards, wrong, right }) {
   await station.release();
   const report = await station.download('Download the report');
   await station.press('See its readings');
-  await station.root.locator('.probe-title', { hasText: 'Good' }).waitFor();
+  await station.root.locator('.probe-title', { hasText: 'Probe OK' }).waitFor();
   assert.deepEqual(
     station.page.errors.filter((text) => !text.includes('401')),
     [],

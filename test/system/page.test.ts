@@ -49,8 +49,8 @@ describe('the station page, in Chromium', () => {
       page.on('request', (request) => hosts.add(new URL(request.url()).origin)),
     );
     const tells = (name, hasText) => station.card(name).filter({ hasText }).waitFor();
-    await tells('oxygen', /Good.*[89]\.\d\d mg\/L.*\d s ago.*Temperature17\.\d °C/);
-    await tells(MARKUP, /Due.*0\.70\d\d mS\/cm.*never calibrated/);
+    await tells('oxygen', /Probe OK.*[89]\.\d\d mg\/L.*\d s ago.*Temperature17\.\d °C/);
+    await tells(MARKUP, /Calibration due.*0\.70\d mS\/cm.*never calibrated/);
     await tells('custom', '<b id=markup>');
     await tells('wrong', /A setting is wrong.*Open the node/);
     await simulate({ address: 5, offline: true });
@@ -123,14 +123,14 @@ describe('the station page, in Chromium', () => {
     await first.assertUsable();
 
     await first.press('History');
-    await first.root.locator('.records li', { hasText: /Done.* in 0\.084 mS\/cm, .* in 1\.413 mS\/cm/ }).waitFor();
+    await first.root.locator('.records li', { hasText: /Done.* in 0\.084 mS\/cm; .* in 1\.413 mS\/cm/ }).waitFor();
     assert.equal(await first.root.locator('.note').innerText(), MARKUP);
     await first.root
       .getByRole('img', { name: /^Gain over time: 1, (1|0\.99)/ })
       .locator('canvas')
       .waitFor();
     assert.equal(await first.page.locator('#markup').count(), 0);
-    assert.equal(await first.root.getByText('Due', { exact: true }).count(), 0);
+    assert.equal(await first.root.getByText('Calibration due', { exact: true }).count(), 0);
     await first.assertUsable();
   });
 
@@ -223,10 +223,10 @@ describe('the station page, in Chromium', () => {
       NODES.map((node) => (node.id === 'ntu' ? { ...node, address: 9 } : node)),
       'nodes',
     );
-    await station.see(/Turbidity: gain 1\.5, offset 0/);
+    await station.see(/Turbidity: gain 1\.5; offset 0/);
     await station.assertUsable();
     await station.press('Same probe: adopt it');
-    await station.root.locator('.probe-title', { hasText: 'Good' }).waitFor();
+    await station.root.locator('.probe-title', { hasText: 'Probe OK' }).waitFor();
     await station.shows(1.5 * 3.2, 0.8);
   });
 
@@ -288,7 +288,7 @@ describe('the station page, in Chromium', () => {
     await red.stop('SIGKILL');
     await station.see('No connection to Node-RED');
     assert.equal(await hasValues(), false);
-    assert.equal(await station.root.getByText('Good').count(), 0);
+    assert.equal(await station.root.getByText('Probe OK').count(), 0);
     await station.assertUsable();
   });
 });

@@ -70,7 +70,7 @@ describe('the notices of the page', () => {
         bus: { settings: { name: 'A' } },
         device: {},
         probe: { sampler: {}, stored: {}, guidedCalibration: { snapshot() {} } },
-        settings: { interval, samples: 1, sampleGap: 0, driver: {} },
+        settings: { interval, samples: 1, sampleGap: 0, driver: { calibration: { quantity: 'ph' } } },
       };
       const reading = { quality: 'good', flags: [] };
       return summaryOf({ name: 'pH', sensor, reading }, { of: () => ({ lastAt: now() - age }) });

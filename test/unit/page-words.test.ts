@@ -11,7 +11,7 @@ const probe = (running = {}, more = {}) => ({ reading, age: 1000, running: { fre
 describe('what the page says of a probe', () => {
   it('gives a value only while it is recent and the page is in touch', () => {
     const told = (elapsed) => (({ word, reading }) => [word, reading?.payload.ph])(conditionOf(probe(), elapsed));
-    assert.deepEqual(told(29_000), ['Good', 7]);
+    assert.deepEqual(told(29_000), ['Probe OK', 7]);
     assert.deepEqual(told(29_001), ['Overdue', undefined]);
     assert.deepEqual(told(undefined), ['Unknown', undefined]);
   });
@@ -24,8 +24,8 @@ describe('what the page says of a probe', () => {
       Calibrating: probe({ isHeld: true, isCalibrating: true }),
       Stopped: probe({ isStopped: true }),
       Uncertain: probe({}, { reading: { ...reading, quality: 'uncertain', flags: ['stuck'] } }),
-      Bad: probe({}, { reading: { ...reading, quality: 'bad', flags: ['a-later-flag'] } }),
-      Good: probe({ due: { isDue: true } }),
+      'Bad reading': probe({}, { reading: { ...reading, quality: 'bad', flags: ['a-later-flag'] } }),
+      'Calibration due': probe({ due: { isDue: true } }),
     };
     for (const [expected, summary] of Object.entries(cases)) {
       const { word, needsAttention, remarks } = conditionOf(summary, 0);

@@ -9,7 +9,7 @@ export class Action {
 
   /** `settled` fetches what has changed, so that a button stays disabled until its effect shows. */
   constructor(
-    private readonly settled: () => Promise<void>,
+    private readonly settled: () => Promise<unknown>,
     private readonly changed: () => void,
   ) {}
 

@@ -30,6 +30,8 @@ export function probePath(id: string, rest = ''): string {
 export class Api {
   /** As of the last answer that told it. */
   access?: Access;
+  /** The name that the user has typed. Behind a login, Node-RED uses the user's name in its place. */
+  operator = '';
 
   constructor(private readonly host: Host) {}
 
@@ -40,7 +42,7 @@ export class Api {
   }
 
   post<T>(path: string, body: object): Promise<T> {
-    return this.request(`water-quality/${path}`, body);
+    return this.request(`water-quality/${path}`, { ...body, operator: this.operator.trim() || undefined });
   }
 
   /** `credentials` for a name and a password. Other kinds of login are the editor's business. */

@@ -1,5 +1,4 @@
 // What stands around every screen.
-import type { Access } from '../../node-red/page-api/protocol';
 import { type Content, h } from './dom';
 import type { Poller } from './poller';
 import { formatDuration } from './format';
@@ -8,20 +7,38 @@ import { icon } from './icons';
 import { button, notice, problemNotice } from './parts';
 import type { PageContext } from './screen';
 
+/** The screens in the header, by their place. A probe's screen belongs to the overview. */
+const TABS = { '': 'Overview', alarms: 'Alarms', events: 'Events', lines: 'Lines', wall: 'Wall' };
+
 export function header(page: PageContext, host: Host, section: string | undefined): Content {
-  const tab = (name: string, place: string): Content =>
-    button(name, () => page.go(place), { 'aria-current': (section === 'lines') === (place === 'lines') && 'page' });
+  const current = section !== undefined && Object.hasOwn(TABS, section) ? section : '';
+  const tabs = Object.entries(TABS).map(([place, name]) =>
+    button(name, () => page.go(place), {
+      'aria-current': place === current && 'page',
+      class: place === 'wall' && place !== current && 'wide-only',
+    }),
+  );
   const own = { href: new URL('water-quality/', host.root).href, target: '_blank', title: 'Open as a page' };
   return h(
     'header',
     {},
-    !host.isSidebar && h('h1', {}, icon('drop'), 'Water quality'),
-    section !== undefined && h('nav', { 'aria-label': 'Water quality' }, tab('Probes', ''), tab('Lines', 'lines')),
+    !host.isSidebar && h('h1', { class: section !== undefined && 'with-tabs' }, icon('drop'), 'Water quality'),
+    section !== undefined && h('nav', { 'aria-label': 'Water quality' }, tabs),
     host.isSidebar && h('a', { ...own, 'aria-label': own.title }, icon('open')),
   );
 }
 
-export function footer({ askForLogin }: PageContext, access: Access | undefined, logOut: () => void): Content {
+export function footer({ api, askForLogin }: PageContext, logOut: () => void): Content {
+  const { access, operator } = api;
+  // On a shared screen, the next person must see whose name goes into the records.
+  if (!access?.hasLogin && operator.trim()) {
+    return h(
+      'footer',
+      {},
+      h('span', {}, `Recorded as ${operator}`),
+      button('Forget my name', () => (api.operator = '')),
+    );
+  }
   if (!access?.hasLogin || !askForLogin) return undefined;
   const { user, mayWrite } = access;
   const who = `${user === undefined ? 'Not logged in' : `Logged in as ${user}`}${mayWrite ? '' : ' (read-only)'}`;

@@ -4,6 +4,8 @@ export interface Host {
   readonly root: URL;
   readonly isSidebar: boolean;
   isDark(): boolean;
+  /** Only where the page has the browser's tab to itself. */
+  setTitle?(title: string): void;
   scroller(): Element | Window;
   token(): string | undefined;
   /** Only where the page has to log in by itself. */

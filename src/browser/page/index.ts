@@ -14,6 +14,9 @@ const alone: Host = {
   root,
   isSidebar: false,
   isDark: () => darkScheme.matches,
+  setTitle(title) {
+    if (document.title !== title) document.title = title;
+  },
   scroller: () => window,
   token() {
     try {

@@ -1,6 +1,7 @@
 import type { Lines, LineSummary } from '../../node-red/page-api/protocol';
 import { type Content, h } from './dom';
 import { Poller } from './poller';
+import { formatExact } from './format';
 import { badge, detail, facts, notice, problemNotice, table } from './parts';
 import type { Screen, PageContext } from './screen';
 
@@ -16,7 +17,7 @@ function faults(count: number, requests: number): Content {
   const percent = (100 * count) / requests;
   return [
     h('strong', {}, String(count)),
-    h('small', {}, percent < 0.1 ? '< 0.1 %' : `${Number(percent.toPrecision(2))} %`),
+    h('small', {}, percent < 0.1 ? `< ${formatExact(0.1)} %` : `${formatExact(percent, 2)} %`),
   ];
 }
 
@@ -50,20 +51,20 @@ export function lineCard(line: LineSummary): Content {
   return h(
     'section.card',
     { key: line.id },
-    h('div.row', {}, h('h3', {}, line.name || line.label), state),
-    line.name && h('p.faint', {}, `On ${line.label}`),
+    h('div.row', {}, h('h3', {}, line.name), state),
+    h('p.faint', {}, `On ${line.label}`),
     line.error && problemNotice('BUS_DOWN', line.error),
     h('label.load', {}, `Load ${Math.round(100 * load)} %`, h('progress', { value: load })),
     load >= NEARLY_FULL &&
       notice('warning', ['The line is nearly full', 'Read less often, or move probes to another line.']),
     conflicts(line),
     facts([
-      ['Mean reply time', replyTime && `${replyTime.mean} ms`],
+      ['Mean reply time', replyTime && `${formatExact(replyTime.mean)} ms`],
       ['Requests waiting', String(waiting)],
       ['Disconnects', String(disconnects)],
       ['Stray bytes', String(strayBytes)],
     ]),
-    table(`Addresses on ${line.name || line.label}`, ['Address', 'Requests', 'Timeouts', 'Damaged'], addressRows(line)),
+    table(`Addresses on ${line.name}`, ['Address', 'Requests', 'Timeouts', 'Damaged'], addressRows(line)),
   );
 }
 

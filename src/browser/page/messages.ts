@@ -5,7 +5,7 @@ import type { ProblemCode } from './api';
 /** What is wrong, and what to do about it. */
 export type Message = readonly [title: string, advice: string];
 
-export const FLAG_MESSAGES: Record<Flag | 'spike' | 'probe-warning' | 'wrong-unit', Message> = {
+export const FLAG_MESSAGES: Record<Flag, Message> = {
   held: ['On hold', 'Its readings are marked as uncertain. Release it when it is back in the water.'],
   calibrating: ['Just calibrated or checked', 'Its readings are trusted again after a short wait, usually a minute.'],
   'range-switching': ['The probe is changing its range', 'Wait for the next reading.'],
@@ -112,7 +112,7 @@ export const ERROR_MESSAGES: Record<ProblemCode, Message> = {
   STORAGE: ['A stored file cannot be used', 'Check that the station’s disk has free space and can be written to.'],
   CANCELLED: ['The action was cancelled', 'Someone cancelled it, or the flows were deployed. Start again.'],
   FORBIDDEN: ['The request was refused', 'Reload the page, and try again.'],
-  NOT_FOUND: ['This probe is not deployed', 'Its node was removed or disabled, or a deploy is in progress.'],
+  NOT_FOUND: ['This node is not deployed', 'It was removed or disabled, or a deploy is in progress.'],
   INTERNAL: ['Something went wrong', 'Try again. If it happens again, look in Node-RED’s log.'],
   LOST: [
     'Node-RED did not answer',

@@ -1,12 +1,15 @@
 import type { ProbeDetail } from '../../node-red/page-api/protocol';
 import { labelOf } from '../../common/quantities';
 import type { Action } from './action';
-import type { Remark } from './condition';
+import { isInAlarm, type Remark } from './condition';
 import { type Content, h } from './dom';
 import type { Poller } from './poller';
 import { formatAmount, formatDate } from './format';
 import { button, buttons, card, detail, facts, notice } from './parts';
-import { bigValue } from './probe-card';
+import { recordItem } from './history/record-item';
+import { ControlCards } from './plant/control-card';
+import { limitsOf } from './plant/alarm-text';
+import { alarmTags, bigValue } from './probe-card';
 import type { ProbeClient, ProbeSnapshot, ProbeTab } from './probe-client';
 import { ReleaseButton } from './release-button';
 import { TrendCard } from './trend-card';
@@ -17,11 +20,13 @@ export class NowTab implements ProbeTab {
   private readonly trend: TrendCard;
   private readonly action: Action;
   private readonly releaseButton: ReleaseButton;
+  private readonly controls: ControlCards;
   private chosen?: string;
 
   constructor(private readonly client: ProbeClient) {
     this.trend = new TrendCard(client.page.api, client.id, () => client.page.update());
     this.action = client.action();
+    this.controls = new ControlCards(client.page);
     this.releaseButton = new ReleaseButton(client, this.action);
   }
 
@@ -45,17 +50,21 @@ export class NowTab implements ProbeTab {
           'div',
           {},
           h('p.row.faint', {}, h('span', {}, labelOf(quantity)), h('span.age', {}, ageText)),
-          bigValue(reading?.payload[quantity], unit),
+          bigValue(reading?.payload[quantity], unit, { isAlarmed: isInAlarm(condition, quantity) }),
         ),
+        alarmTags(condition),
         h(
           'div.stack',
           {},
           remarks.map((remark) => this.remark(remark, probe)),
         ),
+        this.client.mayWrite && this.commands(probe),
         this.quantities(state, quantity),
       ),
       isLive && this.trend.view(quantity, unit),
-      card('Probe', this.facts(state), this.client.mayWrite && this.commands(probe)),
+      this.controls.all.map((control) => control.sensorId === probe.id && this.controls.view(control)),
+      this.lastCalibration(probe),
+      card('Probe', this.facts(state)),
     ];
   }
 
@@ -67,16 +76,19 @@ export class NowTab implements ProbeTab {
     return this.chosen !== undefined && Object.hasOwn(units, this.chosen) ? this.chosen : (running?.headline ?? '');
   }
 
-  private quantities({ probe: { units, running }, condition: { reading } }: ProbeSnapshot, chosen: string): Content {
+  private quantities({ probe: { units, running }, condition }: ProbeSnapshot, chosen: string): Content {
     const names = [...new Set([running?.headline ?? chosen, ...Object.keys(units)])];
     const tiles = names.map((name) => {
-      const value = reading?.payload[name];
+      const value = condition.reading?.payload[name];
       const content = [
         h('small', {}, labelOf(name)),
         ' ',
         value === undefined ? '–' : formatAmount(value, units[name]),
       ];
-      return button(content, () => (this.chosen = name), { 'aria-pressed': name === chosen });
+      return button(content, () => (this.chosen = name), {
+        'aria-pressed': name === chosen,
+        class: isInAlarm(condition, name) && 'alarmed',
+      });
     });
     return names.length > 1 && h('div.quantities', { role: 'group', 'aria-label': 'Value shown' }, tiles);
   }
@@ -103,15 +115,24 @@ export class NowTab implements ProbeTab {
     }
   }
 
-  private facts({ probe: { running, serial, probeId }, condition: { reading } }: ProbeSnapshot): Content {
-    const { calibratedAt, dueAt } = running?.due ?? {};
+  private lastCalibration({ lastCalibrations: records, calibrations, running }: ProbeDetail): Content {
+    if (!records || calibrations.length === 0) return undefined;
+    const items = records.map((record) => recordItem(record, calibrations.length > 1));
+    const dueAt = running?.due?.dueAt;
+    return card(
+      'Last calibration',
+      items.length > 0 ? h('ul.records', {}, items) : h('p', {}, 'No calibration or passed check is recorded.'),
+      !!dueAt && h('p.faint', {}, `The next one is due on ${formatDate(dueAt)}.`),
+    );
+  }
+
+  private facts({ probe: { running, serial, probeId, alarms = [] }, condition: { reading } }: ProbeSnapshot): Content {
     const { pressure, salinity, temperature } = reading?.compensation ?? {};
     return facts([
       ['Line', running?.line],
       ['Serial number', serial],
       ['Probe ID', probeId !== serial && probeId],
-      ['Last calibrated or checked', calibratedAt !== undefined && formatDate(calibratedAt)],
-      ['Next calibration', dueAt !== undefined && formatDate(dueAt)],
+      ...alarms.map((alarm): [string, string] => [`Alarm: ${alarm.name}`, limitsOf(alarm)]),
       ['Pressure used', pressure !== undefined && formatAmount(pressure, 'hPa')],
       ['Salinity used', salinity !== undefined && formatAmount(salinity, 'PSU')],
       ['Temperature used', temperature !== undefined && formatAmount(temperature, '°C')],

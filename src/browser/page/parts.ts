@@ -1,5 +1,5 @@
 // The small pieces that all screens are made of.
-import type { ProblemCode } from './api';
+import type { Api, ProblemCode } from './api';
 import { type Attributes, type Content, type VNode, h } from './dom';
 import { icon, type IconName } from './icons';
 import { asSentence, ERROR_MESSAGES, type Message, messageFor } from './messages';
@@ -81,6 +81,12 @@ export function switcher<T extends string>(
 export function textField(label: string, value: string, keep: (text: string) => void, more: Attributes = {}): VNode {
   const oninput = (event: Event): void => keep((event.target as HTMLInputElement).value);
   return h('label.field', {}, h('span', {}, label), h('input', { type: 'text', ...more, value, oninput }));
+}
+
+/** For a Node-RED without a login, which cannot know the operator. */
+export function nameField(api: Api): Content {
+  const keep = (text: string): void => void (api.operator = text);
+  return api.access?.hasLogin === false && textField('Your name', api.operator, keep, { autocomplete: 'name' });
 }
 
 export function selectField(label: string, names: string[], chosen: number, choose: (index: number) => void): VNode {

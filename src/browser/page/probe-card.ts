@@ -1,23 +1,71 @@
-import type { ProbeSummary } from '../../node-red/page-api/protocol';
 import { labelOf } from '../../common/quantities';
-import type { Condition } from './condition';
-import { type Content, type VNode, h } from './dom';
+import type { ProbeSummary } from '../../node-red/page-api/protocol';
+import { type Condition, isInAlarm, worstToneOf } from './condition';
+import { type Content, h, type VNode } from './dom';
 import { formatAmount, formatValue } from './format';
-import { badge, button, facts, notice } from './parts';
+import { icon } from './icons';
+import { button, notice } from './parts';
+import { ALARM_WORDS } from './plant/alarm-text';
+import { sign } from './signs';
 import { sparkline } from './sparkline';
 
-export function bigValue(value: number | undefined, unit = ''): VNode {
-  if (value === undefined)
+/** A card is for a glance. The probe's own screen has every value, with a digit more. */
+export const CARD_DIGITS = 3;
+const MOST_VALUES = 5;
+
+export function bigValue(value: number | undefined, unit = '', { digits = 4, isAlarmed = false } = {}): VNode {
+  if (value === undefined) {
     return h('p.value.missing', {}, h('span', { 'aria-hidden': true }, '–'), h('span.unseen', {}, 'No value'));
-  return h('p.value', {}, formatValue(value, unit), ' ', h('span.unit', {}, unit));
+  }
+  return h(
+    'p.value',
+    { class: isAlarmed && 'alarmed' },
+    formatValue(value, unit, digits),
+    ' ',
+    h('span.unit', {}, unit),
+  );
 }
 
-export function badgesOf({ tone, word, icon, isDue }: Condition): Content {
-  return h('span.badges', {}, isDue && tone !== 'info' && badge('warning', 'Due', 'calendar'), badge(tone, word, icon));
+export function statusBadge({ tone, word, sign: name }: Condition): Content {
+  return h(`span.badge.${tone}`, {}, sign(name), word);
 }
 
-export function subtitleOf({ label, running }: ProbeSummary): string {
-  return running ? `${label} · address\u00a0${running.address}${running.isSimulated ? ' · simulated' : ''}` : label;
+export function alarmTags({ activeAlarms }: Condition): Content {
+  const tags = activeAlarms.map(
+    ({ name, active }) => active && h('p.alarm-tag', {}, icon('bell'), `${name}: ${ALARM_WORDS[active].toLowerCase()}`),
+  );
+  return tags.length > 0 && h('div.alarm-tags', {}, tags);
+}
+
+/** `withGroup` is for a card that does not stand under its group's heading. */
+export function subtitleOf({ label, running }: ProbeSummary, withGroup = true): string {
+  if (!running) return label;
+  const { group, address, isSimulated } = running;
+  return [withGroup && group, label, `address\u00a0${address}`, isSimulated && 'simulated'].filter(Boolean).join(' · ');
+}
+
+/** Beside the main value: those with an alarm, those that the probe measures itself, and the temperature. */
+export function furtherValues({ running, alarms = [] }: ProbeSummary, condition: Condition): Content {
+  const { payload = {}, units = {} } = condition.reading ?? {};
+  const watched = [...condition.activeAlarms, ...alarms].flatMap(({ quantity }) => quantity ?? []);
+  const names = [...new Set([...watched, ...(running?.measured ?? []), 'temperature'])]
+    .filter((name) => name !== running?.headline && Object.hasOwn(payload, name))
+    .slice(0, MOST_VALUES);
+  const items = names.map((name) =>
+    h(
+      'div',
+      { class: isInAlarm(condition, name) && 'alarmed' },
+      h('dt', {}, labelOf(name)),
+      h('dd', {}, formatAmount(payload[name], units[name], CARD_DIGITS)),
+    ),
+  );
+  return items.length > 0 && h('dl.facts', {}, items);
+}
+
+export function mainValue({ running }: ProbeSummary, condition: Condition): Content {
+  const [{ reading }, name] = [condition, running?.headline ?? ''];
+  const isAlarmed = isInAlarm(condition, name);
+  return bigValue(reading?.payload[name], reading?.units[name], { digits: CARD_DIGITS, isAlarmed });
 }
 
 export function probeCard(
@@ -26,18 +74,16 @@ export function probeCard(
   trend: (number | null)[],
   open: () => void,
 ): VNode {
-  const { reading, tone, remarks, ageText, needsAttention } = condition;
-  const headline = probe.running?.headline ?? '';
-  const others = Object.entries(reading?.payload ?? {}).filter(([name]) => name !== headline);
+  const { remarks, ageText, needsAttention } = condition;
   return h(
-    `li.card.probe.${condition.isDue && (tone === 'good' || tone === 'plain') ? 'warning' : tone}`,
+    `li.card.probe.${worstToneOf(condition)}`,
     { key: probe.id, class: needsAttention && 'attention' },
-    h('div.row', {}, h('h3', {}, button(probe.name, open)), badgesOf(condition)),
-    h('p.faint', {}, subtitleOf(probe)),
-    h('div.row.reading', {}, bigValue(reading?.payload[headline], reading?.units[headline]), sparkline(trend)),
-    h('p.row.faint', {}, h('span', {}, labelOf(headline)), h('span.age', {}, ageText)),
-    others.length > 0 &&
-      facts(others.map(([name, value]) => [labelOf(name), formatAmount(value, reading?.units[name])])),
+    h('div.row', {}, h('h3', {}, button(probe.displayName, open)), statusBadge(condition)),
+    h('p.faint', {}, subtitleOf(probe, needsAttention)),
+    h('div.row.reading', {}, mainValue(probe, condition), sparkline(trend)),
+    h('p.row.faint', {}, h('span', {}, labelOf(probe.running?.headline ?? '')), h('span.age', {}, ageText)),
+    alarmTags(condition),
     remarks.map(({ tone, message }) => notice(tone, message)),
+    furtherValues(probe, condition),
   );
 }

@@ -5,7 +5,7 @@ import type { Condition } from './condition';
 import type { Content } from './dom';
 import { Poller } from './poller';
 import { button, buttons, notice } from './parts';
-import type { PageContext } from './screen';
+import { type PageContext, probePlace } from './screen';
 
 /** A probe's state for one drawing of a tab. */
 export interface ProbeSnapshot {
@@ -41,7 +41,7 @@ export class ProbeClient {
   }
 
   go(tab: string): void {
-    this.page.go(`probe/${encodeURIComponent(this.id)}/${tab}`);
+    this.page.go(probePlace(this.id, tab));
   }
 
   action(): Action {

@@ -6,7 +6,7 @@ import { HistoryTab } from './history/history-tab';
 import { icon } from './icons';
 import { NowTab } from './now-tab';
 import { button, problemNotice, switcher } from './parts';
-import { badgesOf, subtitleOf } from './probe-card';
+import { statusBadge, subtitleOf } from './probe-card';
 import { ProbeClient, type ProbeTab } from './probe-client';
 import type { Screen, PageContext } from './screen';
 
@@ -41,7 +41,7 @@ export class ProbeScreen implements Screen {
     if (!probe) return undefined;
     const condition = conditionOf(probe, isLive ? elapsed : undefined);
     const back = button(icon('back'), () => client.page.go(''), { class: 'quiet', 'aria-label': 'All probes' });
-    const name = h('div.row', {}, h('h2', { tabindex: -1 }, probe.name), badgesOf(condition));
+    const name = h('div.row', {}, h('h2', { tabindex: -1 }, probe.displayName), statusBadge(condition));
     const title = h('div.probe-title', {}, back, h('div', {}, name, h('p.faint', {}, subtitleOf(probe))));
     if (!probe.running) return h('div.column', {}, title, probe.code && problemNotice(probe.code, probe.error ?? ''));
     return h(

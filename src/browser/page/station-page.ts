@@ -1,3 +1,4 @@
+import type { StationStatus } from '../../node-red/page-api/plant-protocol';
 import { Api } from './api';
 import { type Content, h, render } from './dom';
 import { connectionNotice, footer, header } from './frame';
@@ -5,10 +6,26 @@ import type { Host, MountedPage } from './host';
 import { LinesScreen } from './lines-screen';
 import { LoginForm } from './login-form';
 import { OverviewScreen } from './overview-screen';
+import { AlarmsScreen } from './plant/alarms-screen';
+import { EventsScreen } from './plant/events-screen';
+import { StatusBar, titleOf } from './plant/status-bar';
+import { Poller } from './poller';
 import { ProbeScreen } from './probe-screen';
 import type { Screen, PageContext } from './screen';
+import { WallScreen } from './wall-screen';
 
 const TICK = 1000;
+/** A tab in the background asks only for the alarms, to show them in its title. */
+const BACKGROUND_TICK = 10_000;
+const ALARMS_ON_TOP = 2;
+
+/** By their place. Any other place is a probe's screen or the overview. */
+const SCREENS = new Map<string, new (page: PageContext) => Screen>([
+  ['alarms', AlarmsScreen],
+  ['events', EventsScreen],
+  ['lines', LinesScreen],
+  ['wall', WallScreen],
+]);
 
 function decoded(text: string): string {
   try {
@@ -21,7 +38,9 @@ function decoded(text: string): string {
 /** Shows one screen at a time, and keeps it supplied for as long as someone can see it. */
 export class StationPage implements PageContext, MountedPage {
   readonly api: Api;
+  readonly status: Poller<StationStatus>;
   readonly askForLogin?: () => void;
+  private readonly statusBar: StatusBar;
   private screen?: Screen;
   /** The part of the place that decides the screen. */
   private screenName?: string;
@@ -35,6 +54,8 @@ export class StationPage implements PageContext, MountedPage {
     private readonly host: Host,
   ) {
     this.api = new Api(host);
+    this.status = new Poller(this.api, 'status', 2000);
+    this.statusBar = new StatusBar(this);
     if (!host.isSidebar) this.askForLogin = () => void (this.wantsLogin = true);
     root.classList.add('wq', host.isSidebar ? 'sidebar' : 'alone');
     // Handlers only change their state; this shows it.
@@ -45,9 +66,13 @@ export class StationPage implements PageContext, MountedPage {
   setShown(isShown: boolean): void {
     this.isShown = isShown;
     window.clearInterval(this.timer);
-    this.timer = undefined;
-    if (isShown && !document.hidden) this.timer = window.setInterval(() => this.update(), TICK);
-    else for (const poller of this.screen?.pollers() ?? []) poller.interrupt();
+    if (this.isInSight) {
+      this.timer = window.setInterval(() => this.update(), TICK);
+    } else {
+      for (const poller of this.pollers()) poller.interrupt();
+      const askForAlarms = (): void => void this.status.refresh().then(() => this.update());
+      if (this.host.setTitle) this.timer = window.setInterval(askForAlarms, BACKGROUND_TICK);
+    }
     this.update();
   }
 
@@ -57,23 +82,38 @@ export class StationPage implements PageContext, MountedPage {
     this.scrollToTop();
   }
 
+  present(): number {
+    const { data, elapsed } = this.status;
+    return data ? data.time + elapsed : Date.now();
+  }
+
   scrollToTop(): void {
     this.host.scroller().scrollTo(0, 0);
   }
 
   update(): void {
     const screen = this.screenForPlace();
-    if (this.timer !== undefined) {
-      for (const poller of screen.pollers()) if (poller.isDue) void poller.refresh().then(() => this.update());
+    if (this.isInSight) {
+      for (const poller of this.pollers()) if (poller.isDue) void poller.refresh().then(() => this.update());
     }
     const scope = this.root.getRootNode() as Document | ShadowRoot;
     const focused = scope.activeElement;
     this.root.classList.toggle('dark', this.host.isDark());
+    this.root.classList.toggle('wall', screen.isWall === true && !this.login);
+    this.host.setTitle?.(titleOf(this.status));
     render(this.root, this.view(screen));
     // A keyboard or a screen reader goes on from the heading of what has replaced its button.
     if (focused?.isConnected === false) {
       [...this.root.querySelectorAll<HTMLElement>('[tabindex="-1"]')].at(-1)?.focus({ preventScroll: true });
     }
+  }
+
+  private get isInSight(): boolean {
+    return this.isShown && !document.hidden;
+  }
+
+  private pollers(): Poller<unknown>[] {
+    return [this.status, ...(this.screen?.pollers() ?? [])];
   }
 
   private view(screen: Screen): Content {
@@ -85,6 +125,7 @@ export class StationPage implements PageContext, MountedPage {
       return [header(this, this.host, undefined), h(main, { key: 'login' }, this.login.view(!isLockedOut))];
     }
     this.login = undefined;
+    const { alarmsOnTop = ALARMS_ON_TOP } = screen;
     const logOut = (): void =>
       void this.api
         .logOut()
@@ -92,23 +133,31 @@ export class StationPage implements PageContext, MountedPage {
         .then(() => this.afterLogin());
     return [
       header(this, this.host, this.screenName),
-      h(main, { key: this.screenName }, connectionNotice(poller), screen.view()),
-      footer(this, this.api.access, logOut),
+      h(
+        main,
+        { key: this.screenName },
+        alarmsOnTop > 0 && this.statusBar.alarms(alarmsOnTop),
+        connectionNotice(poller),
+        this.statusBar.problems(),
+        screen.view(),
+      ),
+      footer(this, logOut),
     ];
   }
 
   private afterLogin(): void {
     this.wantsLogin = false;
-    for (const poller of this.screen?.pollers() ?? []) void poller.refresh().then(() => this.update());
+    for (const poller of this.pollers()) void poller.refresh().then(() => this.update());
   }
 
   private screenForPlace(): Screen {
     const [section, id = '', part = ''] = this.host.place().split('/');
-    const name = section === 'probe' && id ? `probe/${id}` : section === 'lines' ? section : '';
+    const name = section === 'probe' && id ? `probe/${id}` : SCREENS.has(section) ? section : '';
     if (!this.screen || name !== this.screenName) {
       this.screen?.close?.();
       this.screenName = name;
-      if (name === 'lines') this.screen = new LinesScreen(this);
+      const Named = SCREENS.get(name);
+      if (Named) this.screen = new Named(this);
       else this.screen = name ? new ProbeScreen(this, decoded(id)) : new OverviewScreen(this);
     }
     this.screen.turnTo?.(part);

@@ -7,7 +7,7 @@ import { button, buttons } from './parts';
 import type { ProbeClient } from './probe-client';
 
 function describe({ quantity, k, b, unit = '' }: UnclaimedCorrection): string {
-  return `${labelOf(quantity)}: gain ${formatExact(k, 4)}, offset ${formatExact(b, 4)} ${unit}`.trim();
+  return `${labelOf(quantity)}: gain ${formatExact(k, 4)}; offset ${formatExact(b, 4)} ${unit}`.trim();
 }
 
 /** The stored corrections that may be a probe's, each to adopt, or all to decline. */
@@ -22,7 +22,7 @@ export function unclaimedChoices(client: ProbeClient, action: Action, all: Uncla
   const candidates = [...new Map(all.map(({ from, was }) => [from, was]))].map(([from, was]) => {
     const corrections = all.filter((each) => each.from === from).map(describe);
     return [
-      h('p.detail', {}, `Stored for ${was}. ${corrections.join('; ')}.`),
+      h('p.detail', {}, `Stored for ${was}. ${corrections.join('. ')}.`),
       answer('Same probe: adopt it', 'adoptCalibration', [{ from }]),
     ];
   });

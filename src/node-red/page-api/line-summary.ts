@@ -1,6 +1,6 @@
 import { deployedBuses } from '../bus-node';
 import { deployedSensors } from '../deployed-sensors';
-import { nameOf } from './probe-summary';
+import { busName, sensorName } from '../display-names';
 import type { LineSummary } from './protocol';
 
 export function lineSummaries(): LineSummary[] {
@@ -9,12 +9,12 @@ export function lineSummaries(): LineSummary[] {
     .map((bus) => {
       const names: LineSummary['names'] = {};
       for (const deployed of deployedSensors().values()) {
-        if (deployed.sensor?.bus === bus) (names[deployed.sensor.probe.address] ??= []).push(nameOf(deployed));
+        if (deployed.sensor?.bus === bus) (names[deployed.sensor.probe.address] ??= []).push(sensorName(deployed));
       }
-      const { id, settings, transport, master } = bus;
+      const { id, transport, master } = bus;
       return {
         id,
-        name: settings.name,
+        name: busName(bus),
         label: transport.label,
         error: master.error?.message,
         names,

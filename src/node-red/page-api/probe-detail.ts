@@ -4,7 +4,9 @@ import { undoableChange } from '../../probes/commands/undo';
 import type { Sensor } from '../../probes/sensors/sensor';
 import { now } from '../../common/time';
 import type { DeployedSensor } from '../deployed-sensors';
-import { summaryOf } from './probe-summary';
+import { lastCalibrationsOf } from './last-calibration';
+import { alarmsByProbe } from './plant-summary';
+import { isIdentified, summaryOf } from './probe-summary';
 import type { ProbeDetail, UnclaimedCorrection } from './protocol';
 import { simulationOf } from './simulation';
 import type { Trends } from './trends';
@@ -18,7 +20,7 @@ function unclaimedOf({ probe, settings }: Sensor): UnclaimedCorrection[] {
 
 export function detailOf(deployed: DeployedSensor, trends: Trends): Omit<ProbeDetail, 'access' | 'attempt'> {
   const { sensor } = deployed;
-  const common = { ...summaryOf(deployed, trends), time: Date.now() };
+  const common = { ...summaryOf(deployed, trends, alarmsByProbe()(deployed)), time: Date.now() };
   if (!sensor) return { ...common, units: {}, commands: [], calibrations: [], trendLength: 0 };
   const { commands, quantities } = describeCapabilities(sensor);
   return {
@@ -30,6 +32,7 @@ export function detailOf(deployed: DeployedSensor, trends: Trends): Omit<ProbeDe
     calibrations: quantities,
     trendLength: Math.round(now() - (trends.of(deployed)?.firstAt ?? now())),
     progress: sensor.probe.guidedCalibration.snapshot(),
+    lastCalibrations: isIdentified(sensor, deployed.reading !== undefined) ? lastCalibrationsOf(sensor) : undefined,
     undoable: undoableChange(sensor),
     unclaimed: common.reading?.flags.includes('correction-unclaimed') ? unclaimedOf(sensor) : undefined,
     simulation: simulationOf(sensor),

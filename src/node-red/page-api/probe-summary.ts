@@ -1,15 +1,14 @@
+import { calibrationsOf } from '../../probes/calibration/request';
 import type { Sensor } from '../../probes/sensors/sensor';
 import { now } from '../../common/time';
 import type { DeployedSensor } from '../deployed-sensors';
+import { busName, sensorName } from '../display-names';
 import { failureOf } from './answers';
+import type { ProbeAlarm } from './plant-protocol';
 import type { Due, ProbeSummary } from './protocol';
 import { freshFor, type Trends } from './trends';
 
-export function nameOf({ name, sensor, nodeType }: DeployedSensor): string {
-  return name || (sensor?.settings.topic ?? nodeType);
-}
-
-export function summaryOf(deployed: DeployedSensor, trends: Trends): ProbeSummary {
+export function summaryOf(deployed: DeployedSensor, trends: Trends, alarms: ProbeAlarm[] = []): ProbeSummary {
   const { id, sensor, reading, error } = deployed;
   const lastAt = trends.of(deployed)?.lastAt;
   const age = lastAt === undefined ? undefined : Math.round(now() - lastAt);
@@ -17,22 +16,26 @@ export function summaryOf(deployed: DeployedSensor, trends: Trends): ProbeSummar
   const isOld = sensor !== undefined && sensor.settings.interval > 0 && (age ?? 0) > freshFor(sensor);
   return {
     id,
-    name: nameOf(deployed),
+    name: deployed.name || (sensor?.settings.topic ?? deployed.nodeType),
+    displayName: sensorName(deployed),
+    ...(alarms.length > 0 && { alarms }),
     label: sensor?.device.label ?? deployed.nodeType,
     ...(error ? failureOf(error) : !isOld && { reading }),
     age,
-    running: sensor && stateOf(sensor, reading !== undefined),
+    running: sensor && runningOf(sensor, reading !== undefined),
   };
 }
 
-function stateOf(sensor: Sensor, wasRead: boolean): ProbeSummary['running'] {
+function runningOf(sensor: Sensor, wasRead: boolean): ProbeSummary['running'] {
   const { bus, probe, settings } = sensor;
   const { hold } = probe.stored;
   return {
-    line: bus.settings.name || bus.transport.label,
+    group: settings.group,
+    line: busName(bus),
     address: probe.address,
     isSimulated: bus.isSimulated,
     headline: settings.driver.headline,
+    measured: calibrationsOf(settings.driver).map(({ quantity }) => quantity),
     isOnRequest: settings.interval === 0,
     freshFor: freshFor(sensor),
     isHeld: hold !== undefined,
@@ -43,13 +46,15 @@ function stateOf(sensor: Sensor, wasRead: boolean): ProbeSummary['running'] {
   };
 }
 
-function dueOf(
-  { probe, device, settings: { calibrationInterval, driver } }: Sensor,
-  wasRead: boolean,
-): Due | undefined {
-  // Its records are under its serial number, and until that is known it would seem never to have been calibrated.
-  const isUnknown = device.identify !== undefined && probe.serial === undefined && !wasRead;
-  if (calibrationInterval === undefined || isUnknown) return undefined;
+/** Its records are under its serial number, and until that is known it would seem never to have been calibrated. */
+export function isIdentified({ probe, device }: Sensor, wasRead: boolean): boolean {
+  return device.identify === undefined || probe.serial !== undefined || wasRead;
+}
+
+function dueOf(sensor: Sensor, wasRead: boolean): Due | undefined {
+  const { probe, settings } = sensor;
+  const { calibrationInterval, driver } = settings;
+  if (calibrationInterval === undefined || !isIdentified(sensor, wasRead)) return undefined;
   // A long history is searched in the background.
   if (!probe.calibrator.log.calibratedAt(driver.calibration.quantity).isKnown) return undefined;
   const { calibratedAt, calibrationDue } = probe.calibrator.dueStatus(driver.calibration, calibrationInterval);

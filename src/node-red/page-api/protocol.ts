@@ -13,6 +13,7 @@ import type {
 import type { GainAndOffset } from '../../probes/devices/device';
 import type { Reading } from '../../probes/sensors/reading';
 import type { ErrorCode } from '../../common/errors';
+import type { ProbeAlarm } from './plant-protocol';
 
 export interface Failure {
   code: ErrorCode | 'FORBIDDEN' | 'NOT_FOUND' | 'INTERNAL';
@@ -51,7 +52,11 @@ export interface Hold {
 /** It has a `reading` or an `error`, never both, and neither before its first reading or when that is overdue. */
 export interface ProbeSummary extends Partial<Failure> {
   id: string;
+  /** Its name, or else its topic. */
   name: string;
+  /** Its name, or else one that is made for people. */
+  displayName: string;
+  alarms?: ProbeAlarm[];
   /** The kind of probe, in words. */
   label: string;
   reading?: Reading;
@@ -59,10 +64,13 @@ export interface ProbeSummary extends Partial<Failure> {
   age?: number;
   /** Missing while a bad setting keeps the node from running. */
   running?: {
+    group?: string;
     line: string;
     address: number;
     isSimulated: boolean;
     headline: string;
+    /** The quantities that can be calibrated. The others are worked out from them. */
+    measured: string[];
     isOnRequest: boolean;
     /** The age beyond which a reading is no longer the present value. */
     freshFor: number;
@@ -174,6 +182,8 @@ export interface ProbeDetail extends ProbeSummary {
   /** A calibration or a check that is under way, whoever began it. */
   progress?: CalibrationSnapshot;
   attempt?: Attempt;
+  /** At most one for each quantity. Missing until the records have been searched. */
+  lastCalibrations?: CalibrationRecord[];
   undoable?: UndoableChange;
   unclaimed?: UnclaimedCorrection[];
   /** On a simulator bus. */

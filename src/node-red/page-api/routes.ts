@@ -13,6 +13,8 @@ import { asset, withFinalSlash } from './assets';
 import { takeUnparsedBodies } from './command-body';
 import { lineSummaries } from './line-summary';
 import { hasPageKey } from './own-site';
+import { registerPlantRoutes } from './plant-routes';
+import { alarmsByProbe } from './plant-summary';
 import { detailOf } from './probe-detail';
 import { summaryOf } from './probe-summary';
 import type { GuidedArguments, Lines, Overview, ProbeDetail, Sparklines, TrendResponse } from './protocol';
@@ -54,8 +56,11 @@ export function registerPageRoutes(RED: NodeAPI): void {
   httpAdmin.get(ROOT, forOwnSite, withFinalSlash, asset('page.html'));
   for (const name of ['page.js', 'page.css']) httpAdmin.get(`${ROOT}/${name}`, asset(name));
 
+  registerPlantRoutes(router);
+
   get('/probes', (request): Overview => {
-    const probes = [...deployedSensors().values()].map((deployed) => summaryOf(deployed, trends));
+    const alarmsOf = alarmsByProbe();
+    const probes = [...deployedSensors().values()].map((deployed) => summaryOf(deployed, trends, alarmsOf(deployed)));
     return { access: accessOf(request), probes };
   });
 
@@ -93,9 +98,9 @@ export function registerPageRoutes(RED: NodeAPI): void {
       // These use the line, and a picture on another site's page can ask for any address without naming its origin.
       if (!hasPageKey(request))
         throw new Refusal('FORBIDDEN', `this route is the page's own. Send ${name} as a command.`);
-      const { limit, format } = request.query;
+      const { limit, format, locale, timeZone } = request.query;
       const commands = new CommandQueue(sensorOf(deployedAt(request)));
-      return (await commands.run(name, new Fields({ limit, format }, 'BAD_INPUT'), false)).result;
+      return (await commands.run(name, new Fields({ limit, format, locale, timeZone }, 'BAD_INPUT'), false)).result;
     });
   }
 

@@ -4,7 +4,7 @@ import { type Content, h } from '../dom';
 import { formatAmount, formatExact, withUnit } from '../format';
 import { downloadReport } from '../history/downloads';
 import { icon } from '../icons';
-import { button, buttons, notice, problemNotice } from '../parts';
+import { button, buttons, nameField, notice, problemNotice } from '../parts';
 import type { ProbeClient, ProbeSnapshot, ProbeTab } from '../probe-client';
 import { ERROR_MESSAGES } from '../messages';
 import { ReleaseButton } from '../release-button';
@@ -96,9 +96,8 @@ export class CalibrationTab implements ProbeTab {
 
   private hold({ probe }: ProbeSnapshot, plan: Plan): Content {
     const hold = async (): Promise<void> => {
-      const operator = this.form.operator?.trim() || undefined;
       this.isHoldStored =
-        (await this.client.command<{ stored?: boolean }>('hold', { operator })).stored !== false || !!probe.simulation;
+        (await this.client.command<{ stored?: boolean }>('hold')).stored !== false || !!probe.simulation;
     };
     return [
       heading('Hold the probe first'),
@@ -115,14 +114,14 @@ export class CalibrationTab implements ProbeTab {
           ? { label: 'It has an error to correct' }
           : { label: 'Give it an error to correct', body: { error: true } },
       ),
-      !probe.access.hasLogin && this.form.nameField(),
+      this.client.mayWrite && nameField(this.client.page.api),
       this.primary('Hold the probe', hold),
     ];
   }
 
   private standard({ probe }: ProbeSnapshot, plan: Plan): Content {
     const { client, form } = this;
-    const { progress, attempt, access } = probe;
+    const { progress, attempt } = probe;
     const { method, taken, standard } = plan;
     const begin = (command: GuidedArguments): Promise<unknown> =>
       client.post('/attempt', { ...command, planned: method.standards });
@@ -141,7 +140,7 @@ export class CalibrationTab implements ProbeTab {
         form.view(probe, plan),
         standard && preparationFor(standard),
         this.simulatorBox(probe, plan, dip),
-        form.optionsView(plan, !access.hasLogin),
+        form.optionsView(plan, nameField(client.page.api)),
         this.primary(
           standard ? `Measure in ${standard.label}` : 'Choose a standard',
           () => begin(form.command(plan)),

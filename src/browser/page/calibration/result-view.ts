@@ -3,7 +3,7 @@ import type { Review, ShownPoint } from '../../../probes/calibration/snapshot';
 import type { QuantityCapabilities } from '../../../probes/calibration/capabilities';
 import type { CalibrationResult } from '../../../node-red/page-api/protocol';
 import { type Content, h } from '../dom';
-import { formatAmount, formatDifference, formatExact, formatValue, withUnit } from '../format';
+import { formatAmount, formatDifference, formatExact, formatValue, localLabel, withUnit } from '../format';
 import { icon } from '../icons';
 import { messageFor, WARNING_MESSAGES } from '../messages';
 import { facts, notice, table } from '../parts';
@@ -14,7 +14,7 @@ function verdict(isGood: boolean, text: string): Content {
 
 function standardOf({ reference, given }: ShownPoint, unit: string): string {
   const value = withUnit(formatExact(reference, 4), unit);
-  return given ? `${given} (${value})` : value;
+  return given ? `${localLabel(given)} (${value})` : value;
 }
 
 /** The standards so far. */

@@ -5,7 +5,7 @@ import { type Content, h } from '../dom';
 import { choiceAmong, choices, selectField, textField } from '../parts';
 import { type Method, methodsOf, sequenceOf, type Standard, standardsOf } from './methods';
 
-type Option = 'stableFor' | 'timeout' | 'band' | 'tolerance' | 'operator' | 'note';
+type Option = 'stableFor' | 'timeout' | 'band' | 'tolerance' | 'note';
 
 const STABLE_FOR = ['', '5', '10', '30', '120', '300'];
 const AFTERWARDS = [{ label: 'Finish' }, { label: 'One more' }];
@@ -98,18 +98,7 @@ export class StandardForm {
     ];
   }
 
-  /** For a Node-RED without a login, which cannot know the operator. */
-  nameField(): Content {
-    return textField('Your name', this.operator ?? '', (text) => (this.options.operator = text), {
-      autocomplete: 'name',
-    });
-  }
-
-  get operator(): string | undefined {
-    return this.options.operator;
-  }
-
-  optionsView({ calibration, method, standard }: Plan, asksName: boolean): Content {
+  optionsView({ calibration, method, standard }: Plan, nameField: Content): Content {
     const unit = String(standard?.args.unit ?? calibration.unit);
     const field = (name: Option, label: string, more = {}): Content =>
       textField(label, this.options[name] ?? '', (text) => (this.options[name] = text), more);
@@ -119,11 +108,11 @@ export class StandardForm {
     return h(
       'details',
       { key: 'options' },
-      h('summary', {}, asksName ? 'Your name, note and limits' : 'Note and limits'),
+      h('summary', {}, nameField ? 'Your name, note and limits' : 'Note and limits'),
       h(
         'div.stack',
         {},
-        asksName && this.nameField(),
+        nameField,
         field('note', 'Note', { placeholder: 'For example, the standard’s lot number' }),
         h('div.fields', {}, this.stableForField(usual), field('timeout', 'Timeout (s)', number)),
         h(
@@ -203,7 +192,6 @@ export class StandardForm {
       methods.findIndex(({ name, standards }) => name === command.method && standards === planned),
       0,
     );
-    for (const name of ['stableFor', 'timeout', 'operator', 'note'] as const)
-      this.options[name] = String(command[name] ?? '');
+    for (const name of ['stableFor', 'timeout', 'note'] as const) this.options[name] = String(command[name] ?? '');
   }
 }

@@ -7,6 +7,8 @@ export function fetchFile<T>({ page, id }: ProbeClient, path: string): Promise<T
 }
 
 export async function downloadReport(client: ProbeClient, format: 'html' | 'csv'): Promise<void> {
-  const report = await fetchFile<{ filename: string; document: string }>(client, `report?format=${format}`);
+  const { locale, timeZone } = new Intl.DateTimeFormat().resolvedOptions();
+  const query = new URLSearchParams({ format, locale, timeZone }).toString();
+  const report = await fetchFile<{ filename: string; document: string }>(client, `report?${query}`);
   save(report.filename, new Blob([report.document], { type: `text/${format};charset=utf-8` }));
 }

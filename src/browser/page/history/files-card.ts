@@ -48,7 +48,7 @@ export class FilesCard {
     this.action = client.action();
   }
 
-  view({ name, calibrations }: ProbeDetail): Content {
+  view({ displayName: name, calibrations }: ProbeDetail): Content {
     const { action, client } = this;
     const download = (label: string, work: () => Promise<void>): Content =>
       button([icon('download'), label], () => this.run(work), { disabled: action.isBusy });

@@ -1,0 +1,56 @@
+import type { StationStatus } from '../../../node-red/page-api/plant-protocol';
+import { type Content, h } from '../dom';
+import { counted } from '../format';
+import { button, detail, notice } from '../parts';
+import type { Poller } from '../poller';
+import type { PageContext } from '../screen';
+import { AlarmList } from './alarm-list';
+import { byUrgency } from './alarm-text';
+
+const TITLE = 'Water quality';
+const NO_HISTORY = ['Readings are not being stored', 'Measurements and alarms still work.'] as const;
+
+/** For the browser's tab. A page without a connection must not look like one without an alarm. */
+export function titleOf({ data, problem }: Pick<Poller<StationStatus>, 'data' | 'problem'>): string {
+  const alarms = [...(data?.alarms ?? [])].sort(byUrgency);
+  const active = alarms.filter((alarm) => alarm.active);
+  const parts = [
+    problem && (problem.code === 'LOGIN' ? 'Not logged in' : 'No connection'),
+    active.length > 0 && `⚠ ${counted(active.length, 'alarm')}: ${active[0].name}`,
+    active.length === 0 && alarms.length > 0 && `${counted(alarms.length, 'alarm')} to acknowledge`,
+  ];
+  return [...parts.filter(Boolean), TITLE].join(' – ');
+}
+
+/** The top of every screen: the most urgent alarms, and what is wrong with the station itself. */
+export class StatusBar {
+  private readonly list: AlarmList;
+
+  constructor(private readonly page: PageContext) {
+    this.list = new AlarmList(page, () => page.status.refresh());
+  }
+
+  /** Without a connection, the last known alarms stay: to hide them would say that they have ended. */
+  alarms(most: number): Content {
+    const { page } = this;
+    const { data, problem } = page.status;
+    const alarms = [...(data?.alarms ?? [])].sort(byUrgency);
+    if (alarms.length === 0) return undefined;
+    const more = alarms.length - most;
+    const [first] = alarms;
+    return h(
+      'section.stack.alarm-bar',
+      { 'aria-label': 'Alarms' },
+      // Only this is announced, because the text of an alarm changes with each reading.
+      h('p.unseen', { role: 'alert' }, first.active && !first.acknowledged && `Alarm: ${first.name}`),
+      problem && h('p.faint', {}, 'These are the last known alarms.'),
+      this.list.view(alarms.slice(0, most), true),
+      more > 0 && button(counted(more, 'more alarm'), () => page.go('alarms'), { class: 'more' }),
+    );
+  }
+
+  problems(): Content {
+    const problems = this.page.status.data?.historyProblems ?? [];
+    return problems.length > 0 && notice('warning', NO_HISTORY, problems.map(detail));
+  }
+}
