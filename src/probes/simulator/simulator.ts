@@ -3,6 +3,7 @@ import { quote, WqError } from '../../common/errors';
 import type { Connection, ConnectionListener, Transport } from '../../line/transports/transport';
 import type { SimulatedProbe, Variant } from './probe';
 import { TWINS } from './twins';
+import type { Influence } from './water';
 
 const FIRST_PROBES = ['conductivity', 'oxygen', 'ph', 'jumo-oxygen', 'jumo-turbidity', 'ec-controller'];
 const ANY_ADDRESS = 255;
@@ -38,6 +39,7 @@ export class Simulator implements Transport {
   private readonly users = new Map<SimulatedProbe, number>();
   /** What each provided probe was made for. */
   private readonly made = new WeakMap<SimulatedProbe, string>();
+  private readonly influences = new Map<number, Set<Influence>>();
 
   constructor(private readonly characterTime: number) {}
 
@@ -52,23 +54,36 @@ export class Simulator implements Transport {
   /** Gives a node a probe of its kind, unless another node has the address. Returns the way to let go of it. */
   provide(type: string, address: number, variant: Variant, warmup: number): () => void {
     const order = JSON.stringify([type, variant]);
+    const [probe, release] = this.provideDevice(order, address, () => createProbe(type, address, variant));
+    if (address === ANY_ADDRESS) this.removeIdleRivals(probe);
+    probe.longestWarmup = this.users.get(probe) === 1 ? warmup : Math.min(probe.longestWarmup, warmup);
+    probe.immersion.influences = this.influencesAt(address);
+    return release;
+  }
+
+  /** The same for any device. One that was made for the same `order` is used again. */
+  provideDevice(order: string, address: number, create: () => SimulatedProbe): [SimulatedProbe, release: () => void] {
     let probe = this.probeAt(address);
     if (!probe || (!this.users.get(probe) && this.made.get(probe) !== order)) {
       if (probe) this.probes.delete(probe);
-      probe = createProbe(type, address, variant);
+      probe = create();
       this.probes.add(probe);
       this.made.set(probe, order);
     }
     const provided = probe;
-    if (address === ANY_ADDRESS) this.removeIdleRivals(provided);
-    const users = this.users.get(provided) ?? 0;
-    provided.longestWarmup = users > 0 ? Math.min(provided.longestWarmup, warmup) : warmup;
-    this.users.set(provided, users + 1);
-    return () => {
+    this.users.set(provided, (this.users.get(provided) ?? 0) + 1);
+    const release = (): void => {
       const left = (this.users.get(provided) ?? 1) - 1;
       if (left > 0) this.users.set(provided, left);
       else this.users.delete(provided);
     };
+    return [provided, release];
+  }
+
+  /** Lets something change the water of a node's probe. Returns the way to end that. */
+  influence(address: number, influence: Influence): () => void {
+    const influences = this.influencesAt(address).add(influence);
+    return () => void influences.delete(influence);
   }
 
   open(listener: ConnectionListener): Promise<Connection> {
@@ -86,6 +101,12 @@ export class Simulator implements Transport {
       },
       close: () => Promise.resolve(timers.forEach(clearTimeout)),
     });
+  }
+
+  private influencesAt(address: number): Set<Influence> {
+    const influences = this.influences.get(address) ?? new Set();
+    this.influences.set(address, influences);
+    return influences;
   }
 
   /** Many probes answer at 255 beside their own address, so an installer would leave those off the line. */

@@ -24,8 +24,14 @@ export const FISH_TANK: Tank = {
   depth: [1.5, 0.04, 1800],
 };
 
+/** Something that moves a tank's values away from the usual ones, such as a dosing pump. */
+export interface Influence {
+  shiftOf(name: string): number;
+}
+
 /** What one probe stands in: the tank, or a solution. After a move its sensing part follows with a lag. */
 export class Immersion {
+  influences: Iterable<Influence> = [];
   private solution: Water = {};
   private lag: Water = {};
   private readonly createdAt = now();
@@ -51,7 +57,9 @@ export class Immersion {
   truth(name: string): number {
     const [mean, swing, period] = this.tank[name];
     const angle = (2 * Math.PI * (now() - this.createdAt)) / (1000 * period);
-    return this.solution[name] ?? mean + swing * (0.9 * Math.sin(angle) + 0.1 * Math.sin(7 * angle));
+    let value = mean + swing * (0.9 * Math.sin(angle) + 0.1 * Math.sin(7 * angle));
+    for (const influence of this.influences) value += influence.shiftOf(name);
+    return this.solution[name] ?? value;
   }
 
   felt(name: string): number {

@@ -87,10 +87,10 @@ export class ProfilePart {
 
   /** A number that looks like a manual's is refused. Hex text is always taken as it stands. */
   register(field: string): number | undefined {
-    const register = this.number(field, { whole: true });
+    const register = this.number(field, { whole: true, hexSuffix: true });
     const manual = MANUAL_NUMBERS.find(({ first, last }) => register && register >= first && register <= last);
-    if (register === undefined || !manual || /^0x/i.test(this.text(field) ?? '')) {
-      return this.number(field, { whole: true, min: 0, max: LAST_REGISTER });
+    if (register === undefined || !manual || /^0x|h$/i.test(this.text(field) ?? '')) {
+      return this.number(field, { whole: true, hexSuffix: true, min: 0, max: LAST_REGISTER });
     }
     const inHex = `"0x${register.toString(16).toUpperCase()}"`;
     return this.refuse(
