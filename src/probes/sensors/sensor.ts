@@ -19,6 +19,7 @@ import {
 import type { Sample, SampleRequest } from './sample';
 import { Schedule } from './schedule';
 import type { SensorSettings } from './settings';
+import { SpikeDetector } from './spike-detector';
 import { StuckWatch } from './stuck-watch';
 
 export interface SensorListener {
@@ -43,6 +44,7 @@ export class Sensor implements BusSensor {
   private readonly lifetime = new Lifetime();
   private readonly schedule?: Schedule;
   private readonly stuck: StuckWatch;
+  private readonly spikes?: SpikeDetector;
   private readonly drivers: readonly Driver[];
   private readonly calibrations: readonly CalibrationSpec[];
   private readonly timedRequest: SampleRequest;
@@ -56,6 +58,7 @@ export class Sensor implements BusSensor {
     private readonly listener: SensorListener,
   ) {
     this.stuck = new StuckWatch(settings.stuckAfter);
+    if (settings.spikes) this.spikes = new SpikeDetector(settings.driver.units);
     this.drivers = withSiblings(settings.driver);
     this.calibrations = this.drivers.map(({ calibration }) => calibration);
     this.timedRequest = this.request(true);
@@ -209,7 +212,9 @@ export class Sensor implements BusSensor {
     for (const flag of latest.conditions.flags) measurement.doubt(flag);
     for (const flag of this.probe.stored.flagsSince(since, this.calibrations)) measurement.doubt(flag);
     this.stuck.add(series.map((each) => each.measurement));
-    return this.addDoubts(measurement, latest, since);
+    this.addDoubts(measurement, latest, since);
+    const isSpike = measurement.flags.size === 0 && this.spikes?.check(measurement.values);
+    return isSpike ? measurement.doubt('spike') : measurement;
   }
 
   /** Those that make a sample unfit for a calibration too. */

@@ -22,6 +22,7 @@ export interface SensorSettings {
   holdOff: number;
   /** 0 is never. */
   stuckAfter: number;
+  spikes: boolean;
   calibrationInterval?: number;
   probeId?: string;
   driver: Driver;
@@ -110,6 +111,15 @@ const LAST = {
     default: 900,
     isRare: true,
   },
+  spikes: {
+    kind: 'boolean',
+    label: 'Spikes',
+    icon: 'bolt',
+    check: 'Flag a sudden jump',
+    hint: 'A real, fast change is then flagged for up to two readings, which delays an alarm.',
+    default: false,
+    isRare: true,
+  },
   probeId: {
     kind: 'text',
     label: 'Probe ID',
@@ -184,6 +194,7 @@ export function readSensorSettings(fields: Fields, device: Device): SensorSettin
     warmup: 1000 * values.warmup,
     holdOff: 1000 * values.holdOff,
     stuckAfter: 1000 * values.stuckAfter,
+    spikes: values.spikes,
     calibrationInterval: calibrationInterval ? calibrationInterval * DAY : undefined,
     probeId: values.probeId,
     driver: device.configure(fields),
