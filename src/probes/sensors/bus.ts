@@ -37,6 +37,8 @@ function createTransport({ transport, path, host, port, format }: BusSettings): 
 /** A bus and the probes on it. The line opens with its first user and closes with its last. */
 export class Bus implements ProbeBus {
   readonly simulator?: Simulator;
+  /** The deployed relay nodes on this bus. */
+  readonly relays = new Set<{ readonly address: number }>();
   private openMaster?: ModbusMaster;
   private closedMaster?: ModbusMaster;
   private closing: Promise<void> = Promise.resolve();
@@ -126,6 +128,10 @@ export class Bus implements ProbeBus {
     return [...this.sensors.keys()].some(
       ({ probe, settings }) => probe.address === address || settings.address === address,
     );
+  }
+
+  hasRelayAt(address: number): boolean {
+    return [...this.relays].some((relay) => relay.address === address);
   }
 
   /** Follows a probe to its new address. Nodes that were already waiting there join it. */
