@@ -7,6 +7,7 @@ export { registerEventLog } from './event-station';
 export { registerEventRoute } from './page-api/event-route';
 export { registerExportNode } from './export-node';
 export { registerPageRoutes } from './page-api/routes';
+export { registerRelayNode } from './relay-node';
 export { registerSensorNode } from './sensor-node';
 export { registerToolNode } from './tool-node';
 // The benchmark puts its lines in memory here.
