@@ -26,7 +26,7 @@ export interface ReceivedReading {
   timestamp?: number;
   isRetained: boolean;
   busId?: string;
-  sensor: { type?: string; model?: string; address?: string; serial?: string };
+  sensor: { type?: string; model?: string; address?: string; serial?: string; calibrationDue: boolean };
 }
 
 export function receiveReading(msg: Properties): ReceivedReading {
@@ -47,7 +47,7 @@ export function receiveReading(msg: Properties): ReceivedReading {
   }
 
   const entries = Object.entries(payload);
-  const { type, model, address, serial } = isRecord(body.sensor) ? body.sensor : ({} as Properties);
+  const { type, model, address, serial, calibrationDue } = isRecord(body.sensor) ? body.sensor : ({} as Properties);
   const topic = nameOf(msg.topic) ?? '';
   const [, station, probe = topic] = (body !== msg && STATION_TOPIC.exec(topic)) || [];
   return {
@@ -62,7 +62,13 @@ export function receiveReading(msg: Properties): ReceivedReading {
     timestamp,
     isRetained: Boolean(msg.retain) && msg.retain !== 'false',
     busId: nameOf(body.busId),
-    sensor: { type: nameOf(type), model: nameOf(model), address: nameOf(address), serial: nameOf(serial) },
+    sensor: {
+      type: nameOf(type),
+      model: nameOf(model),
+      address: nameOf(address),
+      serial: nameOf(serial),
+      calibrationDue: Boolean(calibrationDue),
+    },
   };
 }
 
