@@ -3,17 +3,21 @@ import type { Fields } from '../common/fields';
 import { readSettings } from '../common/settings/read';
 import { now, Timer } from '../common/time';
 import type { AlarmReport } from '../plant/alarm/alarm';
+import { ALARM_COMMANDS } from '../plant/alarm/commands';
 import type { Acknowledgement, Occurrence } from '../plant/alarm/saved-alarm';
 import { ALARM_SETTINGS } from '../plant/alarm/settings';
-import { instructionIn, obey, placeOf, runPageCommand } from './alarm-commands';
-import { type AlarmSummary, announceAlarmChange, type DeployedAlarm, listAlarm } from './deployed-alarms';
+import { obeyAsAlarm } from './alarm-commands';
+import { recordAlarmChange } from './alarm-events';
+import { type AlarmSummary, type DeployedAlarm, listAlarm } from './deployed-alarms';
 import { located } from './inputs';
-import type { Message } from './messages';
+import type { Instruction, Message } from './messages';
+import { instructionIn, obeyPayload, placeOf } from './reading-input';
 import { whenFlowIsUp } from './startup';
 import { troubleStatus } from './status';
 
 /** An alarm that cannot watch must not look like one that has nothing to report, so it is a fault until it is corrected. */
 export class MisconfiguredAlarm implements DeployedAlarm {
+  readonly commands = ALARM_COMMANDS;
   readonly id: string;
   readonly name: string;
   private occurrence: Occurrence;
@@ -39,12 +43,12 @@ export class MisconfiguredAlarm implements DeployedAlarm {
       node.status(troubleStatus(failure));
       node.error(error, {});
       send();
-      announceAlarmChange(this);
+      recordAlarmChange(this, undefined);
     });
     node.on('input', (msg: Message, _send, done) => {
       try {
-        const instruction = instructionIn(msg, true);
-        if (instruction) obey(node, this, msg, instruction);
+        const instruction = instructionIn(msg, this.commands, true);
+        if (instruction) this.obey(msg, instruction);
         done(instruction ? undefined : error);
       } catch (refusal) {
         done(located(refusal, placeOf(node)));
@@ -67,13 +71,18 @@ export class MisconfiguredAlarm implements DeployedAlarm {
   }
 
   command(payload: unknown): Promise<Message> {
-    return runPageCommand(this.node, this, payload);
+    return obeyPayload(this.node, this, payload);
+  }
+
+  obey(msg: Message, instruction: Instruction): Message {
+    return obeyAsAlarm(this.node, this, msg, instruction);
   }
 
   acknowledge(by: Omit<Acknowledgement, 'time'>): void {
-    if (this.occurrence.acknowledgement) return;
-    this.occurrence = { ...this.occurrence, acknowledgement: { time: Date.now(), ...by } };
-    announceAlarmChange(this);
+    const before = this.occurrence;
+    if (before.acknowledgement) return;
+    this.occurrence = { ...before, acknowledgement: { time: Date.now(), ...by } };
+    recordAlarmChange(this, before);
   }
 }
 

@@ -1,23 +1,22 @@
 import type { Node, NodeAPI, NodeDef } from 'node-red';
-import { asError, messageOf, WqError } from '../common/errors';
-import { isRecord } from '../common/fields';
+import { asError } from '../common/errors';
 import { Alarm, type AlarmState } from '../plant/alarm/alarm';
+import { ALARM_COMMANDS } from '../plant/alarm/commands';
+import type { Occurrence } from '../plant/alarm/saved-alarm';
 import { type AlarmSettings, readAlarmSettings } from '../plant/alarm/settings';
-import { type ReceivedReading, receiveReading } from '../plant/incoming/received-reading';
+import type { ReceivedReading } from '../plant/incoming/received-reading';
 import { MisconfiguredAlarm } from './alarm-bad-setting';
-import { instructionIn, obey, placeOf, runPageCommand } from './alarm-commands';
+import { obeyAsAlarm } from './alarm-commands';
+import { recordAlarmChange } from './alarm-events';
 import { AlarmStorage, type Handovers } from './alarm-storage';
 import { settingsOf } from './bus-node';
-import { type AlarmSummary, announceAlarmChange, type DeployedAlarm, listAlarm } from './deployed-alarms';
+import { type AlarmSummary, type DeployedAlarm, listAlarm } from './deployed-alarms';
 import { whenDeployed } from './deploys';
-import { located } from './inputs';
-import type { Message } from './messages';
+import type { Instruction, Message } from './messages';
 import { requireValidFolder } from './node-state';
-import { whenFlowIsUp } from './startup';
+import { obeyPayload, type ReadingInput, runReadingInput, shortStatus } from './reading-input';
 import { type Status, StatusLine } from './status';
-import { sensorBefore, sensorOf } from './watched-sensor';
-
-const LONGEST_STATUS = 80;
+import { WatchedSensor } from './watched-sensor';
 
 const LOOKS: Record<AlarmState | 'waiting', Omit<Status, 'text'>> = {
   waiting: { fill: 'grey', shape: 'ring' },
@@ -36,47 +35,25 @@ export function registerAlarmNode(RED: NodeAPI): void {
     try {
       const settings = readAlarmSettings(fields);
       requireValidFolder(RED, settings.storageDir);
-      runAlarm(this, () => new AlarmNode(RED, this, settings, handovers));
+      runReadingInput(this, () => new AlarmNode(RED, this, settings, handovers));
     } catch (failure) {
       new MisconfiguredAlarm(this, asError(failure), fields);
     }
   });
 }
 
-/** The alarm is made once the flow is up, when the buses' folder is known, or by an earlier message. */
-function runAlarm(node: Node, create: () => AlarmNode): void {
-  let alarm: AlarmNode | undefined;
-  let isClosed = false;
-  const started = (): AlarmNode => (alarm ??= create());
-  whenFlowIsUp(node, started);
-  node.on('input', (msg: Message, _send, done) => {
-    try {
-      if (!isClosed) started().handle(msg);
-      done();
-    } catch (failure) {
-      done(located(failure, placeOf(node)));
-    }
-  });
-  node.on('close', (isRemoved: boolean, done: () => void) => {
-    isClosed = true;
-    if (alarm) alarm.close(isRemoved, done);
-    else done();
-  });
-}
-
 /** Joins an alarm to its Node-RED node: messages in and out, status, storage and the list of deployed alarms. */
-class AlarmNode implements DeployedAlarm {
+class AlarmNode implements DeployedAlarm, ReadingInput {
+  readonly commands = ALARM_COMMANDS;
   private readonly alarm: Alarm;
   private readonly storage: AlarmStorage;
   private readonly line: StatusLine;
   private readonly cleanUps: (() => void)[];
-  /** Missing until the first live reading after a deploy. */
-  private source?: { sensorId?: string };
-  private hasWarnedOfInterval = false;
-  private announced: Pick<Alarm, 'state' | 'lastOccurrence'>;
+  private readonly sensor: WatchedSensor;
+  private logged?: Occurrence;
 
   constructor(
-    private readonly RED: NodeAPI,
+    RED: NodeAPI,
     private readonly node: Node,
     private readonly settings: AlarmSettings,
     handovers: Handovers,
@@ -90,7 +67,8 @@ class AlarmNode implements DeployedAlarm {
       updated: () => this.updated(),
       report: (report) => node.send({ ...report }),
     });
-    this.announced = { state: this.alarm.state, lastOccurrence: this.alarm.lastOccurrence };
+    this.sensor = new WatchedSensor(RED, node, () => this.alarm.monitor);
+    this.logged = this.alarm.lastOccurrence;
     this.cleanUps = [listAlarm(this), whenDeployed(RED, () => this.deployed())];
     this.alarm.begin();
   }
@@ -103,38 +81,33 @@ class AlarmNode implements DeployedAlarm {
     return this.node.name ?? '';
   }
 
+  get topic(): string | undefined {
+    return this.settings.topic;
+  }
+
   summary(): AlarmSummary {
     const { state, reason, since, isAcknowledged: acknowledged, lastOccurrence, report, monitor } = this.alarm;
     const { quantity, low, high } = this.settings;
     const { unit, topic } = monitor;
-    const sensorId = this.source ? this.source.sensorId : sensorBefore(this.RED, this.node, topic)?.id;
+    const sensorId = this.sensor.id;
     const isOn = report?.payload ?? false;
     return { state, isOn, reason, since, acknowledged, lastOccurrence, quantity, unit, low, high, topic, sensorId };
   }
 
   command(payload: unknown): Promise<Message> {
-    return runPageCommand(this.node, this.alarm, payload);
+    return obeyPayload(this.node, this, payload);
   }
 
-  handle(msg: Message): void {
-    const { topic } = this.settings;
-    const isForAnother = topic !== undefined && Boolean(msg.topic) && msg.topic !== topic;
-    if (isRecord(msg.error)) {
-      // Raising another error would send it round again through a Catch node.
-      if (!isForAnother) this.alarm.note(String(msg.error.message));
-      return;
-    }
-    let reading: ReceivedReading;
-    try {
-      reading = receiveReading(msg);
-    } catch (failure) {
-      const instruction = instructionIn(msg, isForAnother);
-      if (instruction) return void obey(this.node, this.alarm, msg, instruction);
-      if (isForAnother) return;
-      this.alarm.note(failure instanceof WqError ? failure.detail : messageOf(failure));
-      throw failure;
-    }
-    this.receive(reading);
+  receive(reading: ReceivedReading): void {
+    this.sensor.receive(reading, () => this.alarm.receive(reading));
+  }
+
+  note(why: string): void {
+    this.alarm.note(why);
+  }
+
+  obey(msg: Message, instruction: Instruction): Message {
+    return obeyAsAlarm(this.node, this.alarm, msg, instruction);
   }
 
   close(isRemoved: boolean, done: () => void): void {
@@ -143,35 +116,16 @@ class AlarmNode implements DeployedAlarm {
     this.storage.close(isRemoved, done);
   }
 
-  private receive(reading: ReceivedReading): void {
-    const { monitor } = this.alarm;
-    const observation = this.alarm.receive(reading);
-    if (!observation || observation.kind === 'stale') return;
-    if (!this.source) {
-      const from = sensorOf(reading);
-      this.source = { sensorId: from?.id };
-      monitor.interval = (from?.sensor?.settings.interval ?? 0) / 1000 || undefined;
-    }
-    const warning = this.hasWarnedOfInterval ? undefined : monitor.intervalWarning;
-    if (!warning) return;
-    this.hasWarnedOfInterval = true;
-    this.node.warn(`The alarm reports a fault between readings: ${warning}.`);
-  }
-
   private updated(): void {
     const { state, reason, lastOccurrence } = this.alarm;
     this.storage.save();
-    const text = state ? `${state}: ${reason}` : reason;
-    const short = text.length > LONGEST_STATUS ? `${text.slice(0, LONGEST_STATUS)}…` : text;
-    this.line.show({ ...LOOKS[state ?? 'waiting'], text: short });
-    if (state === this.announced.state && lastOccurrence === this.announced.lastOccurrence) return;
-    this.announced = { state, lastOccurrence };
-    announceAlarmChange(this);
+    this.line.show({ ...LOOKS[state ?? 'waiting'], text: shortStatus(state ? `${state}: ${reason}` : reason) });
+    if (lastOccurrence !== this.logged) recordAlarmChange(this, this.logged);
+    this.logged = lastOccurrence;
   }
 
   private deployed(): void {
-    this.alarm.monitor.forgetSource();
-    this.source = undefined;
+    this.sensor.forget();
     this.storage.relocate();
   }
 }

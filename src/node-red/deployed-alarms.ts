@@ -36,7 +36,6 @@ export interface DeployedAlarm {
 }
 
 const alarms = new Map<string, DeployedAlarm>();
-const changeListeners = new Set<(alarm: DeployedAlarm) => void>();
 
 export function deployedAlarms(): ReadonlyMap<string, DeployedAlarm> {
   return alarms;
@@ -48,17 +47,4 @@ export function listAlarm(entry: DeployedAlarm): () => void {
   return () => {
     if (alarms.get(entry.id) === entry) alarms.delete(entry.id);
   };
-}
-
-/**
- * For each change of an alarm's state or of its `lastOccurrence`, but not for what it merely carries through a deploy or
- * a restart. The listener must be quick and must not throw.
- */
-export function onAlarmChange(listener: (alarm: DeployedAlarm) => void): () => void {
-  changeListeners.add(listener);
-  return () => changeListeners.delete(listener);
-}
-
-export function announceAlarmChange(alarm: DeployedAlarm): void {
-  for (const listener of changeListeners) listener(alarm);
 }

@@ -25,6 +25,11 @@ export class NodeStateFile {
     this.path = this.folder.directory && join(this.folder.directory, subfolder, `${readable}-${hash}.json`);
   }
 
+  /** Why nothing may be written now. */
+  get refusal(): string | undefined {
+    return this.folder.refusal;
+  }
+
   /** Undefined if nothing was stored. Throws `STORAGE` if something may have been, but cannot be read. */
   read(isWhole: (document: Document) => boolean): Document | undefined {
     if (this.path === undefined) return undefined;

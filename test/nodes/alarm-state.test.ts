@@ -3,7 +3,8 @@ import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, statS
 import { join } from 'node:path';
 import sinon from 'sinon';
 import { registerAlarmNode } from '../../src/node-red/alarm-node';
-import { deployedAlarms, onAlarmChange } from '../../src/node-red/deployed-alarms';
+import { onEvent } from '../../src/plant/events/record-event';
+import { deployedAlarms } from '../../src/node-red/deployed-alarms';
 import { NodeStateFile } from '../../src/node-red/node-state';
 import { useCleanup } from '../support/cleanup';
 import { reading, throughMqtt } from '../support/readings';
@@ -432,9 +433,9 @@ describe('wq-alarm', () => {
   });
 
   describe('in the list of deployed alarms', () => {
-    it('names its probe before and after a reading, tells of changes only, and takes commands', async () => {
+    it('names its probe before and after a reading, logs changes only, and takes commands', async () => {
       const changes = [];
-      afterwards(onAlarmChange((each) => changes.push(`${each.summary().state} ${each.summary().acknowledged}`)));
+      afterwards(onEvent((event) => event.source === 'a' && changes.push(event)));
       const probe = sensor('oxygen', { address: 2, wires: [['a'], []] });
       await rig.start([sensor('ph', { id: 'other', address: 3 }), probe, alarm({ low: 15, repeat: 1 })], [], {
         transport: 'simulator',
@@ -445,8 +446,24 @@ describe('wq-alarm', () => {
       const { state, isOn, quantity, unit, low, sensorId } = summary();
       assert.deepEqual([state, isOn, quantity, unit, low, sensorId], ['low', true, 'oxygen', 'mg/L', 15, 'n']);
       await rig.deploy();
-      const answer = await deployedAlarms().get('a').command({ command: 'acknowledge' });
-      assert.deepEqual([answer.acknowledged, changes], [true, ['low false', 'low true']]);
+      const answer = await deployedAlarms().get('a').command({ command: 'acknowledge', operator: 'Ann', note: 'Seen' });
+      assert.equal(answer.acknowledged, true);
+      await rig.deploy([probe, alarm({ low: 2 })]);
+      rig.node('n').receive({});
+      await seconds(30);
+      assert.deepEqual(
+        changes.map(({ kind, state, operator, probe, text }) => [
+          kind,
+          state ?? operator,
+          probe,
+          text.replace(/is [\d.]+/, 'is X'),
+        ]),
+        [
+          ['alarm', 'low', 'n', 'Low: oxygen is X mg/L, below 15.'],
+          ['acknowledgement', 'Ann', 'n', 'Acknowledged: oxygen is X mg/L, below 15. Note: Seen'],
+          ['alarm', 'ok', 'n', 'Cleared: oxygen is X mg/L.'],
+        ],
+      );
       await assert.rejects(deployedAlarms().get('a').command({ command: 'reset' }), /UNSUPPORTED/);
     });
   });

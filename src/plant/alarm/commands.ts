@@ -1,27 +1,14 @@
-import type { Fields } from '../../common/fields';
+import { readRemarks, REMARKS } from '../../probes/commands/calibration-request';
 import type { Commands } from '../../probes/commands/command';
-import { requireKnownKeys } from '../../probes/commands/near-misses';
 import type { Alarm } from './alarm';
 
-const LONGEST_REMARK = 2000;
-const REMARKS = ['operator', 'note'];
-
-export type Acknowledgeable = Pick<Alarm, 'acknowledge' | 'report'>;
-
-export const ALARM_COMMANDS: Commands<Acknowledgeable> = {
+export const ALARM_COMMANDS: Commands<Pick<Alarm, 'acknowledge'>> = {
   acknowledge: {
     takes: REMARKS,
     changes: true,
     run(alarm, args) {
-      requireKnownKeys(args, REMARKS);
-      alarm.acknowledge({ operator: readRemark(args, 'operator'), note: readRemark(args, 'note') });
+      alarm.acknowledge(readRemarks(args));
       return { acknowledged: true };
     },
   },
 };
-
-function readRemark(args: Fields, name: string): string | undefined {
-  const text = args.text(name);
-  if (text && text.length > LONGEST_REMARK) args.refuse(`${name} is longer than ${LONGEST_REMARK} characters.`);
-  return text;
-}

@@ -1,0 +1,212 @@
+import type { Node, NodeAPI, NodeDef } from 'node-red';
+import { asError } from '../common/errors';
+import type { Fields } from '../common/fields';
+import { labelOf } from '../common/quantities';
+import { fold } from '../common/spelling';
+import { now } from '../common/time';
+import { CONTROL_COMMANDS, type ManualChange } from '../plant/control/commands';
+import { Control, type ControlReport } from '../plant/control/control';
+import { type ControlSettings, fallbackSettings, readControlSettings } from '../plant/control/settings';
+import type { ControlMode, ControlState, Run } from '../plant/control/types';
+import { recordEvent } from '../plant/events/record-event';
+import type { ReceivedReading } from '../plant/incoming/received-reading';
+import { withNote } from './alarm-events';
+import { settingsOf } from './bus-node';
+import { LockAlarm } from './control-lock-alarm';
+import { RunHistory } from './control-runs';
+import { ControlStorage, type Handovers } from './control-storage';
+import { type ControlSummary, type DeployedControl, listControl } from './deployed-controls';
+import { whenDeployed } from './deploys';
+import { located } from './inputs';
+import type { Instruction, Message } from './messages';
+import { NodeStateFile, requireValidFolder } from './node-state';
+import {
+  answerWith,
+  obeyPayload,
+  placeOf,
+  type ReadingInput,
+  runCommand,
+  runReadingInput,
+  shortStatus,
+} from './reading-input';
+import { type Status, StatusLine } from './status';
+import { WatchedSensor } from './watched-sensor';
+
+const FILLS: Record<ControlState, Status['fill']> = {
+  idle: 'green',
+  running: 'green',
+  waiting: 'green',
+  manual: 'blue',
+  paused: 'yellow',
+  blocked: 'yellow',
+  fault: 'red',
+  locked: 'red',
+};
+
+export function registerControlNode(RED: NodeAPI): void {
+  const handovers: Handovers = new Map();
+  RED.nodes.registerType('wq-control', function (this: Node, config: NodeDef) {
+    RED.nodes.createNode(this, config);
+    const { settings, refusal } = settingsOrFallback(RED, settingsOf(config));
+    runReadingInput(this, () => new ControlNode(RED, this, settings, handovers, refusal));
+  });
+}
+
+/** A control with a wrong setting still runs, in a fault: it must keep its lock and its mode, and run an aerator. */
+function settingsOrFallback(RED: NodeAPI, fields: Fields): { settings: ControlSettings; refusal?: Error } {
+  try {
+    requireValidFolder(RED, fields.text('storageDir'));
+  } catch (failure) {
+    return { settings: fallbackSettings(fields.with({ storageDir: undefined })), refusal: asError(failure) };
+  }
+  try {
+    return { settings: readControlSettings(fields) };
+  } catch (failure) {
+    return { settings: fallbackSettings(fields), refusal: asError(failure) };
+  }
+}
+
+/** Joins a control to its Node-RED node: messages in and out, status, storage, the station page and the event log. */
+class ControlNode implements DeployedControl, ReadingInput {
+  readonly commands = CONTROL_COMMANDS;
+  private readonly control: Control;
+  private readonly storage: ControlStorage;
+  private readonly history: RunHistory;
+  private readonly lockAlarm: LockAlarm;
+  private readonly sensor: WatchedSensor;
+  private readonly line: StatusLine;
+  private readonly cleanUps: (() => void)[];
+  private loggedMode: ControlMode;
+  /** The answer to a command carries the change that it caused. */
+  private isAnswering = false;
+
+  constructor(
+    RED: NodeAPI,
+    private readonly node: Node,
+    private readonly settings: ControlSettings,
+    handovers: Handovers,
+    private readonly refusal?: Error,
+  ) {
+    const listener = {
+      needsCredit: () => this.storage.saveNow(),
+      ran: (duration: number) => this.history.add(duration),
+      updated: () => this.updated(),
+      report: (report: ControlReport) => void (this.isAnswering || node.send({ ...report })),
+    };
+    const findFile = (): NodeStateFile => new NodeStateFile(RED, node, 'controls', settings.storageDir);
+    this.line = new StatusLine(node, false);
+    this.control = new Control(settings, listener, refusal?.message);
+    this.storage = new ControlStorage(node, this.control, findFile, handovers);
+    this.history = new RunHistory(
+      () => this.storage.file,
+      (text) => node.warn(text),
+    );
+    this.sensor = new WatchedSensor(RED, node, () => this.control.monitor);
+    this.lockAlarm = new LockAlarm(node, this.control, this);
+    this.loggedMode = this.control.mode;
+    this.cleanUps = [listControl(this), whenDeployed(RED, () => this.deployed()), () => this.lockAlarm.close()];
+    if (refusal) node.error(located(refusal, placeOf(node)), {});
+    this.control.begin();
+  }
+
+  get id(): string {
+    return this.node.id;
+  }
+
+  get name(): string {
+    return this.node.name ?? '';
+  }
+
+  get displayName(): string {
+    return this.name || (this.refusal ? 'Control' : `${labelOf(this.settings.quantity)} control`);
+  }
+
+  get topic(): string | undefined {
+    return this.settings.topic;
+  }
+
+  summary(): ControlSummary {
+    const { decision, mode, modeEnd, runningTime, monitor } = this.control;
+    const { quantity, action, setpoint, band, maxPerDay } = this.settings;
+    return {
+      ...decision,
+      mode,
+      modeUntil: modeEnd === Infinity ? undefined : Math.round(Date.now() + modeEnd - now()),
+      runningTime: Math.round(runningTime / 1000),
+      sensorId: this.sensor.id,
+      ...(!this.refusal && { quantity, unit: monitor.unit, action, setpoint, band, maxPerDay }),
+    };
+  }
+
+  command(payload: unknown): Promise<Message> {
+    return obeyPayload(this.node, this, payload);
+  }
+
+  runs(from: number, to: number, gap = 0): Promise<Run[]> {
+    this.control.count();
+    return this.history.between(from, to, gap);
+  }
+
+  receive(reading: ReceivedReading): void {
+    if (this.refusal) throw this.refusal;
+    this.sensor.receive(reading, () => this.control.receive(reading));
+  }
+
+  note(why: string): void {
+    this.control.monitor.note(why);
+  }
+
+  obey(msg: Message, instruction: Instruction): Message {
+    const { control } = this;
+    const isPermit = fold(instruction.command ?? '') === 'permit';
+    // Whatever is wrong with a new permit, it ends the one before it.
+    if (isPermit) control.setPermit(false);
+    try {
+      const { completed, result } = runCommand(CONTROL_COMMANDS, control, instruction);
+      this.log(result);
+      // A permit is repeated by a machine, and gets no answer.
+      this.isAnswering = !isPermit;
+      control.update();
+      if (!isPermit) this.node.send(answerWith(msg, control.report, completed));
+      return { ...control.report, completed };
+    } finally {
+      this.isAnswering = false;
+      if (isPermit) control.update();
+    }
+  }
+
+  close(_isRemoved: boolean, done: () => void): void {
+    for (const cleanUp of this.cleanUps) cleanUp();
+    if (this.control.mode === 'on') this.log({ text: 'Back in Auto, because the node was stopped.', state: 'auto' });
+    this.control.close();
+    this.storage.close(() => this.history.close(done));
+  }
+
+  private log({ text, state, operator, note }: ManualChange): void {
+    this.loggedMode = this.control.mode;
+    if (text === undefined) return;
+    const { sensorId: probe, quantity } = this.summary();
+    const about = { source: this.id, name: this.displayName, probe, quantity };
+    recordEvent({ kind: 'control', ...about, text: withNote(text, note), state, operator });
+  }
+
+  private updated(): void {
+    const { mode, decision, limits } = this.control;
+    const { on, state, reason } = decision;
+    this.storage.save();
+    this.line.show({
+      fill: FILLS[state],
+      shape: on ? 'dot' : 'ring',
+      text: shortStatus(`${on ? 'on' : 'off'}, ${state}: ${reason}`),
+    });
+    this.lockAlarm.follow();
+    if (mode === 'auto' && this.loggedMode !== 'auto') {
+      this.log({ text: `Back in Auto, because ${limits.lock ? 'it is locked' : 'the time is over'}.`, state: mode });
+    }
+  }
+
+  private deployed(): void {
+    this.sensor.forget();
+    this.storage.relocate();
+  }
+}

@@ -1,0 +1,119 @@
+import { randomUUID } from 'node:crypto';
+import type { Node } from 'node-red';
+import { messageOf, WqError } from '../common/errors';
+import { now, Timer } from '../common/time';
+import type { Control } from '../plant/control/control';
+import { isSavedControl, type SavedControl } from '../plant/control/saved-control';
+import { asDuration, asString } from '../plant/incoming/saved-monitor';
+import type { NodeStateFile } from './node-state';
+import { queueWrite } from './write-queue';
+
+const RETRY_AFTER = 10_000;
+/** The daily count ages only by the time that is stored, so a crash should not lose much of it. */
+const REFRESH_AFTER = 3_600_000;
+
+/** By node id, what each control left at its last deploy. It needs neither a disk nor the system clock. */
+export type Handovers = Map<string, { saved: SavedControl; at: number; series: string }>;
+
+/** Keeps one control's state: in memory for a deploy, and in a file for a restart. */
+export class ControlStorage {
+  file: NodeStateFile;
+  /** Names one unbroken line of states. A file with another name knows something that this control does not. */
+  private series: string = randomUUID();
+  private isFileKnown = false;
+  /** The `essentials` of what was written last. */
+  private written?: string;
+  private problem?: string;
+  private isClosed = false;
+  private readonly flush = (): void => this.write();
+  private readonly timer = new Timer(() => this.saveNow());
+
+  constructor(
+    private readonly node: Node,
+    private readonly control: Control,
+    private readonly findFile: () => NodeStateFile,
+    private readonly handovers: Handovers,
+  ) {
+    this.file = findFile();
+    const handover = handovers.get(node.id);
+    if (handover) {
+      this.series = handover.series;
+      control.restore(handover.saved, { duration: now() - handover.at, isRestart: false });
+    }
+    this.read(handover === undefined);
+  }
+
+  /** Writes only if more has changed than the counts of time, which spares an SD card. */
+  save(): void {
+    if (this.essentials() !== this.written) this.saveNow();
+  }
+
+  saveNow(): void {
+    queueWrite(this.flush);
+  }
+
+  /** After a deploy, which may have moved the buses' folder. */
+  relocate(): void {
+    const file = this.findFile();
+    if (file.path === this.file.path) return;
+    this.file = file;
+    this.isFileKnown = false;
+    this.saveNow();
+  }
+
+  /** The state stays, for a node that was only disabled or is put back. */
+  close(done: () => void): void {
+    this.isClosed = true;
+    this.timer.clear();
+    queueWrite(() => {
+      this.write();
+      this.handovers.set(this.node.id, { saved: this.control.save(), at: now(), series: this.series });
+      done();
+    });
+  }
+
+  private essentials(): string {
+    const { mode, modeEnd, limits, isDemanding, isPaused } = this.control;
+    return JSON.stringify([mode === 'off' && String(modeEnd), limits.lock, isDemanding, isPaused]);
+  }
+
+  /** Without `isOnlySource`, the control has its state from memory, and a file that cannot be read costs nothing. */
+  private read(isOnlySource: boolean): void {
+    try {
+      const stored = this.file.read(isSavedControl);
+      this.isFileKnown = true;
+      if (!stored || stored.series === this.series) return;
+      this.series = asString(stored.series) ?? this.series;
+      const duration = Date.now() - (asDuration(stored.savedAt) ?? Date.now());
+      this.control.restore(stored as unknown as SavedControl, { duration, isRestart: true });
+    } catch (error) {
+      if (!isOnlySource) return;
+      this.node.warn(messageOf(error));
+      this.control.loseState(detailOf(error));
+    }
+  }
+
+  private write(): void {
+    // A volume that was missing may be back, with the real state on it.
+    if (!this.isFileKnown) this.read(false);
+    const saved = this.control.save();
+    this.written = this.essentials();
+    try {
+      this.file.write({ savedAt: Date.now(), series: this.series, ...saved });
+      this.isFileKnown = true;
+      this.problem = undefined;
+    } catch (error) {
+      if (this.problem === undefined) this.node.warn(messageOf(error));
+      this.problem = detailOf(error);
+    }
+    if (this.isClosed) return;
+    const { problem } = this;
+    const isCounting = saved.daily.length > 0 || saved.reserved > 0 || saved.isDemanding;
+    this.timer.set(now() + (problem !== undefined ? RETRY_AFTER : isCounting ? REFRESH_AFTER : Infinity));
+    this.control.stored(problem === undefined ? saved : { problem });
+  }
+}
+
+function detailOf(error: unknown): string {
+  return (error instanceof WqError ? error.detail : messageOf(error)).replace(/\.$/, '');
+}

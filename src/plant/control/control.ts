@@ -1,0 +1,333 @@
+import { now, Timer } from '../../common/time';
+import type { Observation } from '../incoming/reading-filter';
+import type { ReceivedReading } from '../incoming/received-reading';
+import { type Downtime, restoreMonitor } from '../incoming/saved-monitor';
+import { ValueMonitor } from '../incoming/value-monitor';
+import { RunLimits } from './limits';
+import { Regulator } from './regulator';
+import type { SavedControl } from './saved-control';
+import type { ControlSettings } from './settings';
+import type { ControlMode, ControlState, Decision } from './types';
+
+/** Running time is counted at least this often. */
+const COUNT_EVERY = 60_000;
+
+/** The message that a control sends. */
+export interface ControlReport {
+  payload: boolean;
+  state: ControlState;
+  mode: ControlMode;
+  reason: string;
+  topic?: string;
+  value?: number;
+  unit?: string;
+}
+
+export interface ControlListener {
+  /** The state must be stored before the output can run on. The answer is `stored`, now or later. */
+  needsCredit(): void;
+  /** The output has been on for the last `duration` ms. */
+  ran(duration: number): void;
+  /** After anything that happened, and before any report of it. */
+  updated(): void;
+  /** At each change of the output, the state or the mode, and each repeat. */
+  report(report: ControlReport): void;
+}
+
+/** What is known of the water. */
+type Input = { kind: 'value'; value: number } | { kind: 'fault'; why: string } | Pause;
+
+/** `keeps` is what `onHold: keep` goes on with. */
+interface Pause {
+  kind: 'pause';
+  why: string;
+  keeps: 'regulating' | 'on' | 'off';
+}
+
+/** Decides when one pump, aerator or valve runs. `decide` has the rules, in their order of precedence. */
+export class Control {
+  mode: ControlMode = 'auto';
+  /** On the monotonic clock. */
+  modeEnd = Infinity;
+  decision: Decision = { on: false, state: 'fault', reason: 'it has not started' };
+  /** It started with a lock that it had not stored. */
+  isLockNew = false;
+  monitor: ValueMonitor;
+  readonly limits: RunLimits;
+  private readonly regulator: Regulator;
+  private input: Input;
+  private permit?: { isAllowed: boolean; end: number };
+  private storageProblem?: string;
+  /** The output would be on, if it had the credit. */
+  private wantsToRun = false;
+  /** When the output last changed. */
+  private switchedAt = -Infinity;
+  private countedAt = now();
+  private reported?: { key: string; at: number };
+  private phase: 'new' | 'ready' | 'updating' | 'closed' = 'new';
+  private readonly timer = new Timer(() => this.update());
+
+  /** With `badSetting` it stays in a fault, and cannot be run by hand. */
+  constructor(
+    readonly settings: ControlSettings,
+    private readonly listener: ControlListener,
+    readonly badSetting?: string,
+  ) {
+    this.monitor = new ValueMonitor(settings);
+    this.limits = new RunLimits(settings);
+    this.regulator = new Regulator(settings);
+    this.input = { kind: 'fault', why: badSetting ?? `it is waiting for the first good ${settings.quantity} value` };
+  }
+
+  get report(): ControlReport {
+    const { on, state, reason } = this.decision;
+    const { topic, unit } = this.monitor;
+    const value = this.input.kind === 'value' ? this.input.value : undefined;
+    return {
+      payload: on,
+      state,
+      mode: this.mode,
+      reason,
+      ...(topic !== undefined && { topic }),
+      ...(value !== undefined && { value }),
+      ...(value !== undefined && unit !== undefined && { unit }),
+    };
+  }
+
+  /** The milliseconds that it ran in the last 24 hours. */
+  get runningTime(): number {
+    this.count();
+    return this.limits.daily.total;
+  }
+
+  get isDemanding(): boolean {
+    return this.regulator.isDemanding;
+  }
+
+  get isPaused(): boolean {
+    return this.input.kind === 'pause';
+  }
+
+  /** The stored state cannot be read. It may have contained a lock. */
+  loseState(why: string): void {
+    if (!this.limits.hasLimits && !(this.badSetting && this.settings.onFault === 'off')) return;
+    this.limits.lockFor('storage', `its stored state could not be read: ${why}`);
+    this.isLockNew = true;
+  }
+
+  /** Adds a saved state to this one. Nothing in it can release a lock or lower a count. */
+  restore(saved: SavedControl, downtime: Downtime): void {
+    const { limits, regulator } = this;
+    // The system clock may have been changed during a restart, so that time frees nothing that a limit has counted.
+    const passed = downtime.isRestart ? 0 : downtime.duration;
+    limits.lock ??= saved.lock;
+    limits.sinceSetpoint += saved.sinceSetpoint + saved.reserved;
+    limits.daily.restore(saved.daily, passed);
+    if (saved.reserved > 0) limits.daily.add(saved.reserved);
+    if (saved.off) {
+      this.mode = 'off';
+      this.modeEnd = now() + (saved.off.left ?? Infinity) - Math.max(downtime.duration, 0);
+    }
+    if (this.phase !== 'new') return;
+    this.switchedAt = now() - (saved.offFor ?? Infinity) - passed;
+    regulator.periodEnd = now() + Math.min(saved.periodLeft, 1000 * this.settings.period) - passed;
+    const isSameTarget = saved.target === this.target;
+    regulator.isDemanding = isSameTarget && saved.isDemanding === true;
+    const { topic, unit, pausedFor } = restoreMonitor({ ...saved }, downtime);
+    this.monitor = new ValueMonitor(this.settings, { topic, pausedFor, unit: isSameTarget ? unit : undefined });
+  }
+
+  /** While it runs, this assumes the worst for a crash that may follow: a reserve is used up, and the output just stopped. */
+  save(): SavedControl {
+    this.count();
+    const { limits, regulator, mode, modeEnd, settings } = this;
+    const { topic, unit, pausedFor } = this.monitor.save();
+    const isClosed = this.phase === 'closed';
+    const mayRunSoon = !isClosed && this.wantsToRun;
+    const offFor = this.switchedAt === -Infinity ? undefined : now() - this.switchedAt;
+    const longestPeriod = settings.method === 'pulse' && regulator.periodEnd > -Infinity ? 1000 * settings.period : 0;
+    return {
+      target: this.target,
+      lock: limits.lock,
+      off: mode === 'off' ? { left: modeEnd === Infinity ? undefined : Math.max(modeEnd - now(), 0) } : undefined,
+      sinceSetpoint: Math.ceil(limits.sinceSetpoint),
+      daily: limits.daily.save(),
+      reserved: mayRunSoon ? limits.reserve : 0,
+      isDemanding: regulator.isDemanding,
+      offFor: isClosed ? (this.decision.on ? 0 : offFor) : mayRunSoon || offFor !== undefined ? 0 : undefined,
+      periodLeft: isClosed ? Math.max(regulator.periodEnd - now(), 0) : longestPeriod,
+      topic,
+      unit,
+      pausedFor,
+    };
+  }
+
+  /** The outcome of writing what `save` gave. */
+  stored(outcome: { reserved: number } | { problem: string }): void {
+    this.limits.credit = 'reserved' in outcome ? outcome.reserved : 0;
+    this.storageProblem = 'problem' in outcome ? outcome.problem : undefined;
+    this.update();
+  }
+
+  begin(): void {
+    this.phase = 'ready';
+    this.update();
+  }
+
+  /** Returns what the reading meant, or undefined if it has another topic. */
+  receive(reading: ReceivedReading): Observation | undefined {
+    const observation = this.monitor.receive(reading);
+    this.count();
+    if (observation?.kind === 'value') {
+      this.input = observation;
+      this.regulator.receive(observation.value);
+      if (this.regulator.isAtSetpoint) this.limits.sinceSetpoint = 0;
+    } else if (observation?.kind === 'pause') {
+      this.input = { kind: 'pause', why: observation.why, keeps: this.whatToKeep() };
+    } else if (observation?.kind === 'fault') {
+      this.input = { kind: 'fault', why: observation.why };
+    }
+    this.update();
+    return observation;
+  }
+
+  /** Like the other commands, it takes effect at the next `update`. */
+  setMode(mode: ControlMode, seconds = Infinity): void {
+    this.count();
+    this.mode = mode;
+    this.modeEnd = mode === 'auto' ? Infinity : now() + 1000 * seconds;
+  }
+
+  setPermit(isAllowed: boolean): void {
+    this.permit = { isAllowed, end: now() + 1000 * this.settings.silentAfter };
+  }
+
+  update(): void {
+    if (this.phase !== 'ready') return;
+    this.phase = 'updating';
+    const startedAt = now();
+    this.count();
+    if (now() >= this.modeEnd) this.setMode('auto');
+    const { silenceFault } = this.monitor;
+    if (silenceFault && !this.badSetting) this.input = { kind: 'fault', why: silenceFault };
+    this.switchTo(this.decideWithinLimits());
+    // This may store the state, and find that it cannot.
+    const { storageProblem } = this;
+    this.listener.updated();
+    this.phase = 'ready';
+    if (this.storageProblem !== storageProblem) return this.update();
+
+    const { on, state } = this.decision;
+    const key = `${on} ${state} ${this.mode}`;
+    const isDue = key !== this.reported?.key || now() >= this.repeatAt;
+    if (isDue) this.reported = { key, at: now() };
+    this.timer.set(this.nextUpdateAt(startedAt));
+    if (isDue) this.listener.report(this.report);
+  }
+
+  /** Leaves the output as in a fault. Nothing is counted or permitted from now on, so a limit or an interlock means off. */
+  close(): void {
+    this.count();
+    this.phase = 'closed';
+    this.timer.clear();
+    const { limits, settings, decision } = this;
+    const isFree = !limits.hasLimits && !limits.lock && !settings.interlock && this.mode !== 'off';
+    const on = isFree && settings.onFault === 'on';
+    if (on === decision.on) return;
+    this.switchTo({ on, state: 'fault', reason: 'the node is being stopped' });
+    this.listener.report(this.report);
+  }
+
+  private get target(): string {
+    const { quantity, action, setpoint, band, method } = this.settings;
+    return `${action} ${quantity} to ${setpoint}, band ${band}, ${method}`;
+  }
+
+  private get repeatAt(): number {
+    return this.reported && this.settings.repeat > 0 ? this.reported.at + 1000 * this.settings.repeat : Infinity;
+  }
+
+  /** When `minOn` or `minOff` allows the output to change. */
+  private get maySwitchAt(): number {
+    return this.switchedAt + 1000 * (this.decision.on ? this.settings.minOn : this.settings.minOff);
+  }
+
+  /** Brings the running time up to now. */
+  count(): void {
+    const ran = now() - this.countedAt;
+    this.countedAt += ran;
+    if (!this.decision.on || ran <= 0 || this.phase === 'closed') return;
+    const isAtSetpoint = this.input.kind === 'value' && this.regulator.isAtSetpoint;
+    this.limits.add(ran, this.mode === 'auto' && !isAtSetpoint);
+    this.listener.ran(ran);
+  }
+
+  private switchTo(decision: Decision): void {
+    if (decision.on !== this.decision.on) this.switchedAt = now();
+    this.decision = decision;
+  }
+
+  private whatToKeep(): Pause['keeps'] {
+    const { input, settings, regulator, decision } = this;
+    if (input.kind === 'pause') return input.keeps;
+    if (input.kind === 'fault') return settings.onFault;
+    if (settings.method === 'pulse') return 'regulating';
+    return regulator.isDemanding && decision.state !== 'waiting' ? 'on' : 'off';
+  }
+
+  private decideWithinLimits(): Decision {
+    const { limits } = this;
+    const wanted = this.decide();
+    if (wanted.on || this.decision.on) limits.lockIfUsedUp(this.mode === 'on');
+    if (limits.lock && this.mode === 'on') this.setMode('auto');
+    this.wantsToRun = wanted.on && !limits.lock;
+    if (this.wantsToRun && limits.needsCredit) this.listener.needsCredit();
+    const decision = this.decide();
+    const lacksCredit = decision.on && limits.hasLimits && limits.credit <= 0;
+    return lacksCredit ? off('waiting', 'its state is being stored') : decision;
+  }
+
+  private decide(): Decision {
+    const { limits, settings, input, permit } = this;
+    if (limits.lock) return off('locked', `${limits.lock.reason}. Find the cause, and then reset it`);
+    if (this.mode === 'off') return off('manual', 'it was switched off by hand');
+    if (limits.hasLimits && this.storageProblem) {
+      return off('fault', `it stays off, because its limits cannot be stored: ${this.storageProblem}`);
+    }
+    if (settings.interlock) {
+      if (!permit) return off('blocked', 'the interlock has had no permit yet');
+      if (!permit.isAllowed) return off('blocked', 'the interlock does not permit it to run');
+      if (now() >= permit.end) return off('blocked', `the interlock has had no permit for ${settings.silentAfter} s`);
+    }
+    if (this.mode === 'on') return { on: true, state: 'manual', reason: 'it was switched on by hand' };
+    if (input.kind === 'fault') return { on: settings.onFault === 'on', state: 'fault', reason: input.why };
+    if (input.kind === 'value') return this.regulate();
+    const action = settings.onHold === 'keep' ? input.keeps : settings.onHold;
+    return { on: action === 'regulating' ? this.regulate().on : action === 'on', state: 'paused', reason: input.why };
+  }
+
+  private regulate(): Decision {
+    const { regulator, settings } = this;
+    const isOn = this.decision.on;
+    const maySwitch = now() >= this.maySwitchAt;
+    const reason = regulator.describe(this.monitor.unit);
+    if (regulator.wantsToRun(isOn || maySwitch)) return { on: true, state: 'running', reason };
+    if (isOn && !maySwitch) {
+      return { on: true, state: 'running', reason: `it runs for at least ${settings.minOn} s (minOn): ${reason}` };
+    }
+    if (!regulator.hasWork) return off('idle', reason);
+    return off('waiting', maySwitch ? reason : `it stays off for at least ${settings.minOff} s (minOff): ${reason}`);
+  }
+
+  /** A time that has passed `since` the update began must not be missed. */
+  private nextUpdateAt(since: number): number {
+    const { monitor, modeEnd, permit, maySwitchAt, regulator, limits } = this;
+    const times = [monitor.deadline, modeEnd, permit?.end ?? Infinity, maySwitchAt, ...regulator.changesAt];
+    const check = this.decision.on ? Math.min(limits.timeToCheck(this.mode === 'on'), COUNT_EVERY) : Infinity;
+    return Math.min(...times.filter((time) => time > since), this.countedAt + Math.max(check, 1), this.repeatAt);
+  }
+}
+
+function off(state: ControlState, reason: string): Decision {
+  return { on: false, state, reason };
+}
