@@ -3,9 +3,10 @@ import { join } from 'node:path';
 import { format, resolveConfig } from 'prettier';
 import type { Generators } from './markdown';
 import { PROBE_TABLES } from './probe-tables';
+import { QUANTITY_TABLES } from './quantity-tables';
 import { SETTINGS_TABLES } from './settings-tables';
 
-const GENERATORS: Generators = { ...SETTINGS_TABLES, ...PROBE_TABLES };
+const GENERATORS: Generators = { ...SETTINGS_TABLES, ...PROBE_TABLES, ...QUANTITY_TABLES };
 const REGION = /(<!-- generated: ([\w-]+) ?(.*?) ?-->)[^]*?(<!-- end -->)/g;
 
 /** The README and every page of the manual, as paths from the project's root. */
