@@ -4,6 +4,7 @@ import type { Device } from '../src/probes/devices/device';
 import type { DeviceFacts, ModelDeclaration, NodeDeclaration } from '../src/browser/editor/declaration';
 import { EXPORT_SETTINGS } from '../src/plant/export/settings';
 import { RELAY_SETTINGS } from '../src/plant/relay/settings';
+import { PLC_SETTINGS } from '../src/plant/plc/settings';
 import { BUS_SETTINGS } from '../src/line/master/settings';
 import { sensorSettingsOf } from '../src/probes/sensors/settings';
 import { BUS, NAME, type Setting, type Settings } from '../src/common/settings/setting';
@@ -57,5 +58,6 @@ export const NODE_DECLARATIONS: Readonly<Record<string, NodeDeclaration>> = {
   'wq-bus-tool': { settings: { name: NAME, bus: BUS } },
   'wq-alarm': { settings: ALARM_SETTINGS },
   'wq-relay': { settings: RELAY_SETTINGS },
+  'wq-plc': { settings: PLC_SETTINGS },
   'wq-export': { settings: EXPORT_SETTINGS },
 };

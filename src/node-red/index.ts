@@ -8,6 +8,7 @@ export { registerEventRoute } from './page-api/event-route';
 export { registerExportNode } from './export-node';
 export { registerPageRoutes } from './page-api/routes';
 export { registerRelayNode } from './relay-node';
+export { registerPlcNode } from './plc-node';
 export { registerSensorNode } from './sensor-node';
 export { registerToolNode } from './tool-node';
 // The benchmark puts its lines in memory here.
