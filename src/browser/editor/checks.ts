@@ -1,13 +1,17 @@
 // Rules that span several settings of a node. They are the runtime's own, so the editor says the same.
 import { readAlarmSettings } from '../../plant/alarm/settings';
+import { readControlSettings } from '../../plant/control/settings';
 import { readExportSettings } from '../../plant/export/settings';
+import { readRelaySettings } from '../../plant/relay/settings';
 import { WqError } from '../../common/errors';
 import { Fields } from '../../common/fields';
 import { isVariable, type Values } from './settings';
 
 const READERS: Partial<Record<string, (fields: Fields) => unknown>> = {
   'wq-alarm': readAlarmSettings,
+  'wq-control': readControlSettings,
   'wq-export': readExportSettings,
+  'wq-relay': readRelaySettings,
 };
 
 /** The runtime's reason for refusing what `read` reads, if it would. */

@@ -40,20 +40,31 @@ function alarmLabel(node: EditorNode): string {
   });
 }
 
+function controlLabel(node: EditorNode): string {
+  const [quantity, setpoint] = [node.quantity, node.setpoint].map((value) => asText(value).trim());
+  const action = chosen(node.type, 'action', node);
+  return quantity && setpoint && action
+    ? sayFor(node.type, `label.${action}`, { quantity, setpoint })
+    : paletteLabel(node.type);
+}
+
 export function nodeLabel(node: EditorNode): string {
   const { type } = node;
   if (node.name) return asText(node.name);
   if (type === 'wq-bus') return busLabel(node);
   if (type === 'wq-alarm') return alarmLabel(node);
+  if (type === 'wq-control') return controlLabel(node);
   if (type === 'wq-export') return sayFor(type, `label.${chosen(type, 'format', node) ?? 'unknown'}`);
+  const typed = (name: string): string => asText(node[name]).trim() || placeholderFor(type, name, node);
+  if (type === 'wq-relay') return sayFor(type, 'label', { channel: typed('channel'), address: typed('address') });
   if (!isSensor(type)) return paletteLabel(type);
   return say('label.sensor', {
     probe: probeLabel(type, node),
-    address: asText(node.address).trim() || placeholderFor(type, 'address', node),
+    address: typed('address'),
   });
 }
 
 export function outputLabel(type: string, index: number): string {
-  if (type === 'wq-alarm' || type === 'wq-export') return sayFor(type, 'output');
-  return say(!isSensor(type) || index === 1 ? 'label.results' : 'label.readings');
+  if (isSensor(type)) return say(index === 1 ? 'label.results' : 'label.readings');
+  return sayFor(type, 'output', { defaultValue: say('label.results') });
 }

@@ -55,7 +55,7 @@ export function nodesWithAddress(busId: string): { node: EditorNode; address: nu
   const found = sensorNodes(busId).filter(({ isOnBus, isUnassigned }) => isOnBus && !isUnassigned);
   const all = found.map(({ node, address }) => ({ node, address }));
   RED.nodes.eachNode((node) => {
-    if (node.bus === busId && !isSensor(node.type)) all.push({ node, address: parseNumber(node.address, ADDRESS) });
+    if (node.bus === busId && !isSensor(node.type)) all.push({ node, address: addressOf(node.type, node) });
   });
   return all.flatMap(({ node, address }) => (address === undefined ? [] : [{ node, address }]));
 }

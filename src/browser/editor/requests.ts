@@ -48,7 +48,7 @@ export async function fetchUnits(sensor: TypedNode): Promise<Record<string, stri
 
 /** Passes on events as they come, the last being `done` or `failed`. Returns the way to stop, after which none come. */
 export function stream(
-  route: 'scan' | 'test-read' | 'change-address',
+  route: 'scan' | 'test-read' | 'change-address' | 'relay-test',
   body: object,
   listen: (event: LineEvent) => void,
 ): () => void {

@@ -87,6 +87,6 @@ export function problemWith(type: string, name: string, values: Values): string 
   if (isVariable(value)) return undefined;
   const problem = isBlank(value) ? undefined : valueProblem(type, setting, values);
   if (problem !== undefined) return problem;
-  if (isMissing(setting, value)) return setting.isRequired && isNeeded ? say('problem.required') : undefined;
+  if (isMissing(setting, value) && setting.isRequired) return isNeeded ? say('problem.required') : undefined;
   return problemAmongSettings(type, name, values);
 }

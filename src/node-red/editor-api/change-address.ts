@@ -31,7 +31,7 @@ export class ChangeAddress {
   async run(bus: Bus, signal: AbortSignal, send: SendEvent): Promise<void> {
     const { device, form, body } = this;
     const memory = new DriverState(temporaryQuirks(), () => undefined);
-    const move = new AddressMove(bus.master, device, () => device.configure(form.fields), memory, body);
+    const move = new AddressMove(bus, device, () => device.configure(form.fields), memory, body);
     if (move.address === this.from) body.refuse(`the probe has address ${this.from} already.`);
     const old = Endpoint.urgent(bus.master, this.from, signal);
     memory.identity = (await device.identify?.(old, memory)) ?? {};

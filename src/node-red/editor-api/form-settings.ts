@@ -16,7 +16,7 @@ export class FormSettings {
   constructor(
     private readonly RED: NodeAPI,
     body: Fields,
-    name: 'bus' | 'sensor',
+    name: 'bus' | 'sensor' | 'relay',
   ) {
     const node = new Fields(readRecord(body, name) ?? body.missing(name), 'BAD_INPUT');
     this.id = node.text('id') ?? node.missing(`${name}.id`);

@@ -1,5 +1,6 @@
 // What the editor and its routes say to each other. Types only, so that the browser can share them.
 import type { LineFormat } from '../../line/transports/transport';
+import type { Finding } from '../../plant/relay/board-test';
 import type { Profile } from '../../probes/devices/custom/profile';
 import type { Reading } from '../../probes/sensors/reading';
 import type { FoundDevice } from '../../probes/sensors/scan';
@@ -35,6 +36,7 @@ export type LineEvent =
   | { event: 'reading'; reading: Reading }
   | { event: 'powerCycle' }
   | { event: 'moved'; address: number }
+  | { event: 'finding'; finding: Finding }
   | { event: 'done' }
   | { event: 'failed'; error: string };
 

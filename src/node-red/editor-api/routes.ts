@@ -1,11 +1,13 @@
 import type { NodeAPI } from 'node-red';
 import { readBusSettings } from '../../line/master/settings';
+import { readRelaySettings } from '../../plant/relay/settings';
 import { readScanRange } from '../../probes/sensors/scan';
 import type { Bus } from '../../probes/sensors/bus';
 import { hasCode, WqError } from '../../common/errors';
 import type { Fields } from '../../common/fields';
 import { located } from '../inputs';
 import { PAGE_KEY } from '../page-api/own-site';
+import { runRelayTest } from '../relay-test';
 import { addGetRoute, addPostRoute, EDIT_FLOWS } from './access';
 import { ChangeAddress } from './change-address';
 import { ProbeSearch } from './find-probes';
@@ -48,6 +50,13 @@ export function registerEditorRoutes(RED: NodeAPI): void {
   onLine('change-address', (body, signal) => {
     const change = new ChangeAddress(new FormSettings(RED, body, 'sensor'), body);
     return using(acquire(body, signal), (bus, send) => change.run(bus, signal, send));
+  });
+
+  onLine('relay-test', (body, signal) => {
+    const settings = readRelaySettings(new FormSettings(RED, body, 'relay').fields);
+    return using(acquire(body, signal), (bus, send) =>
+      runRelayTest(bus, settings, signal, (finding) => send({ event: 'finding', finding })),
+    );
   });
 
   onLine('test-read', (body, signal) => {

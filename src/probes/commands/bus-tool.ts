@@ -54,6 +54,9 @@ async function write(
       `address ${endpoint.address} belongs to a sensor node. Use that node's commands, which check and record a change.`,
     );
   }
+  if (bus.hasRelayAt(endpoint.address)) {
+    args.refuse(`address ${endpoint.address} belongs to a relay node. Switch the board through that node.`);
+  }
   if (endpoint.needsEchoTest(request)) await endpoint.askOptional(harmlessRead);
   // Only the user knows whether this write may be repeated.
   await endpoint.send(request, { attempts: 1 });

@@ -1,5 +1,4 @@
 import type { Endpoint } from '../../line/master/endpoint';
-import type { ModbusMaster } from '../../line/master/master';
 import { isStillWorking } from '../../line/modbus/exceptions';
 import { hasCode, messageOf, WqError } from '../../common/errors';
 import type { Fields } from '../../common/fields';
@@ -7,6 +6,7 @@ import { now } from '../../common/time';
 import { readBack } from '../calibration/flash-writes';
 import type { AddressChange, Device, Driver, ProbeMemory } from '../devices/device';
 import { isOccupied } from '../sensors/scan';
+import type { Bus } from '../sensors/bus';
 import type { Probe } from '../sensors/probe';
 import type { Sensor } from '../sensors/sensor';
 import type { Command } from './command';
@@ -19,7 +19,7 @@ export class AddressMove {
 
   /** `memory.identity` must be that of the probe before it moves. `args` has the new `address`. */
   constructor(
-    private readonly master: ModbusMaster,
+    private readonly bus: Bus,
     private readonly device: Device,
     private readonly driver: () => Driver,
     private readonly memory: ProbeMemory,
@@ -39,7 +39,10 @@ export class AddressMove {
 
   /** It only reads. `old` is the probe's present address. */
   async requireSafe(old: Endpoint): Promise<void> {
-    const { master, address } = this;
+    const { address } = this;
+    const { master } = this.bus;
+    if (this.bus.hasRelayAt(address))
+      this.args.refuse(`address ${address} belongs to a relay node. Choose a free one.`);
     const since = now();
     await this.ask(old);
     if ((await master.listenForSurplus(old.address, since, old.signal)) === 'different') {
@@ -126,7 +129,7 @@ export const setAddress: Command<Sensor> = {
 
   async run(sensor, args, name) {
     const { probe, device, bus, signal, settings } = sensor;
-    const move = new AddressMove(bus.master, device, () => settings.driver, probe.memory, args);
+    const move = new AddressMove(bus, device, () => settings.driver, probe.memory, args);
     const request = readCalibrationRequest(sensor, args, name);
     const [address, previous, old] = [move.address, probe.address, probe.commandEndpoint(signal)];
     const change = { before: { address: previous }, after: { address } };
