@@ -73,7 +73,7 @@ export class AddressPanel {
         element('option', '', say(`move.${answer}`, { name, address: this.probe.address })).val(answer),
       );
     }
-    this.element.append(this.whose);
+    this.element.append(this.whose.on('change', () => this.show('')));
   }
 
   /** The nodes that follow the probe. */

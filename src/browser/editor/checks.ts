@@ -2,6 +2,7 @@
 import { readAlarmSettings } from '../../plant/alarm/settings';
 import { readControlSettings } from '../../plant/control/settings';
 import { readExportSettings } from '../../plant/export/settings';
+import { readPlcSettings } from '../../plant/plc/settings';
 import { readRelaySettings } from '../../plant/relay/settings';
 import { WqError } from '../../common/errors';
 import { Fields } from '../../common/fields';
@@ -11,6 +12,7 @@ const READERS: Partial<Record<string, (fields: Fields) => unknown>> = {
   'wq-alarm': readAlarmSettings,
   'wq-control': readControlSettings,
   'wq-export': readExportSettings,
+  'wq-plc': readPlcSettings,
   'wq-relay': readRelaySettings,
 };
 

@@ -2,12 +2,14 @@
 import { addAlarmForm } from './alarm-form';
 import type { Form } from './form';
 import { addMembraneHint } from './membrane-hint';
+import { addPlcForm } from './plc-form';
 import { addPortList } from './port-list';
 import { addProfileForm } from './profile/profile-form';
 
 export const EXTENSIONS = {
   alarm: addAlarmForm,
   membrane: addMembraneHint,
+  plc: addPlcForm,
   ports: addPortList,
   profile: addProfileForm,
   // For a device that ignores the question of a quick scan.

@@ -41,7 +41,7 @@ const EXTRAS: Partial<Record<string, { beside?: string; beneath?: string; after?
 };
 
 const PROBE_ADDRESS: (typeof EXTRAS)[string] & object = {
-  beside: FIND + button('wq-change', 'pencil', 'move.open'),
+  beside: FIND + button('wq-change', 'pencil', 'move.short'),
   after: `${FINDER}<div class="wq-own-address"></div>`,
 };
 
@@ -54,7 +54,7 @@ function row(node: NodeDeclaration, setting: NamedSetting): string {
   const id = inputId(node, setting.name);
   const hint = '<div class="wq-hint wq-about"></div>';
   // A number is short enough to leave room for its hint.
-  const [hintBeside, hintBeneath] = setting.kind === 'number' ? [hint, ''] : ['', hint];
+  const [hintBeside, hintBeneath] = setting.kind === 'number' && !beside ? [hint, ''] : ['', hint];
   return `<div class="form-row wq-row" data-setting="${setting.name}">
 <label for="${id}"><i class="fa fa-fw fa-${setting.icon}"></i> <span></span></label>
 <div class="wq-control">${control(id, setting)}${beside}${hintBeside}</div>
