@@ -39,18 +39,25 @@ describe('alarms and events on the station page, behind a login and under a sub-
     const station = await open('');
     await station.card('oxygen').locator('.badge.good').waitFor();
     assert.deepEqual(await station.root.locator('.section-name').allInnerTexts(), [MARKUP, 'Tank 1', 'Tank 2']);
+    // In a tab that is in the background, the title is all that can be seen.
+    const background = await open('');
+    await background.card('oxygen').waitFor();
+    await background.page.evaluate(
+      `Object.defineProperty(document, 'hidden', { value: true }); document.dispatchEvent(new Event('visibilitychange'))`,
+    );
     await setWater({ saturation: 10 });
-    await station.card('oxygen').getByText('Low oxygen: too low').waitFor();
+    await station.card('oxygen').getByText('Alarm: Low oxygen').waitFor();
     assert.equal(await station.card('oxygen').locator('.good').count(), 0);
     assert.deepEqual(await station.root.locator('.probe h3').allInnerTexts(), ['oxygen', 'spare', 'pH probe 3']);
     await station.button('1 needs attention').waitFor();
     for (const tab of ['Overview', 'Alarms', 'Events', 'Lines']) {
       await station.press(tab);
-      const box = await station.root.locator('.alarm.new', { hasText: /Low oxygen Too low.*below 5/ }).boundingBox();
+      const box = await station.root.locator('.alarm.new', { hasText: /Tank 2: Low oxygen.*below 5/ }).boundingBox();
       assert.ok(box.y < 80, `${tab}: ${box.y}`);
       await station.assertUsable();
     }
-    assert.equal(await station.page.title(), '⚠ 1 alarm: Low oxygen – Water quality');
+    assert.equal(await station.page.title(), '⚠ 1 alarm: Tank 2: Low oxygen – Water quality');
+    await eventually('the title', async () => (await background.page.title()).startsWith('⚠ 1 alarm'), 30_000);
     // A reader cannot acknowledge.
     assert.equal(await station.button(/^Acknowledge/).count(), 0);
 
@@ -85,7 +92,7 @@ describe('alarms and events on the station page, behind a login and under a sub-
     assert.equal(await station.page.title(), '1 alarm to acknowledge – Water quality');
     await station.press('Log in');
     await station.logIn('tech');
-    await station.press('Acknowledge Low oxygen');
+    await station.press('Acknowledge Tank 2: Low oxygen');
     await station.root.locator('.alarm').waitFor({ state: 'detached' });
     assert.equal((await red.waitFor('the answer', ({ completed }) => completed === 'acknowledge')).payload, false);
     await station.press('Alarms');

@@ -126,9 +126,13 @@ export class NowTab implements ProbeTab {
     );
   }
 
-  private facts({ probe: { running, serial, probeId, alarms = [] }, condition: { reading } }: ProbeSnapshot): Content {
+  private facts({
+    probe: { label, running, serial, probeId, alarms = [] },
+    condition: { reading },
+  }: ProbeSnapshot): Content {
     const { pressure, salinity, temperature } = reading?.compensation ?? {};
     return facts([
+      ['Model', label],
       ['Line', running?.line],
       ['Serial number', serial],
       ['Probe ID', probeId !== serial && probeId],

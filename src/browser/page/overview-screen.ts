@@ -15,7 +15,7 @@ export const NO_PROBES = ['No probes yet', 'Deploy a sensor node in the editor, 
 
 function searchTextOf(entry: Entry): string {
   if ('control' in entry) return `${entry.control.name} ${placeOf(entry.control)}`;
-  return `${entry.probe.displayName} ${subtitleOf(entry.probe)} ${entry.probe.running?.line ?? ''}`;
+  return `${entry.probe.displayName} ${subtitleOf(entry.probe)} ${entry.probe.label} ${entry.probe.running?.line ?? ''}`;
 }
 
 /** Every probe and control: first those that need attention, then the others by group. */
@@ -43,7 +43,10 @@ export class OverviewScreen implements Screen {
     const title = h('h2.unseen', { tabindex: -1 }, 'Overview');
     const all = entriesOf(data.probes, this.controls.all, isLive ? elapsed : undefined);
     if (all.length === 0) return [title, notice('info', NO_PROBES)];
-    const count = isLive ? all.filter(({ urgency }) => urgency > 0).length : undefined;
+    // An alarm on another station's readings has no card here, but it needs attention all the same.
+    const alarms =
+      this.page.status.data?.alarms.filter(({ active, sensorId, isLock }) => active && !sensorId && !isLock) ?? [];
+    const count = isLive ? all.filter(({ urgency }) => urgency > 0).length + alarms.length : undefined;
     // No card may move from under the finger that is answering a control's question.
     if (!this.controls.isAsking) this.urgencies = new Map(all.map(({ id, urgency }) => [id, urgency]));
     const wanted = this.search.trim().toLowerCase();
@@ -71,7 +74,7 @@ export class OverviewScreen implements Screen {
         ),
       ),
     );
-    const none = wanted ? 'Nothing matches.' : 'Nothing needs attention.';
+    const none = wanted ? 'Nothing matches.' : 'No probe needs attention.';
     return [title, this.filters(data.probes.length, count), lists.length > 0 ? lists : h('p.empty', {}, none)];
   }
 

@@ -5,7 +5,7 @@ import { type Content, h, type VNode } from './dom';
 import { formatAmount, formatValue } from './format';
 import { icon } from './icons';
 import { button, notice } from './parts';
-import { ALARM_WORDS } from './plant/alarm-text';
+import { alarmLabel } from './plant/alarm-text';
 import { sign } from './signs';
 import { sparkline } from './sparkline';
 
@@ -31,8 +31,8 @@ export function statusBadge({ tone, word, sign: name }: Condition): Content {
 }
 
 export function alarmTags({ activeAlarms }: Condition): Content {
-  const tags = activeAlarms.map(
-    ({ name, active }) => active && h('p.alarm-tag', {}, icon('bell'), `${name}: ${ALARM_WORDS[active].toLowerCase()}`),
+  const tags = activeAlarms.map((alarm) =>
+    h('p.alarm-tag', {}, icon('bell'), h('span.unseen', {}, 'Alarm: '), alarmLabel(alarm)),
   );
   return tags.length > 0 && h('div.alarm-tags', {}, tags);
 }
@@ -41,7 +41,9 @@ export function alarmTags({ activeAlarms }: Condition): Content {
 export function subtitleOf({ label, running }: ProbeSummary, withGroup = true): string {
   if (!running) return label;
   const { group, address, isSimulated } = running;
-  return [withGroup && group, label, `address\u00a0${address}`, isSimulated && 'simulated'].filter(Boolean).join(' · ');
+  return [(withGroup && group) || label, `address\u00a0${address}`, isSimulated && 'simulated']
+    .filter(Boolean)
+    .join(' · ');
 }
 
 /** Beside the main value: those with an alarm, those that the probe measures itself, and the temperature. */

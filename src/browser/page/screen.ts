@@ -25,6 +25,8 @@ export interface Screen {
   /** The first one decides whether the page has a connection to Node-RED. */
   pollers(): Poller<unknown>[];
   view(): Content;
+  /** Its view is now in the document. */
+  rendered?(root: HTMLElement): void;
   /** The place has changed within this screen. */
   turnTo?(part: string): void;
   close?(): void;

@@ -102,6 +102,7 @@ export class StationPage implements PageContext, MountedPage {
     this.root.classList.toggle('wall', screen.isWall === true && !this.login);
     this.host.setTitle?.(titleOf(this.status));
     render(this.root, this.view(screen));
+    screen.rendered?.(this.root);
     // A keyboard or a screen reader goes on from the heading of what has replaced its button.
     if (focused?.isConnected === false) {
       [...this.root.querySelectorAll<HTMLElement>('[tabindex="-1"]')].at(-1)?.focus({ preventScroll: true });
@@ -138,7 +139,7 @@ export class StationPage implements PageContext, MountedPage {
         { key: this.screenName },
         alarmsOnTop > 0 && this.statusBar.alarms(alarmsOnTop),
         connectionNotice(poller),
-        this.statusBar.problems(),
+        this.statusBar.problem(),
         screen.view(),
       ),
       footer(this, logOut),

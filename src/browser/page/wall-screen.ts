@@ -10,8 +10,8 @@ import { alarmTags, furtherValues, mainValue, statusBadge } from './probe-card';
 import type { PageContext, Screen } from './screen';
 import { byUrgency, entriesOf, type Entry, sectionsOf } from './sections';
 
-/** The most tiles that fit on a 16:9 screen at each size. */
-const SIZES = { large: 8, medium: 20, small: Infinity };
+/** Factors of the usual size. Below the smallest, the page scrolls instead. */
+const SCALE = { largest: 1.6, smallest: 0.4, step: 0.92 };
 
 function tile(entry: Entry): Content {
   const attributes = { key: entry.id, class: entry.urgency > 0 && 'attention' };
@@ -36,6 +36,8 @@ function tile(entry: Entry): Content {
 export class WallScreen implements Screen {
   readonly isWall = true;
   private readonly overview: Poller<Overview>;
+  /** What the tiles were last fitted to. */
+  private fittedTo?: string;
 
   constructor(private readonly page: PageContext) {
     this.overview = new Poller(page.api, 'probes', 2000);
@@ -45,6 +47,21 @@ export class WallScreen implements Screen {
     return [this.overview];
   }
 
+  /** Makes the tiles as large as the screen allows, whenever something has come or gone. */
+  rendered(root: HTMLElement): void {
+    const tiles = root.querySelector<HTMLElement>('.wall-sections');
+    const layout = tiles ? [innerWidth, innerHeight, root.querySelectorAll('*').length].join() : undefined;
+    const { documentElement: page } = document;
+    const fits = (): boolean => page.scrollHeight <= page.clientHeight && page.scrollWidth <= page.clientWidth;
+    if (tiles && layout !== this.fittedTo) {
+      for (let scale = SCALE.largest; scale >= SCALE.smallest; scale *= SCALE.step) {
+        tiles.style.fontSize = `max(${scale}em, 12px)`;
+        if (fits()) break;
+      }
+    }
+    this.fittedTo = layout;
+  }
+
   view(): Content {
     const { page } = this;
     const { data, isLive, elapsed } = this.overview;
@@ -52,7 +69,6 @@ export class WallScreen implements Screen {
     const controls = (page.status.isLive && page.status.data?.controls) || [];
     const all = entriesOf(data.probes, controls, isLive ? elapsed : undefined);
     if (all.length === 0) return notice('info', NO_PROBES);
-    const [size] = Object.entries(SIZES).find(([, most]) => all.length <= most) ?? [];
     const sections = sectionsOf(all)
       .map(({ name, entries }) => ({ name, entries: entries.sort(byUrgency) }))
       .sort((a, b) => byUrgency(a.entries[0], b.entries[0]))
@@ -65,9 +81,6 @@ export class WallScreen implements Screen {
         ),
       );
     // A clock that moves shows that the screen has not frozen.
-    return [
-      h('div.wall-sections', { class: size }, sections),
-      h('p.wall-clock', {}, isLive && formatClock(page.present(), true)),
-    ];
+    return [h('div.wall-sections', {}, sections), h('p.wall-clock', {}, isLive && formatClock(page.present(), true))];
   }
 }

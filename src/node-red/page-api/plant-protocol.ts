@@ -44,5 +44,5 @@ export interface StationStatus {
   alarms: ListedAlarm[];
   controls: ListedControl[];
   /** Why readings are not being stored. */
-  historyProblems: string[];
+  historyProblem?: string;
 }

@@ -2,6 +2,7 @@ import { quote } from '../../common/errors';
 import { Fields } from '../../common/fields';
 import { deployedAlarms } from '../deployed-alarms';
 import { deployedControls } from '../deployed-controls';
+import { historyProblem } from '../history';
 import { accessOf } from './access';
 import { Refusal } from './answers';
 import type { Alarms, StationStatus } from './plant-protocol';
@@ -18,7 +19,7 @@ export function registerPlantRoutes({ get, post }: Router): void {
     time: Date.now(),
     alarms: listedAlarms().filter(({ active, acknowledged }) => active || !acknowledged),
     controls: listedControls(),
-    historyProblems: [],
+    historyProblem: historyProblem(),
   }));
 
   for (const [kind, deployed] of Object.entries(KINDS)) {

@@ -4,7 +4,7 @@ import { type Content, h } from '../dom';
 import { icon } from '../icons';
 import { button } from '../parts';
 import { type PageContext, probePlace } from '../screen';
-import { ALARM_WORDS, placeOf, reasonOf, timesOf } from './alarm-text';
+import { alarmTitle, reasonOf, timesOf } from './alarm-text';
 
 /** Alarms that are active or not yet acknowledged, each with its button. */
 export class AlarmList {
@@ -33,8 +33,8 @@ export class AlarmList {
 
   private item(alarm: ListedAlarm, isShort: boolean): Content {
     const { page } = this;
-    const { id, name, active, acknowledged, sensorId } = alarm;
-    const place = placeOf(alarm);
+    const { id, active, acknowledged, sensorId } = alarm;
+    const name = alarmTitle(alarm);
     const title = sensorId === undefined ? name : button(name, () => page.go(probePlace(sensorId)), { class: 'link' });
     const acknowledge = button('Acknowledge', () => this.acknowledge([alarm]), {
       'aria-label': `Acknowledge ${name}`,
@@ -44,20 +44,8 @@ export class AlarmList {
       'li.alarm',
       { key: id, class: !active ? 'ended' : acknowledged ? 'seen' : 'new' },
       icon('bell'),
-      h(
-        'p.alarm-title',
-        {},
-        h('strong', {}, title),
-        ' ',
-        h('span.alarm-state', {}, active ? ALARM_WORDS[active] : 'Ended'),
-      ),
-      h(
-        'p.alarm-text',
-        {},
-        place && `${place}: `,
-        reasonOf(alarm),
-        (!isShort || !active) && h('span.alarm-times', {}, ' ', timesOf(alarm, page.present())),
-      ),
+      h('p.alarm-title', {}, h('strong', {}, title), !active && ' (ended)'),
+      h('p.alarm-text', {}, reasonOf(alarm), (!isShort || !active) && ` ${timesOf(alarm, page.present())}`),
       acknowledged ? isShort && h('p.alarm-seen', {}, 'Acknowledged') : page.api.access?.mayWrite && acknowledge,
     );
   }

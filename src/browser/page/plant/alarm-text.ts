@@ -1,12 +1,17 @@
 import type { ListedAlarm, ProbeAlarm, Watched } from '../../../node-red/page-api/plant-protocol';
 import { formatDateTime, formatDuration, formatExact, localReason, withUnit } from '../format';
 
-export const ALARM_WORDS: Record<NonNullable<ListedAlarm['active']>, string> = {
-  low: 'Too low',
-  high: 'Too high',
-  fault: 'No valid value',
-  locked: 'Locked',
-};
+/** A name such as "Low oxygen" would mislead if the alarm is on for another reason. */
+export function alarmLabel({ name, active }: ProbeAlarm): string {
+  return active === 'fault' ? `${name} (no valid value)` : active === 'locked' ? `${name} (locked)` : name;
+}
+
+/** With its place in front, because many tanks may have an alarm of one name. */
+export function alarmTitle(alarm: ListedAlarm): string {
+  const place = alarm.group ?? alarm.sensorName;
+  const isNamed = place === undefined || alarm.name.includes(place);
+  return isNamed ? alarmLabel(alarm) : `${place}: ${alarmLabel(alarm)}`;
+}
 
 /** Active and new first, then active, then those that came and went. Within each, the water comes before faults. */
 export function byUrgency(a: ListedAlarm, b: ListedAlarm): number {
@@ -26,7 +31,8 @@ export function limitsOf({ low, high, unit }: ProbeAlarm): string {
 }
 
 /** For one that has ended, the reason why it went on. */
-export function reasonOf({ active, acknowledged, reason, lastOccurrence }: ListedAlarm): string {
+export function reasonOf({ active, state, acknowledged, reason, lastOccurrence }: ListedAlarm): string {
+  if (active && state === 'paused') return `${localReason(reason)} The alarm stays on.`;
   return localReason(!active && !acknowledged && lastOccurrence ? lastOccurrence.reason : reason);
 }
 

@@ -1,4 +1,3 @@
-import { labelOf } from '../../../common/quantities';
 import type { Alarms, ListedAlarm } from '../../../node-red/page-api/plant-protocol';
 import { type Content, h } from '../dom';
 import { compareNames } from '../format';
@@ -58,9 +57,9 @@ export class AlarmsScreen implements Screen {
 
   private quietCard(alarms: ListedAlarm[], title: string): Content {
     const items = alarms.map((alarm) => {
-      const { id, name, state, on, quantity = '' } = alarm;
+      const { id, name, state, on } = alarm;
       const word = QUIET_WORDS[state];
-      const rule = `${labelOf(quantity)} ${limitsOf(alarm)}`.trim();
+      const limits = limitsOf(alarm);
       return h(
         'li',
         { key: id },
@@ -68,9 +67,9 @@ export class AlarmsScreen implements Screen {
           'div.row',
           {},
           h('h4', {}, name),
-          word ? badge(on ? 'warning' : 'plain', word, 'pause') : badge('good', 'Off'),
+          word ? badge(on ? 'warning' : 'plain', word, 'pause') : badge('good', 'Within limits'),
         ),
-        h('p.faint', {}, [placeOf(alarm), rule].filter(Boolean).join(' · ')),
+        h('p.faint', {}, [placeOf(alarm), limits && `goes on ${limits}`].filter(Boolean).join(' · ')),
         h('p', {}, reasonOf(alarm)),
         h('p.faint', {}, timesOf(alarm, this.page.present())),
       );

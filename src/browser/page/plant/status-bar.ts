@@ -5,10 +5,10 @@ import { button, detail, notice } from '../parts';
 import type { Poller } from '../poller';
 import type { PageContext } from '../screen';
 import { AlarmList } from './alarm-list';
-import { byUrgency } from './alarm-text';
+import { alarmTitle, byUrgency } from './alarm-text';
 
 const TITLE = 'Water quality';
-const NO_HISTORY = ['Readings are not being stored', 'Measurements and alarms still work.'] as const;
+const NO_HISTORY = ['The history is not being recorded', 'Measurements and alarms still work.'] as const;
 
 /** For the browser's tab. A page without a connection must not look like one without an alarm. */
 export function titleOf({ data, problem }: Pick<Poller<StationStatus>, 'data' | 'problem'>): string {
@@ -16,7 +16,7 @@ export function titleOf({ data, problem }: Pick<Poller<StationStatus>, 'data' | 
   const active = alarms.filter((alarm) => alarm.active);
   const parts = [
     problem && (problem.code === 'LOGIN' ? 'Not logged in' : 'No connection'),
-    active.length > 0 && `⚠ ${counted(active.length, 'alarm')}: ${active[0].name}`,
+    active.length > 0 && `⚠ ${counted(active.length, 'alarm')}: ${alarmTitle(active[0])}`,
     active.length === 0 && alarms.length > 0 && `${counted(alarms.length, 'alarm')} to acknowledge`,
   ];
   return [...parts.filter(Boolean), TITLE].join(' – ');
@@ -42,15 +42,15 @@ export class StatusBar {
       'section.stack.alarm-bar',
       { 'aria-label': 'Alarms' },
       // Only this is announced, because the text of an alarm changes with each reading.
-      h('p.unseen', { role: 'alert' }, first.active && !first.acknowledged && `Alarm: ${first.name}`),
+      h('p.unseen', { role: 'alert' }, first.active && !first.acknowledged && `Alarm: ${alarmTitle(first)}`),
       problem && h('p.faint', {}, 'These are the last known alarms.'),
       this.list.view(alarms.slice(0, most), true),
       more > 0 && button(counted(more, 'more alarm'), () => page.go('alarms'), { class: 'more' }),
     );
   }
 
-  problems(): Content {
-    const problems = this.page.status.data?.historyProblems ?? [];
-    return problems.length > 0 && notice('warning', NO_HISTORY, problems.map(detail));
+  problem(): Content {
+    const problem = this.page.status.data?.historyProblem;
+    return problem && notice('warning', NO_HISTORY, detail(problem));
   }
 }
