@@ -11,6 +11,7 @@ import { forOwnSite, Refusal } from './answers';
 import { Attempts } from './attempts';
 import { asset, withFinalSlash } from './assets';
 import { takeUnparsedBodies } from './command-body';
+import { registerHistory } from './history-routes';
 import { lineSummaries } from './line-summary';
 import { hasPageKey } from './own-site';
 import { registerPlantRoutes } from './plant-routes';
@@ -37,6 +38,7 @@ function sensorOf({ sensor, error }: DeployedSensor): Sensor {
 
 /** Serves the station page and its data, and keeps the trends. */
 export function registerPageRoutes(RED: NodeAPI): void {
+  registerHistory(RED);
   const { httpAdmin } = RED;
   const [trends, attempts] = [new Trends(), new Attempts()];
   onReading((deployed, reading) => {
