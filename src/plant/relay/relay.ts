@@ -90,7 +90,7 @@ export class Relay {
 
   /** Leaves the channel to a test until `resume`. The signal ends if the node needs the relay before that. */
   lend(): AbortSignal {
-    return this.newTask('the deployed node needed the relay.');
+    return this.newTask();
   }
 
   /** Sends nothing more, and leaves the relay as it is. */
@@ -115,14 +115,14 @@ export class Relay {
     this.startTask(false);
   }
 
-  private newTask(reason: string): AbortSignal {
-    this.task.end(reason);
+  private newTask(): AbortSignal {
+    this.task.end('the relay has other work.');
     this.task = new Lifetime();
     return this.task.signal;
   }
 
   private startTask(isForInput: boolean): void {
-    const signal = this.newTask('the deployed node needed the relay.');
+    const signal = this.newTask();
     this.firstExpiry = Infinity;
     this.firstRound = this.attempt(() => this.change(this.channel.forChange(signal)), signal, isForInput);
     const loops = [this.keepChecking(signal)];

@@ -10,7 +10,7 @@ export const RELAY_SETTINGS = {
     kind: 'choice',
     label: 'Board',
     icon: 'microchip',
-    hint: 'The make of the relay board. Choose a board with a timer for a pump or an aerator.',
+    hint: 'For a pump or an aerator, use a board that has a timer.',
     choices: ['waveshare', 'eletechsup', 'coil'],
     names: { waveshare: 'Waveshare', eletechsup: 'Eletechsup', coil: 'Plain coil board (no timer)' },
     about: {
