@@ -45,6 +45,10 @@ async function takeScreenshots(url: string): Promise<void> {
     await page.addStyleTag({ content: '.red-ui-shade { opacity: 0.25 }' });
     await page.screenshot({ path: join(PACKAGE_ROOT, 'docs', 'images', 'editor.png') });
 
+    await page.click('.wq-found[data-address="1"] .wq-row-change');
+    await page.selectOption('.wq-whose', 'another');
+    await page.locator('.wq-finder').screenshot({ path: join(PACKAGE_ROOT, 'docs', 'images', 'editor-address.png') });
+
     await closeForm(page, 'cancel');
     await page.setViewportSize({ width: 1180, height: 1440 });
     await openForm(page, 'custom');
