@@ -5,7 +5,8 @@ import { otherKind } from '../../probes/devices/recognition';
 import { AddressMove } from '../../probes/commands/set-address';
 import type { Bus } from '../../probes/sensors/bus';
 import { DriverState } from '../../probes/sensors/driver-state';
-import { hasCode, WqError } from '../../common/errors';
+import { sameId } from '../../probes/sensors/probe';
+import { hasCode, quote, WqError } from '../../common/errors';
 import { ADDRESS, type Fields } from '../../common/fields';
 import { now, sleepUntil } from '../../common/time';
 import { deployedSensors } from '../deployed-sensors';
@@ -37,6 +38,12 @@ export class ChangeAddress {
     memory.identity = (await device.identify?.(old, memory)) ?? {};
     const misfit = otherKind(memory.identity, device);
     if (misfit) throw new WqError('BAD_CONFIG', `the device at address ${this.from} ${misfit}`);
+    const [probeId, { serial }] = [form.fields.text('probeId'), memory.identity];
+    if (device.hasSerialNumber && probeId !== undefined && !sameId(probeId, serial)) {
+      form.fields.refuse(
+        `the probe at address ${this.from} is ${quote(serial)}, but the node is for ${quote(probeId)}.`,
+      );
+    }
 
     const node = this.runningNode(bus);
     const command = (): Promise<unknown> | undefined => node?.({ command: 'setAddress', address: move.address });
