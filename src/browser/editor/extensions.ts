@@ -5,6 +5,7 @@ import { addMembraneHint } from './membrane-hint';
 import { addPlcForm } from './plc-form';
 import { addPortList } from './port-list';
 import { addProfileForm } from './profile/profile-form';
+import { addRelayForm } from './relay-form';
 
 export const EXTENSIONS = {
   alarm: addAlarmForm,
@@ -12,6 +13,7 @@ export const EXTENSIONS = {
   plc: addPlcForm,
   ports: addPortList,
   profile: addProfileForm,
+  relay: addRelayForm,
   // For a device that ignores the question of a quick scan.
   thoroughScan: (form) => void form.root.find('.wq-thorough').prop('checked', true),
 } satisfies Record<string, (form: Form) => void>;
