@@ -24,7 +24,8 @@ for (const { type, model, interval, warmup } of DEVICES) {
       await start();
       await rig.pass(1_000_000);
       const readings = rig.readings();
-      near(readings[0].at, 1000 * warmup + 500, 500);
+      const timeToWake = model === 'insitu-rdo' ? 1500 : 0;
+      near(readings[0].at, 1000 * warmup + timeToWake + 500, 500);
       near(readings.length, 1000 / interval + 4, 1);
       for (const { quality, flags, sensor, payload, units } of readings) {
         assert.deepEqual([quality, flags, sensor.type, sensor.model], ['good', [], type, model]);
@@ -55,8 +56,8 @@ for (const { type, model, interval, warmup } of DEVICES) {
       const [quantity] = Object.keys((await rig.command('backup')).calibrations);
       const reference = Number(water[quantity].toPrecision(3));
       const measured = async () => (await rig.read()).payload[quantity];
-      const isOffByOffset = ['ph', 'depth', 'orp'].includes(quantity);
-      const offset = quantity === 'orp' ? 30 : 0.3;
+      const isOffByOffset = ['ph', 'depth', 'orp', 'pressure'].includes(quantity);
+      const offset = { orp: 30, pressure: 0.06 }[quantity] ?? 0.3;
       const detuning = isOffByOffset ? { offset } : { gain: 1.15 };
       await simulate({ water: { ...water, [quantity]: reference }, quantity, ...detuning });
       await rig.pass(900_000);

@@ -1,22 +1,8 @@
 import assert from 'node:assert/strict';
 import { PROFILE_MODELS } from '../../src/probes/devices/models';
-import { withCrc } from '../support/bytes';
 import { near } from '../support/near';
+import { serving } from '../support/register-map';
 import { sensor, useRig } from '../support/rig';
-
-/** A probe that has nothing but these registers, and shares no code with the driver or the simulator. */
-function serving(registers, functionCode = 3) {
-  const words = new Map(
-    Object.entries(registers).flatMap(([first, text]) => text.split(' ').map((word, at) => [Number(first) + at, word])),
-  );
-  return (request) => {
-    const [first, count] = [request.readUInt16BE(2), request.readUInt16BE(4)];
-    const data = Array.from({ length: count }, (_, at) => words.get(first + at));
-    const byte = (number) => number.toString(16).padStart(2, '0');
-    if (request[1] !== functionCode || data.includes(undefined)) return withCrc(`01 ${byte(0x80 | request[1])} 02`);
-    return withCrc(`01 ${byte(functionCode)} ${byte(2 * count)} ${data.join('').match(/../g).join(' ')}`);
-  };
-}
 
 describe('a model with plain registers', () => {
   const rig = useRig();

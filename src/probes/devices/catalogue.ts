@@ -9,6 +9,8 @@ import { aqualaboPh } from './digisens/aqualabo-ph';
 import { jumoOxygen } from './digisens/jumo-oxygen';
 import { jumoTurbidity } from './digisens/jumo-turbidity';
 import { ecController } from './ec-controller';
+import { hamiltonOxygen, hamiltonPh } from './hamilton/arc';
+import { insituRdo } from './insitu-rdo';
 import { PROFILE_MODELS } from './models';
 import { describeFactorySettings } from './origin';
 import { algae } from './yosemitech/algae';
@@ -38,6 +40,9 @@ export const DEVICES: readonly Device[] = [
   sonde,
   aqualaboPh,
   aqualaboConductivity,
+  hamiltonOxygen,
+  hamiltonPh,
+  insituRdo,
   ...PROFILE_MODELS.map(deviceOfModel),
   custom,
 ];

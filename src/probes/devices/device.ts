@@ -31,9 +31,11 @@ export interface Identity {
   serial?: string;
   /** The register that gave it, where a maker has more than one. */
   serialAt?: number;
-  /** The kind of probe, in its maker's code: the digits of a Yosemitech serial number, or an Aqualabo's model. */
+  /** The kind of probe, in its maker's code: such as the digits of a Yosemitech serial number. */
   kindCode?: string;
   description?: string;
+  /** Of a probe with a description, unless it is an Aqualabo. */
+  maker?: string;
   hardwareVersion?: string;
   softwareVersion?: string;
 }
@@ -164,8 +166,6 @@ export interface Device {
   start?(endpoint: Endpoint): Promise<void>;
   stop?(endpoint: Endpoint): Promise<void>;
   addressChange?: AddressChange;
-  /** The old form of `addressChange`. */
-  writeAddress?(endpoint: Endpoint, address: number): Promise<void>;
   cap?: { count: number; write: FlashBlock['write'] };
   wiper?: Wiper;
 }

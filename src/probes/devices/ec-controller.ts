@@ -33,6 +33,8 @@ const SETTINGS = {
   },
 } as const satisfies Settings;
 
+const TEMPERATURE_LIMITS = { usual: [-20, 150], possible: [-50, 300] } as const;
+
 /** The display has finer steps of conductivity than a probe, and coarser steps of anything in a large unit. */
 function rulesFor(measures: keyof typeof UNIT_CHOICES, unit: string): CalibrationRules {
   const rules = scaledRules(QUANTITIES[measures].calibration, unitFactor(measures, QUANTITIES[measures].unit, unit));
@@ -48,6 +50,27 @@ function rulesFor(measures: keyof typeof UNIT_CHOICES, unit: string): Calibratio
 
 export function measurementRequest(address: number): Request {
   return readRegisters(address, 0, 8, READ_INPUT);
+}
+
+/**
+ * Energy meters answer the same request, mostly with big-endian floats. In the controller's order those are huge or tiny
+ * numbers, but now and then one looks like a temperature.
+ */
+function isBigEndian(data: Buffer): boolean {
+  const values = decodeFloats(data, 'big').filter((value) => value !== 0);
+  return values.length > 0 && values.every(isOrdinary) && !decodeFloats(data, 'wordsSwapped').every(isOrdinary);
+}
+
+function isOrdinary(value: number): boolean {
+  return value === 0 || (Math.abs(value) > 1e-6 && Math.abs(value) < 1e9);
+}
+
+/** Whether a reply to `measurementRequest` can have come from a controller. */
+export function isFromController(data: Buffer): boolean {
+  const [temperature, value] = decodeFloats(data, 'wordsSwapped');
+  const [coldest, hottest] = TEMPERATURE_LIMITS.usual;
+  const isWater = isOrdinary(temperature) && temperature >= coldest && temperature <= hottest;
+  return isWater && isOrdinary(value) && data.some(Boolean) && !isBigEndian(data);
 }
 
 export const ecController: Device = {
@@ -66,7 +89,7 @@ export const ecController: Device = {
   configure(settings) {
     const { measures, unit } = readSettings(SETTINGS, settings);
     const values: Record<string, ValueSpec> = {
-      temperature: { unit: '°C', limits: { usual: [-20, 150], possible: [-50, 300] } },
+      temperature: { unit: '°C', limits: TEMPERATURE_LIMITS },
       [measures]: {
         unit,
         limits: { usual: [-Infinity, Infinity], possible: [-1000, 1e9] },
@@ -80,6 +103,7 @@ export const ecController: Device = {
       variant: { measures, unit },
       async sample(endpoint) {
         const data = await endpoint.send(measurementRequest(endpoint.address));
+        if (isBigEndian(data)) return new Measurement().fail('not-a-number');
         const [temperature, value, temperatureSignal, signal] = decodeFloats(data, 'wordsSwapped');
         const measurement = new Measurement().add({ temperature, [measures]: value, temperatureSignal, signal });
         return value <= 0 ? measurement.doubt('no-signal') : measurement;

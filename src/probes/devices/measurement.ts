@@ -27,6 +27,11 @@ export type Flag =
 
 export type Values = Partial<Record<string, number>>;
 
+/** No probe resolves this little in any unit. Such a float comes from a wrong byte order, or from another device. */
+export function isAbsurdlySmall(value: number): boolean {
+  return value !== 0 && Math.abs(value) < 1e-15;
+}
+
 /** Values, and all that is wrong with them. It contains finite numbers only. */
 export class Measurement {
   readonly values: Record<string, number> = {};

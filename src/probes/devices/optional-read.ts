@@ -44,3 +44,17 @@ export async function readOptional(
   else memory.note(`lacks ${name}`, 1, ASK_AGAIN_AFTER);
   return data;
 }
+
+/** For a probe that answers a register which it lacks with an exception. Undefined if it does. */
+export async function readUnlessRefused(
+  endpoint: Endpoint,
+  register: number,
+  count: number,
+): Promise<Buffer | undefined> {
+  try {
+    return await endpoint.read(register, count);
+  } catch (error) {
+    if (isRefusal(error)) return undefined;
+    throw error;
+  }
+}

@@ -7,6 +7,8 @@ export interface FactorySettings {
   baudRate: number;
   parity?: 'even' | 'odd';
   stopBits?: 2;
+  /** The sources give only the baud rate. */
+  isFramingUnknown?: true;
   address?: number;
 }
 
@@ -22,7 +24,8 @@ export function describeEvidence(evidence: readonly Evidence[]): string {
   return `Based on ${sources}. This project has not tried it on a real probe.`;
 }
 
-export function describeLine({ baudRate, parity, stopBits }: FactorySettings): string {
+export function describeLine({ baudRate, parity, stopBits, isFramingUnknown }: FactorySettings): string {
+  if (isFramingUnknown) return `${baudRate} baud (parity and stop bits are not known)`;
   return `${baudRate} baud, ${parity ?? 'no'} parity, ${stopBits === 2 ? '2 stop bits' : '1 stop bit'}`;
 }
 

@@ -5,7 +5,9 @@ import { DEVICES } from './catalogue';
 import type { Device, Driver, Identity } from './device';
 import { readDescription } from './digisens/description';
 import { statusRequest } from './digisens/sequence';
-import { ecController, measurementRequest } from './ec-controller';
+import { ecController, isFromController, measurementRequest } from './ec-controller';
+import { firmwareQuestion, identify as identifyHamilton } from './hamilton/protocol';
+import { decodeIdentity as decodeInSitu, identityQuestion as inSituQuestion } from './insitu-rdo';
 import { SERIAL_NUMBER, type SerialRegister, SONDE_SERIAL_NUMBER } from './yosemitech/identity';
 
 export interface Recognised {
@@ -57,11 +59,31 @@ export const DIALECTS: readonly Dialect[] = [
     recognise: () => ({ type: 'jumo' }),
     async refine(endpoint, found) {
       const identity = await readDescription(endpoint, 1);
-      return identity.description ? recognise(identity) : found;
+      if (identity.description) return recognise(identity);
+      // An In-Situ probe has values where a JUMO has its status.
+      const data = await endpoint.askOptional(inSituQuestion(endpoint.address));
+      return data && decodeInSitu(data).description ? recognise(decodeInSitu(data)) : found;
     },
   },
-  { question: measurementRequest, recognise: () => ({ type: ecController.type }) },
+  {
+    question: measurementRequest,
+    recognise: (data) => ({ type: isFromController(data) ? ecController.type : 'unknown' }),
+  },
   yosemitechDialect(SONDE_SERIAL_NUMBER),
+];
+
+/**
+ * For a device that has refused a question, so that it is known to be there. These probes refuse what they do not know,
+ * so no scan needs to ask every address for them.
+ */
+export const DIALECTS_AFTER_REFUSAL: readonly Dialect[] = [
+  ...DIALECTS,
+  { question: inSituQuestion, recognise: (data) => recognise(decodeInSitu(data)) },
+  {
+    question: firmwareQuestion,
+    recognise: () => ({ type: 'unknown' }),
+    refine: async (endpoint) => recognise(await identifyHamilton(endpoint)),
+  },
 ];
 
 function nodeFor({ type, model }: Device): string {
@@ -73,14 +95,14 @@ function nodeFor({ type, model }: Device): string {
  * so an unknown one passes.
  */
 export function otherKind(identity: Identity, device: Device): string | undefined {
-  const { serial, description, kindCode = '' } = identity;
+  const { serial, description, maker, kindCode = '' } = identity;
   const right = deviceOf(identity);
   if (right === device || !(right || description)) return undefined;
   const found = description
-    ? `an Aqualabo ${kindCode} (${quote(description)})`
+    ? `${maker ? `a probe from ${maker}` : `an Aqualabo ${kindCode}`} (${quote(description)})`
     : `a ${right?.label} probe (serial ${quote(serial)})`;
   const advice = right ? `Check the address, or use ${nodeFor(right)}.` : 'Check the address: no node reads that kind.';
-  return `is ${found}, but this node reads a ${device.label} probe. ${advice}`;
+  return `is ${found}, but this node reads ${/^[AEIOU]/.test(device.label) ? 'an' : 'a'} ${device.label} probe. ${advice}`;
 }
 
 /** The same for a probe of the right kind that is built to measure something else. */

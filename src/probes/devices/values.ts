@@ -2,6 +2,7 @@
 import { type CalibrationRules, type Limits, QUANTITIES, type QuantityName, unitFactor } from '../../common/quantities';
 import { significant } from '../../common/numbers';
 import type { CalibrationSpec, Driver } from './device';
+import { isAbsurdlySmall, type Measurement } from './measurement';
 
 type Calibration = CalibrationRules & Partial<Omit<CalibrationSpec, 'quantity'>>;
 
@@ -52,6 +53,13 @@ export function scaledRules(rules: CalibrationRules, factor: number): Calibratio
 type Behaviour = Omit<Driver, 'variant' | 'units' | 'limits' | 'calibration' | 'headline'> &
   Partial<Pick<Driver, 'variant' | 'headline'>>;
 
+function withoutAbsurdValues(measurement: Measurement): Measurement {
+  for (const name in measurement.values) {
+    if (isAbsurdlySmall(measurement.values[name])) measurement.without(name).fail('not-a-number');
+  }
+  return measurement;
+}
+
 /** The first quantity with a calibration is the one that the status shows and that is calibrated by default. */
 export function driverOf(quantities: Readonly<Record<string, ValueSpec>>, behaviour: Behaviour): Driver {
   const entries = Object.entries(quantities);
@@ -68,6 +76,7 @@ export function driverOf(quantities: Readonly<Record<string, ValueSpec>>, behavi
       calibration: { quantity, unit, ownUnit: unit, scale: 1, ...calibration },
       siblings: () => drivers.filter((other) => other !== driver),
       ...behaviour,
+      sample: async (...context) => withoutAbsurdValues(await behaviour.sample(...context)),
     };
     drivers.push(driver);
   }

@@ -43,7 +43,7 @@ function readWater(probe: SimulatedProbe, args: Fields): Water | 'tank' | undefi
   const given = args.raw('water');
   if (!isRecord(given)) return args.choice('water', ['tank'] as const);
   const present = probe.water();
-  const takesOxygenAsSaturation = 'saturation' in present && !(probe instanceof CustomProbe);
+  const takesOxygenAsSaturation = 'saturation' in present && !('oxygen' in present) && !(probe instanceof CustomProbe);
   const names = [...Object.keys(present), ...(takesOxygenAsSaturation ? ['oxygen'] : [])];
   const fields = new Fields(given, 'BAD_INPUT');
   const water: Water = {};

@@ -1,5 +1,6 @@
-import type { WrittenProfile as Profile } from '../devices/custom/profile';
-import { type TwinReply, ILLEGAL_ADDRESS, ILLEGAL_FUNCTION, readAnswer, SimulatedProbe } from './probe';
+import type { WrittenProfile as Profile, WrittenStatus, WrittenValue as Value } from '../devices/custom/profile';
+import type { ModelAddressRegister } from '../devices/models/model';
+import { type TwinReply, ILLEGAL_ADDRESS, ILLEGAL_FUNCTION, ILLEGAL_VALUE, readAnswer, SimulatedProbe } from './probe';
 import { FISH_TANK, type Tank, type Water } from './water';
 
 /** The raw numbers that each type can have. */
@@ -11,8 +12,6 @@ const RANGES = {
   float32: [-3e38, 3e38],
 };
 const MOST_DECIMALS = 3;
-
-type Value = Profile['values'][number];
 
 function wordsOf({ type }: Value): number {
   return type.endsWith('16') ? 1 : 2;
@@ -52,15 +51,18 @@ function encode(value: Value, raw: number): Buffer {
 /** Any plain Modbus probe. It has the registers of its profile, and refuses all others. */
 export class CustomProbe extends SimulatedProbe {
   private readonly profile: Profile;
+  /** The address that it has after a power cut. */
+  private savedAddress = this.address;
 
   constructor(
     address: number,
     readonly type: string,
     profile: Profile,
+    private readonly addressRegister: ModelAddressRegister | undefined = profile.setAddress,
   ) {
     super(address, {}, 1.5, Object.fromEntries(profile.values.map((value) => [value.name, tankFor(value)])));
     this.profile = profile;
-    if (profile.status) this.hasFault = false;
+    if (profile.status || profile.values.some(({ status }) => status)) this.hasFault = false;
   }
 
   water(): Water {
@@ -71,7 +73,13 @@ export class CustomProbe extends SimulatedProbe {
     return true;
   }
 
-  answer(functionCode: number, first: number, quantity: number): TwinReply {
+  override powerUp(): void {
+    super.powerUp();
+    this.address = this.savedAddress;
+  }
+
+  answer(functionCode: number, first: number, quantity: number, pdu: Buffer): TwinReply {
+    if (functionCode === this.addressRegister?.function) return this.write(this.addressRegister, first, pdu);
     if (functionCode !== (this.profile.table === 'input' ? 4 : 3)) return ILLEGAL_FUNCTION;
     const data = Buffer.alloc(2 * quantity);
     const missing = new Set(Array.from({ length: quantity }, (_, index) => first + index));
@@ -87,9 +95,25 @@ export class CustomProbe extends SimulatedProbe {
     return quantity > 0 && (isListed || missing.size === 0) ? readAnswer(functionCode, data) : ILLEGAL_ADDRESS;
   }
 
+  private write(
+    { register, max = 247, applies, saveRegister }: ModelAddressRegister,
+    target: number,
+    pdu: Buffer,
+  ): TwinReply {
+    const word = pdu.readUInt16BE(pdu.length - 2);
+    if (target === saveRegister) this.savedAddress = this.address;
+    else if (target !== register) return ILLEGAL_ADDRESS;
+    else if (word < 1 || word > max) return ILLEGAL_VALUE;
+    else {
+      if (applies !== 'after a power cycle') this.address = word;
+      if (saveRegister === undefined) this.savedAddress = word;
+    }
+    return pdu.subarray(0, 5);
+  }
+
   /** Where values share a register the first one wins, so it comes last. */
   private contents(): [register: number, bytes: Buffer][] {
-    const { values, status } = this.profile;
+    const { values } = this.profile;
     const word = (number: number): Buffer => Buffer.from([number >> 8, number & 0xff]);
     const contents = values.flatMap((value): [number, Buffer][] => {
       const { name, register, decimalsAt } = value;
@@ -97,7 +121,7 @@ export class CustomProbe extends SimulatedProbe {
       const own: [number, Buffer] = [register, encode(value, rawOf(value, this.sense(name, 0.0003), decimals))];
       return decimalsAt === undefined ? [own] : [own, [decimalsAt, word(decimals)]];
     });
-    if (status) contents.unshift([status.register, word(this.statusWord(status))]);
+    for (const [register, bits] of this.guardWords()) contents.unshift([register, word(bits)]);
     return contents.reverse();
   }
 
@@ -110,9 +134,20 @@ export class CustomProbe extends SimulatedProbe {
     return Math.max(0, Math.min(MOST_DECIMALS, Math.floor(Math.log10(Math.min(...room)))));
   }
 
-  private statusWord({ mask = 0xffff, ok = [0] }: NonNullable<Profile['status']>): number {
+  /** The status and unit words. Several may share a register, each with its own mask. */
+  private guardWords(): Map<number, number> {
+    const words = new Map<number, number>();
+    const set = (register: number, bits: number): unknown => words.set(register, (words.get(register) ?? 0) | bits);
+    for (const { status } of [this.profile, ...this.profile.values])
+      if (status) set(status.register, this.statusWord(status));
+    for (const { register, equals } of this.profile.values.flatMap(({ expect = [] }) => expect)) set(register, equals);
+    return words;
+  }
+
+  private statusWord({ mask = 0xffff, ok = [0], uncertain }: WrittenStatus): number {
+    const harmless = Array.isArray(uncertain) ? [...ok, ...uncertain] : ok;
     let word = this.hasFault ? 0 : ok[0];
-    while (this.hasFault && word < 0xffff && ok.includes(word & mask)) word++;
+    while (this.hasFault && word < 0xffff && harmless.includes(word & mask)) word++;
     return word;
   }
 }

@@ -4,6 +4,8 @@ import { AQUALABO, AqualaboProbe } from './aqualabo';
 import { ConductivityProbe } from './conductivity';
 import { CustomProbe } from './custom';
 import { EcController } from './ec-controller';
+import { HamiltonProbe } from './hamilton';
+import { InSituProbe } from './insitu';
 import { JumoOxygenProbe, JumoTurbidityProbe } from './jumo';
 import { OxygenProbe } from './oxygen';
 import { PhProbe } from './ph';
@@ -34,7 +36,15 @@ export const TWINS: Readonly<Record<string, Twin>> = {
   ...family(YosemitechModelProbe, YOSEMITECH),
   'yosemitech-sonde': (address, variant) => new Sonde(address, variant),
   ...family(AqualaboProbe, AQUALABO),
-  ...family(CustomProbe, Object.fromEntries(PROFILE_MODELS.map(({ id, profile }) => [id, profile]))),
+  'hamilton-oxygen': (address) => new HamiltonProbe(address, 'hamilton-oxygen'),
+  'hamilton-ph': (address) => new HamiltonProbe(address, 'hamilton-ph'),
+  'insitu-rdo': (address) => new InSituProbe(address),
+  ...Object.fromEntries(
+    PROFILE_MODELS.map(({ id, profile, setAddress }) => [
+      id,
+      (address: number) => new CustomProbe(address, id, profile, setAddress),
+    ]),
+  ),
   custom: (address, { profile = '{"values":[]}' }) =>
     new CustomProbe(address, 'custom', JSON.parse(profile) as WrittenProfile),
 };

@@ -1,6 +1,6 @@
 import { now } from '../../common/time';
 
-/** True values by payload name: °C, mS/cm, %, NTU, mV, mg/L, µg/L, cells/mL, m. */
+/** True values by payload name: °C, mS/cm, %, NTU, mV, mg/L, µg/L, cells/mL, bar, m. */
 export type Water = Record<string, number>;
 
 /** Each value's mean, how far it swings, and in how many seconds. */
@@ -21,6 +21,7 @@ export const FISH_TANK: Tank = {
   ammoniumNitrogen: [0.42, 0.07, 4500],
   ammonium: [0.54, 0.09, 4500],
   potassium: [5.5, 0.2, 5400],
+  pressure: [0.147, 0.004, 1800],
   depth: [1.5, 0.04, 1800],
 };
 

@@ -12,14 +12,22 @@ function typedValue(field: string, text: string): unknown {
   if (TEXT_FIELDS.includes(field)) return text;
   // As an error message or JSON has it.
   if (/^"0x\w+"$/i.test(text)) return text.slice(1, -1);
-  if (field === 'ok') return text.split(/[\s,;]+/).flatMap((word) => (word ? [typedValue('', word)] : []));
+  const listOf = (separator: RegExp): unknown[] =>
+    text.split(separator).flatMap((word) => (word ? [typedValue('', word)] : []));
+  if (field === 'ok' || (field === 'uncertain' && !/^others$/i.test(text))) return listOf(/[\s,;]+/);
+  // A comma without a space after it may be a decimal comma.
+  if (field === 'absent' && /[\s;]/.test(text)) return listOf(/,?\s+|;\s*/);
   return Number.isFinite(Number(text)) && String(Number(text)) === text ? Number(text) : text;
 }
 
 function fitsRows(written: unknown): written is Entry {
   if (!isRecord(written)) return false;
   const isList = (list: unknown): boolean => isBlank(list) || (Array.isArray(list) && list.every(isRecord));
-  return isList(written.values) && isList(written.reads) && (isBlank(written.status) || isRecord(written.status));
+  const isEntry = (entry: unknown): boolean => isBlank(entry) || isRecord(entry);
+  if (![written.values, written.reads].every(isList) || ![written.status, written.setAddress].every(isEntry))
+    return false;
+  const values = Array.isArray(written.values) ? (written.values as Entry[]) : [];
+  return values.every(({ status, expect }) => isEntry(status) && isList(expect));
 }
 
 /** A profile as it is being written, right or wrong. It keeps the fields that the form has no place for. */
@@ -42,9 +50,9 @@ export class Draft {
     return this.written[name] as Entry[];
   }
 
-  get status(): Entry {
-    if (!isRecord(this.written.status)) this.written.status = {};
-    return this.written.status as Entry;
+  entry(name: 'status' | 'setAddress'): Entry {
+    if (!isRecord(this.written[name])) this.written[name] = {};
+    return this.written[name] as Entry;
   }
 
   set(entry: Entry, field: string, text: string): void {

@@ -1,5 +1,11 @@
-import { type Decoded, decodeInEachOrder, decodeStatus, type Replies } from '../../../probes/devices/custom/decode';
-import { BYTE_ORDERS, type ByteOrder, type Profile } from '../../../probes/devices/custom/profile';
+import {
+  type Decoded,
+  decodeExpected,
+  decodeInEachOrder,
+  decodeStatus,
+  type Replies,
+} from '../../../probes/devices/custom/decode';
+import { BYTE_ORDERS, type ByteOrder, type Profile, type StatusWord } from '../../../probes/devices/custom/profile';
 import type { Form } from '../form';
 import { asText, element } from '../text';
 import { Draft } from './draft';
@@ -25,9 +31,19 @@ function setOrder(form: Form, row: number, order: ByteOrder): boolean {
   return true;
 }
 
+function verdictRow(title: string, word: number, verdict: string, isFine: boolean): JQuery {
+  const cell = element('td', isFine ? '' : 'wq-error', verdict).attr('colspan', BYTE_ORDERS.length);
+  return element('tr').append(element('td', '', title), element('td', 'wq-serial', hex([word])), cell);
+}
+
 /** Each value's words, and what each byte order makes of them. A click on one takes that order, and calls `again`. */
 export function rawWordsTable(form: Form, profile: Profile, replies: Replies, again: () => void): JQuery[] {
-  const rows = profile.values.map((value, row) => {
+  const statusRows = (status: StatusWord | undefined, title: string): JQuery[] => {
+    if (!status) return [];
+    const { word, verdict } = decodeStatus(profile, replies, status);
+    return [verdictRow(title, word, sayOfProfile(`words.${verdict}`), verdict === 'ok')];
+  };
+  const rows = profile.values.flatMap((value, row) => {
     const decodings = decodeInEachOrder(profile, replies, value);
     const cells = decodings.map((decoded) => {
       const { order, problem } = decoded;
@@ -38,20 +54,20 @@ export function rawWordsTable(form: Form, profile: Profile, replies: Replies, ag
         .on('click', () => setOrder(form, row, order) && again());
       return element('td').append(choice);
     });
-    return element('tr')
+    const checks = (value.expect ?? []).map((expected) => {
+      const { word, isExpected } = decodeExpected(profile, replies, expected);
+      const verdict = sayOfProfile(isExpected ? 'words.ok' : 'words.unexpected', {
+        found: word & expected.mask,
+        ...expected,
+      });
+      return verdictRow(sayOfProfile('words.check', expected), word, verdict, isExpected);
+    });
+    const own = element('tr')
       .attr('data-value', value.name)
       .append(element('td', '', value.name), element('td', 'wq-serial', hex(decodings[0].words)), cells);
+    return [own, ...statusRows(value.status, sayOfProfile('words.valueStatus')), ...checks];
   });
-  const status = decodeStatus(profile, replies);
-  if (status) {
-    const verdict = element(
-      'td',
-      status.isOk ? '' : 'wq-error',
-      sayOfProfile(status.isOk ? 'words.ok' : 'words.fault'),
-    );
-    const name = element('td', '', sayOfProfile('words.status'));
-    rows.push(element('tr').append(name, element('td', 'wq-serial', hex([status.word])), verdict.attr('colspan', 4)));
-  }
+  rows.push(...statusRows(profile.status, sayOfProfile('words.status')));
   const headings = [sayOfProfile('words.value'), sayOfProfile('words.raw'), ...BYTE_ORDERS];
   const head = element('tr').append(headings.map((text) => element('th', '', text)));
   return [element('table', 'wq-words').append(head, rows), element('div', 'wq-hint', sayOfProfile('words.hint'))];

@@ -1,5 +1,6 @@
 import {
   BYTE_ORDERS,
+  MOST_CHECKS,
   MOST_READS,
   MOST_VALUES,
   TABLES,
@@ -7,6 +8,7 @@ import {
   wordsIn,
 } from '../../../probes/devices/custom/profile';
 import type { ProfilePlace } from '../../../probes/devices/custom/profile-part';
+import { isRecord } from '../../../common/fields';
 import { fillChoices } from '../controls';
 import { matchChoice } from '../settings';
 import { asText, button, element } from '../text';
@@ -18,7 +20,9 @@ import { sayOfProfile } from './text';
 type Fields = Record<string, string | { choices: readonly string[]; default?: string }>;
 
 const PROFILE: Fields = { table: { choices: TABLES, default: 'holding' }, quantity: '' };
-const STATUS: Fields = { register: '', mask: '0xFFFF', ok: '0' };
+const STATUS: Fields = { register: '', mask: '0xFFFF', ok: '0', uncertain: '' };
+const EXPECT: Fields = { register: '', mask: '0xFFFF', equals: '' };
+const SET_ADDRESS: Fields = { register: '', function: '6 or 16' };
 const LISTS: Record<ListName, { fields: Fields; most: number }> = {
   values: {
     most: MOST_VALUES,
@@ -54,7 +58,10 @@ export class ProfileRows {
   mark(place: ProfilePlace | undefined): JQuery {
     this.element.find('[aria-invalid]').removeAttr('aria-invalid');
     if (!place) return $();
-    const row = this.element.find(`[data-part="${place.part}"]`).eq(place.row ?? 0);
+    const { part, row: index = 0, check = 0 } = place;
+    const isOfValue = part === 'valueStatus' || part === 'expect';
+    const scope = isOfValue ? this.element.find('.wq-checks').eq(index) : this.element;
+    const row = scope.find(`[data-part="${part}"]`).eq(isOfValue ? check : index);
     const field = row.find('[data-field]').filter((_, { dataset }) => dataset.field === place.field);
     field.attr('aria-invalid', 'true').closest('details').prop('open', true);
     return place.part === 'profile' ? $() : row;
@@ -63,32 +70,73 @@ export class ProfileRows {
   private draw(): void {
     const { draft } = this;
     const hint = (key: string): JQuery => element('div', 'wq-hint', sayOfProfile(key));
-    const isUsed = draft.list('reads').length > 0 || Object.keys(draft.status).length > 0;
+    const [status, setAddress] = [draft.entry('status'), draft.entry('setAddress')];
+    const isUsed = [draft.list('reads'), status, setAddress].some((part) => Object.keys(part).length > 0);
     const more = element('details')
       .prop('open', isUsed || this.element.find('details').prop('open') === true)
       .append(element('summary', '', sayOfProfile('more')))
-      .append(hint('statusHint'), this.row('status', draft.status, STATUS), hint('readsHint'), this.list('reads'));
+      .append(hint('statusHint'), this.row('status', status, STATUS), hint('readsHint'), this.list('reads'))
+      .append(hint('addressHint'), this.row('setAddress', setAddress, SET_ADDRESS));
     this.element.empty().append(this.list('values'), this.row('profile', draft.written, PROFILE), more);
+  }
+
+  private edit(change: () => unknown): void {
+    change();
+    this.draw();
+    this.changed();
+  }
+
+  private removeButton(title: string, remove: () => unknown): JQuery {
+    return button('red-ui-button-small wq-remove', '', () => this.edit(remove))
+      .attr({ title, 'aria-label': title })
+      .append(element('i', 'fa fa-remove'));
   }
 
   private list(name: ListName): JQuery[] {
     const entries = this.draft.list(name);
-    const edit = (change: () => unknown): void => {
-      change();
-      this.draw();
-      this.changed();
-    };
-    const rows = entries.map((entry, index) => {
-      const title = sayOfProfile(`${name}.remove`, { number: index + 1 });
-      const remove = button('red-ui-button-small wq-remove', '', () => edit(() => entries.splice(index, 1)));
-      remove.attr({ title, 'aria-label': title }).append(element('i', 'fa fa-remove'));
-      return this.row(name, entry, LISTS[name].fields).append(remove);
+    const rows = entries.flatMap((entry, index) => {
+      const remove = this.removeButton(sayOfProfile(`${name}.remove`, { number: index + 1 }), () =>
+        entries.splice(index, 1),
+      );
+      const row = this.row(name, entry, LISTS[name].fields).append(remove);
+      return name === 'values' ? [row, this.checks(entry, index)] : [row];
     });
     const add = button(`red-ui-button-small wq-add-${name}`, sayOfProfile(`${name}.add`), () => {
-      edit(() => entries.push(name === 'values' ? nextValue(entries.at(-1)) : {}));
+      this.edit(() => entries.push(name === 'values' ? nextValue(entries.at(-1)) : {}));
       this.element.find(`[data-part="${name}"]`).last().find('input').first().trigger('focus');
     });
     return [...rows, add.prop('disabled', entries.length >= LISTS[name].most)];
+  }
+
+  /** One value's own status word and unit checks. */
+  private checks(value: Entry, index: number): JQuery {
+    const expect = Array.isArray(value.expect) ? (value.expect as Entry[]) : [];
+    const setExpect = (list: Entry[]): unknown => (value.expect = list.length > 0 ? list : undefined);
+    const checkRow = (part: 'valueStatus' | 'expect', entry: Entry, remove: () => unknown): JQuery =>
+      this.row(part, entry, part === 'expect' ? EXPECT : STATUS)
+        .prepend(element('span', 'wq-faint', sayOfProfile(`${part}.title`)))
+        .append(this.removeButton(sayOfProfile(`${part}.remove`, { number: index + 1 }), remove));
+    const addButton = (part: 'valueStatus' | 'expect', add: () => unknown): JQuery =>
+      button(`red-ui-button-small wq-add-${part}`, sayOfProfile(`${part}.add`), () => {
+        this.edit(add);
+        this.element
+          .find('.wq-checks')
+          .eq(index)
+          .find(`[data-part="${part}"]`)
+          .last()
+          .find('input')
+          .first()
+          .trigger('focus');
+      });
+    const status = isRecord(value.status) && value.status;
+    return element('div', 'wq-checks')
+      .css('margin', '0 0 10px 16px')
+      .append(status ? [checkRow('valueStatus', status, () => (value.status = undefined))] : [])
+      .append(
+        expect.map((entry) => checkRow('expect', entry, () => setExpect(expect.filter((other) => other !== entry)))),
+      )
+      .append(status ? [] : [addButton('valueStatus', () => (value.status = {})).css('margin-right', 6)])
+      .append(expect.length < MOST_CHECKS ? [addButton('expect', () => setExpect([...expect, {}]))] : []);
   }
 
   private row(part: ProfilePlace['part'], entry: Entry, fields: Fields): JQuery {
@@ -119,6 +167,6 @@ function nextValue(last: Entry | undefined): Entry {
   const register = parseNumber(last?.register, { whole: true });
   if (type === undefined || register === undefined) return {};
   const next = register + wordsIn(type);
-  const isHex = /^0x/i.test(asText(last?.register));
+  const isHex = /^0x|h$/i.test(asText(last?.register));
   return { register: isHex ? `0x${next.toString(16).toUpperCase()}` : next, type, order: last?.order };
 }

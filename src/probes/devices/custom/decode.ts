@@ -1,5 +1,16 @@
 import { shortestFloat32, significant } from '../../../common/numbers';
-import { BYTE_ORDERS, type ByteOrder, type Profile, type ProfileValue, type ValueType, wordsIn } from './profile';
+import { factorTo, QUANTITIES, quantityNamed } from '../../../common/quantities';
+import { isAbsurdlySmall } from '../measurement';
+import {
+  BYTE_ORDERS,
+  type ByteOrder,
+  type Profile,
+  type ProfileValue,
+  type ExpectedWord,
+  type StatusWord,
+  type ValueType,
+  wordsIn,
+} from './profile';
 import { readContaining } from './reads';
 
 /** The words of each reply, in the order of a profile's `reads`. */
@@ -11,8 +22,10 @@ export interface Decoded {
   words: number[];
   /** Not finite if the words contain no number. */
   value: number;
-  problem?: 'absent' | 'not-a-number' | 'out-of-range';
+  problem?: 'absent' | 'not-a-number' | 'too-small' | 'out-of-range';
 }
+
+export type Verdict = 'ok' | 'uncertain' | 'fault';
 
 /** A 32-bit integer has ten digits, so more decimal places than this are some other register's content. */
 const MOST_DECIMALS = 9;
@@ -37,8 +50,8 @@ function rawNumber(words: readonly number[], type: ValueType, order: ByteOrder):
   return NUMBERS[type]();
 }
 
-function isAbsent({ type, absent }: ProfileValue, raw: number): boolean {
-  return absent !== undefined && (type === 'float32' ? Math.fround(raw) === Math.fround(absent) : raw === absent);
+function isAbsent({ type, absent = [] }: ProfileValue, raw: number): boolean {
+  return absent.some((each) => (type === 'float32' ? Math.fround(raw) === Math.fround(each) : raw === each));
 }
 
 /** NaN if the decimal places make no sense. Free of binary dust: 226 × 0.1 is 22.6, and 2732 × 0.1 − 273.15 is 0.05. */
@@ -58,13 +71,25 @@ function wordsAt({ reads }: Profile, replies: Replies, register: number, count: 
   return replies[read].slice(first, first + count);
 }
 
+/** A limit that the profile leaves out is what the quantity can be at all, if its name and unit are known. */
+export function limitsOf({ name, unit, min, max }: ProfileValue): readonly [number, number] {
+  const quantity = quantityNamed(name);
+  const factor = quantity && factorTo(quantity, unit);
+  if (!factor) return [min ?? -Infinity, max ?? Infinity];
+  // Other probes may have a wider range than ours, but none has a wider scale of pH.
+  const [lowest, highest] = quantity === QUANTITIES.ph ? quantity.limits.usual : quantity.limits.possible;
+  return [min ?? lowest * factor, max ?? highest * factor];
+}
+
 export function decodeValue(profile: Profile, replies: Replies, wanted: ProfileValue): Decoded {
-  const { name, unit, register, type, order, decimalsAt, min = -Infinity, max = Infinity } = wanted;
+  const { name, unit, register, type, order, decimalsAt } = wanted;
   const words = wordsAt(profile, replies, register, wordsIn(type));
   const raw = rawNumber(words, type, order);
   if (isAbsent(wanted, raw)) return { name, unit, words, value: NaN, problem: 'absent' };
   const value = scaled(wanted, raw, decimalsAt === undefined ? 0 : wordsAt(profile, replies, decimalsAt, 1)[0]);
   if (!Number.isFinite(value)) return { name, unit, words, value, problem: 'not-a-number' };
+  if (isAbsurdlySmall(raw)) return { name, unit, words, value, problem: 'too-small' };
+  const [min, max] = limitsOf(wanted);
   return { name, unit, words, value, ...((value < min || value > max) && { problem: 'out-of-range' }) };
 }
 
@@ -77,10 +102,22 @@ export function decodeInEachOrder(
   return BYTE_ORDERS.map((order) => ({ order, ...decodeValue(profile, replies, { ...wanted, order }) }));
 }
 
-/** The status word as it came, if the profile has one. */
-export function decodeStatus(profile: Profile, replies: Replies): { word: number; isOk: boolean } | undefined {
-  if (!profile.status) return undefined;
-  const { register, mask, ok } = profile.status;
+export function decodeStatus(
+  profile: Profile,
+  replies: Replies,
+  status: StatusWord,
+): { word: number; verdict: Verdict } {
+  const { register, mask, ok, uncertain = [] } = status;
   const [word] = wordsAt(profile, replies, register, 1);
-  return { word, isOk: ok.includes(word & mask) };
+  if (ok.includes(word & mask)) return { word, verdict: 'ok' };
+  return { word, verdict: uncertain === 'others' || uncertain.includes(word & mask) ? 'uncertain' : 'fault' };
+}
+
+export function decodeExpected(
+  profile: Profile,
+  replies: Replies,
+  { register, mask, equals }: ExpectedWord,
+): { word: number; isExpected: boolean } {
+  const [word] = wordsAt(profile, replies, register, 1);
+  return { word, isExpected: (word & mask) === equals };
 }

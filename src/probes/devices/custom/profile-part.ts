@@ -2,10 +2,11 @@ import { hasCode, quote, WqError } from '../../../common/errors';
 import { canonical, Fields, isRecord, type NumberRule } from '../../../common/fields';
 import { LAST_REGISTER } from './profile';
 
-/** Where in a profile a fault is, so that the editor can mark it. `row` counts from 0 in `values` or `reads`. */
+/** Where in a profile a fault is, so that the editor can mark it. `row` counts from 0 in `values` or `reads`, and `check` in that value's `expect`. */
 export interface ProfilePlace {
-  part: 'profile' | 'values' | 'status' | 'reads';
+  part: 'profile' | 'values' | 'status' | 'reads' | 'setAddress' | 'valueStatus' | 'expect';
   row?: number;
+  check?: number;
   field?: string;
 }
 
@@ -45,6 +46,11 @@ export class ProfilePart {
     this.refuse(unknown, `there is no field ${quote(unknown)}. ${advice}`);
   }
 
+  /** An object inside this one. */
+  inner(given: unknown, keys: readonly string[], name: string, place: ProfilePlace): ProfilePart {
+    return new ProfilePart(given, keys, `${this.label}, ${name}`, { ...this.place, ...place });
+  }
+
   refuse(field: string, detail: string): never {
     throw new ProfileError(`${this.label}: ${detail}`, { ...this.place, field });
   }
@@ -69,7 +75,9 @@ export class ProfilePart {
   numbers(field: string, rule: NumberRule): number[] | undefined {
     const given = this.raw(field);
     if (given === undefined) return undefined;
-    const items: unknown[] = typeof given === 'string' ? given.split(/[\s,;]+/).filter(Boolean) : [given].flat();
+    // In a fraction, a comma without a space after it is a decimal comma.
+    const separator = rule.whole ? /[\s,;]+/ : /,?\s+|;\s*/;
+    const items: unknown[] = typeof given === 'string' ? given.split(separator).filter(Boolean) : [given].flat();
     return items.map((item) => this.checked(field, () => this.fields.toNumber(field, item, rule)));
   }
 

@@ -5,6 +5,7 @@ export const VALUE_TYPES = ['int16', 'uint16', 'int32', 'uint32', 'float32'] as 
 export const BYTE_ORDERS = ['ABCD', 'CDAB', 'BADC', 'DCBA'] as const;
 
 export const MOST_VALUES = 32;
+export const MOST_CHECKS = 8;
 export const MOST_READS = 16;
 export const MOST_WORDS_IN_READ = 125;
 export const LAST_REGISTER = 0xffff;
@@ -23,16 +24,32 @@ export interface ProfileValue {
   offset: number;
   unit: string;
   decimalsAt?: number;
-  /** The raw number by which the probe says that it has no value. */
-  absent?: number;
+  /** The raw numbers that the probe sends when it has no value. */
+  absent?: number[];
   min?: number;
   max?: number;
+  status?: StatusWord;
+  expect?: ExpectedWord[];
 }
 
 export interface StatusWord {
   register: number;
   mask: number;
   ok: number[];
+  /** Masked words that keep the value, with a warning. */
+  uncertain?: number[] | 'others';
+}
+
+/** A word that names a value's unit or parameter. */
+export interface ExpectedWord {
+  register: number;
+  mask: number;
+  equals: number;
+}
+
+export interface AddressRegister {
+  register: number;
+  function: 6 | 16;
 }
 
 export interface Read {
@@ -49,17 +66,30 @@ export interface Profile {
   status?: StatusWord;
   /** As the profile lists them, or else worked out from its registers. */
   reads: Read[];
+  setAddress?: AddressRegister;
 }
 
 type Needing<T, Key extends keyof T> = Pick<T, Key> & Partial<T>;
 
+export type WrittenStatus = Needing<StatusWord, 'register'>;
+
+export interface WrittenValue extends Needing<
+  Omit<ProfileValue, 'absent' | 'status' | 'expect'>,
+  'name' | 'register' | 'type'
+> {
+  absent?: number | number[];
+  status?: WrittenStatus;
+  expect?: Needing<ExpectedWord, 'register' | 'equals'>[];
+}
+
 /** A profile as it is written. */
 export interface WrittenProfile {
   table?: Table;
-  values: Needing<ProfileValue, 'name' | 'register' | 'type'>[];
+  values: WrittenValue[];
   quantity?: string;
-  status?: Needing<StatusWord, 'register'>;
+  status?: WrittenStatus;
   reads?: Read[];
+  setAddress?: AddressRegister;
 }
 
 export function wordsIn(type: ValueType): number {

@@ -1,7 +1,10 @@
 import { quote } from '../../../common/errors';
-import { isBlank, isRecord } from '../../../common/fields';
+import { canonical, isBlank, isRecord, WORD } from '../../../common/fields';
 import {
+  type AddressRegister,
   BYTE_ORDERS,
+  type ExpectedWord,
+  MOST_CHECKS,
   LAST_REGISTER,
   MOST_READS,
   MOST_VALUES,
@@ -19,11 +22,11 @@ import { ProfileError, ProfilePart } from './profile-part';
 import { parseProfileText } from './profile-text';
 import { planReads, readContaining } from './reads';
 
-const PROFILE_KEYS = ['table', 'values', 'quantity', 'status', 'reads'];
-const VALUE_KEYS = 'name register type order scale offset unit decimalsAt absent min max'.split(' ');
+const PROFILE_KEYS = ['table', 'values', 'quantity', 'status', 'reads', 'setAddress'];
+const VALUE_KEYS = 'name register type order scale offset unit decimalsAt absent min max status expect'.split(' ');
+const STATUS_KEYS = ['register', 'mask', 'ok', 'uncertain'];
 const NAME = /^[A-Za-z0-9]{1,40}$/;
 const LONGEST_UNIT = 80;
-const WORD = { whole: true, min: 0, max: 0xffff };
 
 /** Checks a profile, given as an object or as JSON text. Throws a ProfileError. */
 export function readProfile(given: unknown): Profile {
@@ -32,15 +35,36 @@ export function readProfile(given: unknown): Profile {
   const profile = new ProfilePart(written, PROFILE_KEYS, 'profile', { part: 'profile' });
   const table = profile.choice('table', TABLES) ?? 'holding';
   const rows = (profile.list('values', MOST_VALUES) ?? profile.missing('values', 'Add at least one.')).map(valueRow);
-  const values = rows.map(readValue);
+  // The status and unit words, each with the part of the profile that names it.
+  const guards: [part: ProfilePart, register: number][] = [];
+  const guard = <T extends { register: number }>(part: ProfilePart, read: (part: ProfilePart) => T): T => {
+    const word = read(part);
+    guards.push([part, word.register]);
+    return word;
+  };
+  const statusIn = (owner: ProfilePart, part: 'status' | 'valueStatus'): StatusWord | undefined => {
+    const given = owner.raw('status');
+    return given === undefined ? undefined : guard(owner.inner(given, STATUS_KEYS, 'status', { part }), readStatus);
+  };
+  const values = rows.map((row) => ({
+    ...readValue(row),
+    status: statusIn(row, 'valueStatus'),
+    expect: row
+      .list('expect', MOST_CHECKS)
+      ?.map((given, check) =>
+        guard(
+          row.inner(given, ['register', 'mask', 'equals'], `expect ${check + 1}`, { part: 'expect', check }),
+          readExpected,
+        ),
+      ),
+  }));
   const names = values.map(({ name }) => name);
   names.forEach((name, row) => {
     const first = names.findIndex((other) => other.toLowerCase() === name.toLowerCase());
     if (first < row) rows[row].refuse('name', `name ${quote(name)} is taken by value ${first + 1}.`);
   });
   const quantity = profile.choice('quantity', names) ?? names[0];
-  const statusPart = statusOf(profile.raw('status'));
-  const status = statusPart && readStatus(statusPart);
+  const status = statusIn(profile, 'status');
   const reads = profile.list('reads', MOST_READS)?.map(readRead) ?? planReads({ values, status });
   if (reads.length > MOST_READS) {
     const advice = 'List reads that span the gaps, if the probe allows that.';
@@ -52,8 +76,9 @@ export function readProfile(given: unknown): Profile {
     if (value.decimalsAt !== undefined) requireRead(rows[row], 'decimalsAt', reads, value.decimalsAt, 1);
     refuseStraddling(rows[row], value, values, reads);
   });
-  if (status) requireRead(statusPart, 'register', reads, status.register, 1);
-  return { table, values, quantity, ...(status && { status }), reads };
+  for (const [part, register] of guards) requireRead(part, 'register', reads, register, 1);
+  const setAddress = readAddressRegister(profile);
+  return { table, values, quantity, ...(status && { status }), reads, ...(setAddress && { setAddress }) };
 }
 
 function valueRow(given: unknown, row: number): ProfilePart {
@@ -96,28 +121,55 @@ function readUnit(part: ProfilePart): string {
 }
 
 /** Manuals give it signed or not, whatever the type: for an int16, 0x8000 and -32768 are the same word. */
-function readAbsent(part: ProfilePart, type: ValueType): number | undefined {
-  if (type === 'float32') return part.number('absent', { min: -3.4028235e38, max: 3.4028235e38 });
+function readAbsent(part: ProfilePart, type: ValueType): number[] | undefined {
+  if (type === 'float32') return part.numbers('absent', { min: -3.4028235e38, max: 3.4028235e38 });
   const span = 2 ** (16 * wordsIn(type));
-  const given = part.number('absent', { whole: true, min: -span / 2, max: span - 1 });
-  if (given === undefined) return undefined;
-  const unsigned = (given + span) % span;
-  return type.startsWith('int') && unsigned >= span / 2 ? unsigned - span : unsigned;
+  return part.numbers('absent', { whole: true, hexSuffix: true, min: -span / 2, max: span - 1 })?.map((given) => {
+    const unsigned = (given + span) % span;
+    return type.startsWith('int') && unsigned >= span / 2 ? unsigned - span : unsigned;
+  });
 }
 
-function statusOf(given: unknown): ProfilePart | undefined {
-  if (given === undefined) return undefined;
-  return new ProfilePart(given, ['register', 'mask', 'ok'], 'profile, status', { part: 'status' });
+function readMaskedRegister(part: ProfilePart): { register: number; mask: number } {
+  const register = part.register('register') ?? part.missing('register');
+  return { register, mask: part.number('mask', { ...WORD, min: 1 }) ?? WORD.max };
+}
+
+function requireVisible(part: ProfilePart, field: string, words: number[], mask: number): void {
+  const hidden = words.find((word) => (word & mask) !== word);
+  if (hidden !== undefined) part.refuse(field, `${field} ${hidden} can never be seen through mask ${mask}.`);
 }
 
 function readStatus(part: ProfilePart): StatusWord {
-  const register = part.register('register') ?? part.missing('register');
-  const mask = part.number('mask', { ...WORD, min: 1 }) ?? WORD.max;
+  const { register, mask } = readMaskedRegister(part);
   const ok = part.numbers('ok', WORD) ?? [0];
   if (ok.length === 0) part.refuse('ok', 'ok is empty, so every reading would be a fault.');
-  const unreachable = ok.find((word) => (word & mask) !== word);
-  if (unreachable !== undefined) part.refuse('ok', `ok ${unreachable} can never be seen through mask ${mask}.`);
-  return { register, mask, ok };
+  requireVisible(part, 'ok', ok, mask);
+  const given = part.raw('uncertain');
+  if (typeof given === 'string' && canonical(given) === 'others') return { register, mask, ok, uncertain: 'others' };
+  const uncertain = part.numbers('uncertain', WORD);
+  if (!uncertain) return { register, mask, ok };
+  requireVisible(part, 'uncertain', uncertain, mask);
+  const inBoth = uncertain.find((word) => ok.includes(word));
+  if (inBoth !== undefined) part.refuse('uncertain', `${inBoth} is in both ok and uncertain. Remove it from one.`);
+  return { register, mask, ok, uncertain };
+}
+
+function readExpected(part: ProfilePart): ExpectedWord {
+  const { register, mask } = readMaskedRegister(part);
+  const equals = part.number('equals', WORD) ?? part.missing('equals');
+  requireVisible(part, 'equals', [equals], mask);
+  return { register, mask, equals };
+}
+
+function readAddressRegister(profile: ProfilePart): AddressRegister | undefined {
+  const given = profile.raw('setAddress');
+  if (given === undefined) return undefined;
+  const part: ProfilePart = profile.inner(given, ['register', 'function'], 'setAddress', { part: 'setAddress' });
+  const register = part.register('register') ?? part.missing('register');
+  const code = part.number('function', { whole: true }) ?? part.missing('function', 'See the manual: it is 6 or 16.');
+  if (code !== 6 && code !== 16) part.refuse('function', `function must be 6 or 16, not ${code}.`);
+  return { register, function: code };
 }
 
 function readRead(given: unknown, row: number): Read {

@@ -1,8 +1,15 @@
-import { type Profile, type Read, wordsIn } from './profile';
+import { type Profile, type ProfileValue, type Read, wordsIn } from './profile';
+
+function guardsOf({ status, expect = [] }: ProfileValue): { register: number }[] {
+  return status ? [status, ...expect] : expect;
+}
 
 /** Every stretch of registers that a reading needs. */
 function neededBy({ values, status }: Pick<Profile, 'values' | 'status'>): Read[] {
-  const single = [...values.map(({ decimalsAt }) => decimalsAt), status?.register];
+  const single = [
+    status?.register,
+    ...values.flatMap((value) => [value.decimalsAt, ...guardsOf(value).map(({ register }) => register)]),
+  ];
   return [
     ...values.map(({ register, type }) => ({ register, count: wordsIn(type) })),
     ...single.filter((register) => register !== undefined).map((register) => ({ register, count: 1 })),

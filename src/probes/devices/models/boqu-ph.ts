@@ -4,7 +4,7 @@ export const boquPh: ProfileModel = {
   id: 'boqu-ph',
   label: 'BOQU BH-485-PH',
   evidence: ['driver'],
-  factory: { baudRate: 9600, address: 2 },
+  factory: { baudRate: 9600, isFramingUnknown: true, address: 2 },
   notes: ['If its status register is not 0, the reading has no values and is flagged probe-fault.'],
   profile: {
     values: [

@@ -4,7 +4,7 @@ export const dfrobotOrp: ProfileModel = {
   id: 'dfrobot-orp',
   label: 'DFRobot SEN0709 ORP',
   evidence: ['field'],
-  factory: { baudRate: 4800, address: 1 },
+  factory: { baudRate: 4800, isFramingUnknown: true, address: 1 },
   profile: {
     values: [
       { name: 'orp', register: 0, type: 'int16', unit: 'mV', min: -2000, max: 2000 },

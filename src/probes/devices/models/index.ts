@@ -4,6 +4,11 @@ import { renkeOxygen } from './renke-oxygen';
 import { renkePh } from './renke-ph';
 import { seeedConductivity } from './seeed-conductivity';
 import { seeedOxygen } from './seeed-oxygen';
+import { hachLdo } from './hach-ldo';
+import { keller30 } from './keller-30';
+import { qdy30aLevel } from './qdy30a-level';
+import { supmeaDo7013 } from './supmea-do7013';
+import { ysiOdo, ysiOdoCt } from './ysi-odo';
 import type { ProfileModel } from './model';
 
 /** The probes with plain registers. docs/adding-a-probe.md explains how to add one. */
@@ -14,4 +19,10 @@ export const PROFILE_MODELS: readonly ProfileModel[] = [
   seeedConductivity,
   seeedOxygen,
   boquPh,
+  ysiOdo,
+  ysiOdoCt,
+  hachLdo,
+  supmeaDo7013,
+  keller30,
+  qdy30aLevel,
 ];

@@ -1,4 +1,5 @@
-import type { WrittenProfile } from '../custom/profile';
+import type { AddressRegister, WrittenProfile } from '../custom/profile';
+import type { AddressChange } from '../device';
 import type { Evidence, FactorySettings } from '../origin';
 
 /** A profile that the custom probe's form offers as a starting point. */
@@ -12,12 +13,19 @@ export interface Preset {
   profile: WrittenProfile;
 }
 
+export interface ModelAddressRegister extends AddressRegister, Partial<Pick<AddressChange, 'max' | 'applies'>> {
+  /** The probe keeps a new address only after 0 is written to this register. */
+  saveRegister?: number;
+}
+
 /** A probe with plain registers. This makes it a `model` of wq-probe, whose name `id` must never change. */
 export interface ProfileModel extends Preset {
   /** Its supply, if the manual gives it. */
   power?: string;
   /** Seconds from power-up to a usable value. */
   warmup?: number;
+  /** Only if a source lists the register. */
+  setAddress?: ModelAddressRegister;
   /** The tests send these registers and expect this payload. Take both from the source, never from the profile. */
   example: {
     source: 'a published reply' | 'the register table';

@@ -4,7 +4,7 @@ export const renkeOxygen: ProfileModel = {
   id: 'renke-oxygen',
   label: 'Renke RS-LDO, DFRobot SEN0681 oxygen',
   evidence: ['field'],
-  factory: { baudRate: 4800, address: 1 },
+  factory: { baudRate: 4800, isFramingUnknown: true, address: 1 },
   profile: {
     values: [
       { ...OXYGEN, register: 2, type: 'float32' },

@@ -4,7 +4,7 @@ export const renkePh: ProfileModel = {
   id: 'renke-ph',
   label: 'Renke RS-PH-N01 pH',
   evidence: ['driver'],
-  factory: { baudRate: 4800, address: 1 },
+  factory: { baudRate: 4800, isFramingUnknown: true, address: 1 },
   profile: {
     values: [
       { ...PH, register: 0, type: 'uint16', scale: 0.01 },

@@ -4,13 +4,15 @@ export const seeedConductivity: ProfileModel = {
   id: 'seeed-conductivity',
   label: 'Seeed S-EC-01 conductivity',
   evidence: ['manual', 'driver'],
-  factory: { baudRate: 9600, address: 1 },
+  factory: { baudRate: 9600, isFramingUnknown: true, address: 1 },
   warmup: 2,
   notes: [
     'Some of these probes come set to address 30.',
+    'The register for its address is taken from the manual of a similar Seeed probe.',
     'It measures up to 20,000 µS/cm, so it cannot be used in sea water. What it sends above its range is not known.',
     'Up to 10,000 µS/cm it has steps of 10 µS/cm and an accuracy of 3 %. Above that, they are 50 µS/cm and 5 %.',
   ],
+  setAddress: { register: 0x0200, function: 6, applies: 'after a power cycle' },
   profile: {
     values: [
       { name: 'conductivity', register: 2, type: 'uint16', unit: 'µS/cm', min: 0, max: 20_000 },

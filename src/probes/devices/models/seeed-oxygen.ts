@@ -4,7 +4,8 @@ export const seeedOxygen: ProfileModel = {
   id: 'seeed-oxygen',
   label: 'Seeed oxygen',
   evidence: ['manual', 'field'],
-  factory: { baudRate: 9600, address: 55 },
+  factory: { baudRate: 9600, isFramingUnknown: true, address: 55 },
+  setAddress: { register: 0x2000, function: 6, max: 127 },
   profile: {
     values: [
       { ...OXYGEN, register: 0, type: 'uint16', decimalsAt: 1 },

@@ -53,15 +53,7 @@ async function writeAddress(endpoint: Endpoint, address: number): Promise<void> 
 
 type Common = Pick<
   Device,
-  | 'factory'
-  | 'settings'
-  | 'interval'
-  | 'compensations'
-  | 'identify'
-  | 'hasSerialNumber'
-  | 'info'
-  | 'writeAddress'
-  | 'addressChange'
+  'factory' | 'settings' | 'interval' | 'compensations' | 'identify' | 'hasSerialNumber' | 'info' | 'addressChange'
 >;
 
 /** What all Yosemitech probes have in common. */
@@ -73,6 +65,5 @@ export const yosemitech: Common = {
   hasSerialNumber: true,
   identify: identifyAt(SERIAL_NUMBER, 'after a timeout'),
   info: async (endpoint) => decodeVersions(await endpoint.read(VERSIONS, 2)),
-  writeAddress,
   addressChange: { max: 247, applies: 'at once', write: writeAddress },
 };
