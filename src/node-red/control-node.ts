@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import type { Node, NodeAPI, NodeDef } from 'node-red';
 import { asError } from '../common/errors';
 import type { Fields } from '../common/fields';
@@ -14,7 +15,7 @@ import { withNote } from './alarm-events';
 import { settingsOf } from './bus-node';
 import { LockAlarm } from './control-lock-alarm';
 import { RunHistory } from './control-runs';
-import { ControlStorage, type Handovers } from './control-storage';
+import { ControlStorage, type Handover } from './control-storage';
 import { type ControlSummary, type DeployedControl, listControl } from './deployed-controls';
 import { whenDeployed } from './deploys';
 import { located } from './inputs';
@@ -31,6 +32,12 @@ import {
 } from './reading-input';
 import { type Status, StatusLine } from './status';
 import { WatchedSensor } from './watched-sensor';
+
+/** After a longer stop, the relay has let go. */
+const LONGEST_DEPLOY = 30_000;
+
+/** By node id. `control` is missing if the node was removed. */
+type Handovers = Map<string, Handover & { control?: Control }>;
 
 const FILLS: Record<ControlState, Status['fill']> = {
   idle: 'green',
@@ -66,6 +73,25 @@ function settingsOrFallback(RED: NodeAPI, fields: Fields): { settings: ControlSe
   }
 }
 
+/** A deploy that changes nothing must not switch the output, so the control itself goes on. Otherwise only its state does. */
+function controlFor(
+  settings: ControlSettings,
+  badSetting: string | undefined,
+  handover: ReturnType<Handovers['get']>,
+): Control {
+  const duration = now() - (handover?.at ?? 0);
+  const former = duration < LONGEST_DEPLOY ? handover?.control : undefined;
+  const isSame = former && isDeepStrictEqual({ ...former.settings, name: '' }, { ...settings, name: '' });
+  if (isSame && former.badSetting === badSetting) {
+    former.monitor.forgetSource();
+    return former;
+  }
+  const control = new Control(settings, badSetting);
+  const reserved = former?.decision.on ? duration : 0;
+  if (handover) control.restore({ ...handover.saved, reserved }, { duration, isRestart: false });
+  return control;
+}
+
 /** Joins a control to its Node-RED node: messages in and out, status, storage, the station page and the event log. */
 class ControlNode implements DeployedControl, ReadingInput {
   readonly commands = CONTROL_COMMANDS;
@@ -84,7 +110,7 @@ class ControlNode implements DeployedControl, ReadingInput {
     RED: NodeAPI,
     private readonly node: Node,
     private readonly settings: ControlSettings,
-    handovers: Handovers,
+    private readonly handovers: Handovers,
     private readonly refusal?: Error,
   ) {
     const listener = {
@@ -95,8 +121,9 @@ class ControlNode implements DeployedControl, ReadingInput {
     };
     const findFile = (): NodeStateFile => new NodeStateFile(RED, node, 'controls', settings.storageDir);
     this.line = new StatusLine(node, false);
-    this.control = new Control(settings, listener, refusal?.message);
-    this.storage = new ControlStorage(node, this.control, findFile, handovers);
+    const handover = handovers.get(node.id);
+    this.control = controlFor(settings, refusal?.message, handover);
+    this.storage = new ControlStorage(node, this.control, findFile, handover);
     this.history = new RunHistory(
       () => this.storage.file,
       (text) => node.warn(text),
@@ -106,7 +133,7 @@ class ControlNode implements DeployedControl, ReadingInput {
     this.loggedMode = this.control.mode;
     this.cleanUps = [listControl(this), whenDeployed(RED, () => this.deployed()), () => this.lockAlarm.close()];
     if (refusal) node.error(located(refusal, placeOf(node)), {});
-    this.control.begin();
+    this.control.begin(listener);
   }
 
   get id(): string {
@@ -175,11 +202,15 @@ class ControlNode implements DeployedControl, ReadingInput {
     }
   }
 
-  close(_isRemoved: boolean, done: () => void): void {
+  close(isRemoved: boolean, done: () => void): void {
+    const { control } = this;
     for (const cleanUp of this.cleanUps) cleanUp();
-    if (this.control.mode === 'on') this.log({ text: 'Back in Auto, because the node was stopped.', state: 'auto' });
-    this.control.close();
-    this.storage.close(() => this.history.close(done));
+    control.close();
+    if (isRemoved) control.leaveOutputSafe();
+    this.storage.close((handover) => {
+      this.handovers.set(this.id, { ...handover, control: isRemoved ? undefined : control });
+      this.history.close(done);
+    });
   }
 
   private log({ text, state, operator, note }: ManualChange): void {

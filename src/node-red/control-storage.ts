@@ -12,10 +12,15 @@ const RETRY_AFTER = 10_000;
 /** The daily count ages only by the time that is stored, so a crash should not lose much of it. */
 const REFRESH_AFTER = 3_600_000;
 
-/** By node id, what each control left at its last deploy. It needs neither a disk nor the system clock. */
-export type Handovers = Map<string, { saved: SavedControl; at: number; series: string }>;
+/** What a control leaves at a deploy. It needs neither a disk nor the system clock. */
+export interface Handover {
+  saved: SavedControl;
+  /** On the monotonic clock. */
+  at: number;
+  series: string;
+}
 
-/** Keeps one control's state: in memory for a deploy, and in a file for a restart. */
+/** Keeps one control's state: in a file for a restart. */
 export class ControlStorage {
   file: NodeStateFile;
   /** Names one unbroken line of states. A file with another name knows something that this control does not. */
@@ -32,14 +37,10 @@ export class ControlStorage {
     private readonly node: Node,
     private readonly control: Control,
     private readonly findFile: () => NodeStateFile,
-    private readonly handovers: Handovers,
+    handover: Pick<Handover, 'series'> | undefined,
   ) {
     this.file = findFile();
-    const handover = handovers.get(node.id);
-    if (handover) {
-      this.series = handover.series;
-      control.restore(handover.saved, { duration: now() - handover.at, isRestart: false });
-    }
+    if (handover) this.series = handover.series;
     this.read(handover === undefined);
   }
 
@@ -62,13 +63,12 @@ export class ControlStorage {
   }
 
   /** The state stays, for a node that was only disabled or is put back. */
-  close(done: () => void): void {
+  close(done: (handover: Handover) => void): void {
     this.isClosed = true;
     this.timer.clear();
     queueWrite(() => {
       this.write();
-      this.handovers.set(this.node.id, { saved: this.control.save(), at: now(), series: this.series });
-      done();
+      done({ saved: this.control.save(), at: now(), series: this.series });
     });
   }
 

@@ -82,7 +82,7 @@ describe("wq-control's state", () => {
     assert.deepEqual([ran(), write.callCount <= 7], [360, true]);
   });
 
-  it('leaves a pump off and an aerator on when it stops, and ends a run by hand', async () => {
+  it('leaves a pump off and an aerator on when it is removed', async () => {
     // The control's own listener is replaced with it, so this one belongs to another node.
     const other = pump({ id: 'other' });
     const wires = [['other-2']];
@@ -90,12 +90,38 @@ describe("wq-control's state", () => {
       rig.messages.filter(({ output }) => output === 2).map(({ state, payload }) => `${state} ${payload}`);
     await rig.start([pump({ wires }), other]);
     await order('mode', { mode: 'on' });
-    await rig.deploy([pump({ wires, name: 'Changed' }), other], 'nodes');
-    assert.deepEqual(heard(), ['fault false', 'manual true', 'fault false', 'fault false']);
+    await rig.deploy([other], 'nodes');
+    assert.deepEqual(heard(), ['fault false', 'manual true', 'fault false']);
     await rig.start([aerator({ wires }), other]);
     await feed(8);
     await rig.deploy([other], 'nodes');
     assert.deepEqual(heard(), ['fault true', 'idle false', 'fault true']);
+  });
+
+  it('switches nothing for a deploy that leaves its settings, and still counts the silence', async () => {
+    for (const [node, state, fault] of [
+      [aerator(), 'idle off', 'fault on'],
+      [pump({ maxRun: 900 }), 'running on', 'fault off'],
+    ]) {
+      await start(node);
+      await feed(8);
+      for (let round = 0; round < 3; round++) {
+        await seconds(59);
+        await rig.deploy([{ ...node, name: `Round ${round}` }]);
+      }
+      await seconds(4);
+      assert.deepEqual(sent().slice(1), [state, state, state, state, fault]);
+    }
+  });
+
+  it('begins in a fault and in auto after a change of its settings, or a restart', async () => {
+    for (const change of [() => rig.deploy([pump({ band: 0.4 })]), () => rig.restart()]) {
+      await start(pump());
+      await feed(8);
+      await order('mode', { mode: 'on' });
+      await change();
+      assert.deepEqual([sent().at(-1), last().mode], ['fault off', 'auto']);
+    }
   });
 
   it('goes on inside the band after a kill, but not with another setpoint', async () => {
@@ -109,10 +135,10 @@ describe("wq-control's state", () => {
     assert.equal(last().state, 'idle');
   });
 
-  it('keeps to minOff through a deploy, and to the time of the mode off through a power cut', async () => {
+  it('keeps to minOff through a change, and to the time of the mode off through a power cut', async () => {
     await start(pump({ minOff: 60 }));
     await feed(8);
-    await rig.deploy();
+    await rig.deploy([pump({ minOff: 60, band: 0.4 })]);
     await keep(8, 50);
     assert.equal(last().state, 'waiting');
     await start(aerator());

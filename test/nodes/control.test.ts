@@ -85,11 +85,11 @@ describe('wq-control', () => {
       assert.equal(ran(), 108);
     });
 
-    it('gives no extra pulse for a deploy', async () => {
+    it('gives no extra pulse for a change of its settings', async () => {
       await start(pump({ method: 'pulse' }));
       for (let round = 0; round < 5; round++) {
         await keep(7.05, 10);
-        await rig.deploy();
+        await rig.deploy([pump({ method: 'pulse', pauseLimit: 900 + round })]);
       }
       assert.equal(ran(), 6);
     });

@@ -54,6 +54,7 @@ export class Control {
   isLockNew = false;
   monitor: ValueMonitor;
   readonly limits: RunLimits;
+  private listener?: ControlListener;
   private readonly regulator: Regulator;
   private input: Input;
   private permit?: { isAllowed: boolean; end: number };
@@ -70,7 +71,6 @@ export class Control {
   /** With `badSetting` it stays in a fault, and cannot be run by hand. */
   constructor(
     readonly settings: ControlSettings,
-    private readonly listener: ControlListener,
     readonly badSetting?: string,
   ) {
     this.monitor = new ValueMonitor(settings);
@@ -125,8 +125,7 @@ export class Control {
     limits.daily.restore(saved.daily, passed);
     if (saved.reserved > 0) limits.daily.add(saved.reserved);
     if (saved.off) {
-      this.mode = 'off';
-      this.modeEnd = now() + (saved.off.left ?? Infinity) - Math.max(downtime.duration, 0);
+      this.setMode('off', ((saved.off.left ?? Infinity) - Math.max(downtime.duration, 0)) / 1000);
     }
     if (this.phase !== 'new') return;
     this.switchedAt = now() - (saved.offFor ?? Infinity) - passed;
@@ -169,7 +168,11 @@ export class Control {
     this.update();
   }
 
-  begin(): void {
+  /** Also after `close`, when a deploy has not changed the node. The output has then stayed as it was. */
+  begin(listener: ControlListener): void {
+    this.listener = listener;
+    this.reported = undefined;
+    this.isLockNew = false;
     this.phase = 'ready';
     this.update();
   }
@@ -195,6 +198,7 @@ export class Control {
   setMode(mode: ControlMode, seconds = Infinity): void {
     this.count();
     this.mode = mode;
+    this.limits.isByHand = mode === 'on';
     this.modeEnd = mode === 'auto' ? Infinity : now() + 1000 * seconds;
   }
 
@@ -213,7 +217,7 @@ export class Control {
     this.switchTo(this.decideWithinLimits());
     // This may store the state, and find that it cannot.
     const { storageProblem } = this;
-    this.listener.updated();
+    this.listener?.updated();
     this.phase = 'ready';
     if (this.storageProblem !== storageProblem) return this.update();
 
@@ -222,20 +226,23 @@ export class Control {
     const isDue = key !== this.reported?.key || now() >= this.repeatAt;
     if (isDue) this.reported = { key, at: now() };
     this.timer.set(this.nextUpdateAt(startedAt));
-    if (isDue) this.listener.report(this.report);
+    if (isDue) this.listener?.report(this.report);
   }
 
-  /** Leaves the output as in a fault. Nothing is counted or permitted from now on, so a limit or an interlock means off. */
   close(): void {
     this.count();
     this.phase = 'closed';
     this.timer.clear();
+  }
+
+  /** After `close`, for a node that is removed. Nothing is counted or permitted from now on, so a limit or an interlock means off. */
+  leaveOutputSafe(): void {
     const { limits, settings, decision } = this;
     const isFree = !limits.hasLimits && !limits.lock && !settings.interlock && this.mode !== 'off';
     const on = isFree && settings.onFault === 'on';
     if (on === decision.on) return;
-    this.switchTo({ on, state: 'fault', reason: 'the node is being stopped' });
-    this.listener.report(this.report);
+    this.switchTo({ on, state: 'fault', reason: 'the node was removed or disabled' });
+    this.listener?.report(this.report);
   }
 
   private get target(): string {
@@ -258,8 +265,8 @@ export class Control {
     this.countedAt += ran;
     if (!this.decision.on || ran <= 0 || this.phase === 'closed') return;
     const isAtSetpoint = this.input.kind === 'value' && this.regulator.isAtSetpoint;
-    this.limits.add(ran, this.mode === 'auto' && !isAtSetpoint);
-    this.listener.ran(ran);
+    this.limits.add(ran, isAtSetpoint);
+    this.listener?.ran(ran);
   }
 
   private switchTo(decision: Decision): void {
@@ -278,10 +285,10 @@ export class Control {
   private decideWithinLimits(): Decision {
     const { limits } = this;
     const wanted = this.decide();
-    if (wanted.on || this.decision.on) limits.lockIfUsedUp(this.mode === 'on');
+    if (wanted.on || this.decision.on) limits.lockIfUsedUp();
     if (limits.lock && this.mode === 'on') this.setMode('auto');
     this.wantsToRun = wanted.on && !limits.lock;
-    if (this.wantsToRun && limits.needsCredit) this.listener.needsCredit();
+    if (this.wantsToRun && limits.needsCredit) this.listener?.needsCredit();
     const decision = this.decide();
     const lacksCredit = decision.on && limits.hasLimits && limits.credit <= 0;
     return lacksCredit ? off('waiting', 'its state is being stored') : decision;
@@ -323,7 +330,7 @@ export class Control {
   private nextUpdateAt(since: number): number {
     const { monitor, modeEnd, permit, maySwitchAt, regulator, limits } = this;
     const times = [monitor.deadline, modeEnd, permit?.end ?? Infinity, maySwitchAt, ...regulator.changesAt];
-    const check = this.decision.on ? Math.min(limits.timeToCheck(this.mode === 'on'), COUNT_EVERY) : Infinity;
+    const check = this.decision.on ? Math.min(limits.timeToCheck(), COUNT_EVERY) : Infinity;
     return Math.min(...times.filter((time) => time > since), this.countedAt + Math.max(check, 1), this.repeatAt);
   }
 }

@@ -27,17 +27,21 @@ export class RunLimits {
   readonly daily = new DailyRunningTime();
   /** What is left of the stored reserve. */
   credit = 0;
-  /** What each write reserves. It is 0 without limits. */
-  readonly reserve: number;
+  /** Running by hand counts only towards the daily limit. */
+  isByHand = false;
 
-  constructor(private readonly settings: ControlSettings) {
-    const { maxRun = Infinity, maxPerDay = Infinity } = settings;
-    const tenth = 100 * Math.min(maxRun, maxPerDay);
-    this.reserve = tenth === Infinity ? 0 : Math.min(Math.max(tenth, LEAST_RESERVE), MOST_RESERVE);
-  }
+  constructor(private readonly settings: ControlSettings) {}
 
   get hasLimits(): boolean {
-    return this.reserve > 0;
+    return this.settings.maxRun !== undefined || this.settings.maxPerDay !== undefined;
+  }
+
+  /** What each write reserves: a tenth of the smaller limit that applies. */
+  get reserve(): number {
+    if (!this.hasLimits) return 0;
+    const { maxRun = Infinity, maxPerDay = Infinity } = this.settings;
+    const tenth = 100 * Math.min(this.isByHand ? Infinity : maxRun, maxPerDay);
+    return Math.min(Math.max(tenth, LEAST_RESERVE), MOST_RESERVE);
   }
 
   /** The credit is renewed early, so that a write that has to wait does not stop the output. */
@@ -45,21 +49,21 @@ export class RunLimits {
     return this.hasLimits && this.credit <= this.reserve / 2;
   }
 
-  add(ran: number, isTowardsSetpoint: boolean): void {
+  add(ran: number, isAtSetpoint: boolean): void {
     this.daily.add(ran);
     this.credit -= ran;
-    if (isTowardsSetpoint) this.sinceSetpoint += ran;
+    if (!this.isByHand && !isAtSetpoint) this.sinceSetpoint += ran;
   }
 
   /** How long the output may run before something must be checked. */
-  timeToCheck(isByHand: boolean): number {
-    const { maxRun, maxPerDay } = this.left(isByHand);
+  timeToCheck(): number {
+    const { maxRun, maxPerDay } = this.left();
     const credit = this.credit - (this.needsCredit ? 0 : this.reserve / 2);
     return Math.min(maxRun, maxPerDay, this.hasLimits ? credit : Infinity);
   }
 
-  lockIfUsedUp(isByHand: boolean): void {
-    const left = this.left(isByHand);
+  lockIfUsedUp(): void {
+    const left = this.left();
     const { maxRun, maxPerDay } = this.settings;
     if (left.maxRun <= 0) this.lockFor('maxRun', `it ran for ${maxRun} s (maxRun) without reaching the setpoint`);
     if (left.maxPerDay <= 0) this.lockFor('maxPerDay', `it ran for ${maxPerDay} s (maxPerDay) in 24 hours`);
@@ -75,10 +79,10 @@ export class RunLimits {
     this.lock = undefined;
   }
 
-  private left(isByHand: boolean): { maxRun: number; maxPerDay: number } {
+  private left(): { maxRun: number; maxPerDay: number } {
     const { maxRun = Infinity, maxPerDay } = this.settings;
     return {
-      maxRun: isByHand ? Infinity : 1000 * maxRun - this.sinceSetpoint,
+      maxRun: this.isByHand ? Infinity : 1000 * maxRun - this.sinceSetpoint,
       maxPerDay: maxPerDay === undefined ? Infinity : 1000 * maxPerDay - this.daily.counted,
     };
   }
