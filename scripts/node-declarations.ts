@@ -1,4 +1,5 @@
 import { ALARM_SETTINGS } from '../src/plant/alarm/settings';
+import { CONTROL_SETTINGS } from '../src/plant/control/settings';
 import { DEVICES, MODEL } from '../src/probes/devices/catalogue';
 import type { Device } from '../src/probes/devices/device';
 import type { DeviceFacts, ModelDeclaration, NodeDeclaration } from '../src/browser/editor/declaration';
@@ -59,5 +60,6 @@ export const NODE_DECLARATIONS: Readonly<Record<string, NodeDeclaration>> = {
   'wq-alarm': { settings: ALARM_SETTINGS },
   'wq-relay': { settings: RELAY_SETTINGS },
   'wq-plc': { settings: PLC_SETTINGS },
+  'wq-control': { settings: CONTROL_SETTINGS },
   'wq-export': { settings: EXPORT_SETTINGS },
 };

@@ -2,6 +2,7 @@
 export { registerAlarmNode } from './alarm-node';
 export { registerBusNode } from './bus-node';
 export { registerQuantitiesRoute } from './editor-api/quantities';
+export { registerControlNode } from './control-node';
 export { registerEditorRoutes } from './editor-api/routes';
 export { registerEventLog } from './event-station';
 export { registerEventRoute } from './page-api/event-route';
