@@ -1,9 +1,15 @@
 import { Fields } from '../../src/common/fields';
 import { type CalibrationRules, type Margin, QUANTITIES } from '../../src/common/quantities';
 import { DEVICES } from '../../src/probes/devices/catalogue';
+import { STARTING_PROFILES } from '../../src/probes/devices/custom/presets';
 import type { Device, Driver } from '../../src/probes/devices/device';
 import { PROFILE_MODELS } from '../../src/probes/devices/models';
-import { describeLine, type Evidence } from '../../src/probes/devices/origin';
+import {
+  describeEvidence,
+  describeFactorySettings,
+  describeLine,
+  type Evidence,
+} from '../../src/probes/devices/origin';
 import { code, type Generators, table } from './markdown';
 
 const SOURCES: Record<Evidence, string> = { manual: 'Manual', field: 'Field use', driver: 'Another driver' };
@@ -55,12 +61,24 @@ function valueRows(driver: Driver): string[][] {
   });
 }
 
+const APPLIES = {
+  'at once': 'It applies at once',
+  'after a power cycle': 'It applies after a power cycle',
+  unknown: 'It may need a power cycle',
+};
+
+function addressChangeOf({ addressChange }: Device): string {
+  if (!addressChange) return 'Not with this package';
+  return `With \`setAddress\`, from 1 to ${addressChange.max}. ${APPLIES[addressChange.applies]}`;
+}
+
 function probeTables(device: Device): string {
   const { factory, power, warmup } = device;
   const facts = [
     ['Power and wiring', power ?? 'Not known. Follow the label on the cable'],
     ['Factory line settings', factory ? describeLine(factory) : 'Not known'],
     ['Factory address', String(factory?.address ?? 'Not known')],
+    ['Changing the address', addressChangeOf(device)],
     ['Default warm-up', `${warmup} s`],
     ['Main value', [...new Set(driversOf(device).map(({ headline }) => code(headline)))].join(' or ')],
     ['Sources', sourcesOf(device)],
@@ -93,6 +111,13 @@ export const PROBE_TABLES: Generators = {
     PROFILE_MODELS.flatMap(({ id, label, notes = [] }) => [
       `### ${label}`,
       probeTables(deviceNamed(id)),
+      notes.map((note) => `- ${note}`).join('\n'),
+    ]).join('\n\n'),
+
+  'starting-profiles': () =>
+    STARTING_PROFILES.flatMap(({ label, factory, evidence, notes = [] }) => [
+      `### ${label}`,
+      `${describeEvidence(evidence)} ${factory ? describeFactorySettings(factory) : 'Its factory settings are not known.'}`,
       notes.map((note) => `- ${note}`).join('\n'),
     ]).join('\n\n'),
 

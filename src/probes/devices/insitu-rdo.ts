@@ -106,7 +106,10 @@ async function sample(endpoint: Endpoint, _: unknown, memory: ProbeMemory): Prom
     const [sentinel] = decodeFloats(block.subarray(10, 14), 'big');
     const quality = wordOf(block, qualityAt);
     const convert = wordOf(block, idAt) === id ? conversions[wordOf(block, 3)] : undefined;
-    if (quality !== 0) memory.warnOnce(`it reports that ${meaningOf(quality)}.`);
+    if (quality !== 0) {
+      memory.warnOnce(`it reports that ${meaningOf(quality)}.`);
+      measurement.warnings = [...new Set([...measurement.warnings, meaningOf(quality)])];
+    }
     // A failed value is the sentinel, usually 0. Only the quality tells it from a true 0.
     const failure =
       quality === 0 ? undefined : (QUALITIES[quality]?.flag ?? (value === sentinel ? 'probe-fault' : undefined));

@@ -36,6 +36,8 @@ export function isAbsurdlySmall(value: number): boolean {
 export class Measurement {
   readonly values: Record<string, number> = {};
   readonly flags = new Set<Flag>();
+  /** What the probe itself reports, in words that follow "The probe reports that". */
+  warnings: readonly string[] = [];
   hasFailed = false;
   /** The probe may have restarted by itself, or it needs to be started. */
   restart?: 'suspected' | 'needed';

@@ -81,6 +81,7 @@ async function sample(
   const toCelsius = await byUnit(endpoint, thermometer, TO_CELSIUS);
   const problems = await readStatus(endpoint, main.status | thermometer.status);
   const measurement = new Measurement();
+  measurement.warnings = problems;
   for (const problem of problems) memory.warnOnce(`it reports that ${problem}.`);
   if ((main.status | thermometer.status) & ~ERROR) measurement.doubt('probe-warning');
   if (problems.includes(NO_CAP)) measurement.fail('cap-missing');
