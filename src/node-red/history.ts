@@ -78,6 +78,12 @@ function recordingOf(id: string, sensor: Sensor, reading: Reading): Recording {
 /** Writes what has been collected, and then compresses and removes old files. */
 export async function writeHistory(): Promise<void> {
   for (const history of histories.values()) await history.write();
+  // A probe that is silent must keep its days too, so each deployed node is made known.
+  const deployed = new Set<NodeHistory>();
+  for (const { id, sensor } of deployedSensors().values())
+    if (sensor?.bus.store.directory) deployed.add(historyOf(id, sensor));
+  for (const id of recordings.keys()) if (!deployedSensors().has(id)) recordings.delete(id);
+  for (const history of histories.values()) history.keepOnly(deployed);
   for (const history of histories.values()) await history.tidy();
 }
 

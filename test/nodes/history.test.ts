@@ -203,6 +203,19 @@ describe('the history', () => {
     assert.deepEqual([await values(), rig.files('history').length], [[7, 8, 9], 1]);
   });
 
+  it("keeps a silent probe's days as its own bus says", async () => {
+    const other = { id: 'other', type: 'wq-bus', transport: 'simulator', historyDays: 1 };
+    await start({}, [sensor('ph'), other, sensor('ph', { id: 'brief', bus: 'other', address: 3 })]);
+    await read(7.1);
+    await rig.restart();
+    for (const day of [1, 2, 3]) {
+      rig.clock.setSystemTime(START + day * DAY);
+      await rig.read('brief');
+    }
+    await writeHistory();
+    assert.deepEqual(await values(), [7.1]);
+  });
+
   it('deletes nothing when the clock jumps forward, and stays in order when it jumps back', async () => {
     await start({ historyDays: 5 });
     await readAt(START + HOUR, 7.1);

@@ -46,6 +46,13 @@ export class History {
     return entry.history;
   }
 
+  /** Forgets the nodes that are gone, once their readings are written. */
+  keepOnly(deployed: ReadonlySet<NodeHistory>): void {
+    for (const [folder, { history }] of this.entries) {
+      if (!deployed.has(history) && !history.hasUnwritten) this.entries.delete(folder);
+    }
+  }
+
   /** Why its readings are not being stored, if they are not. */
   problemOf({ folder }: NodeHistory): string | undefined {
     return this.entries.get(folder)?.problem;
