@@ -57,6 +57,10 @@ export class AddressMove {
 
   /** Resolves with whether the probe confirmed it. One that moves at once may not. */
   async write(old: Endpoint): Promise<boolean> {
+    // The checks took seconds, in which a probe may have fallen asleep, or been swapped.
+    if (!(await this.isAt(old))) {
+      throw new WqError('TIMEOUT', `the probe no longer answers at address ${old.address}. Nothing was written.`);
+    }
     try {
       await this.method.write(old, this.address);
       return true;

@@ -1,4 +1,4 @@
-import { type Dialect, DIALECTS, type Recognised } from '../devices/recognition';
+import { type Dialect, DIALECTS, DIALECTS_AFTER_REFUSAL, type Recognised } from '../devices/recognition';
 import { Endpoint } from '../../line/master/endpoint';
 import type { RequestOptions } from '../../line/master/job';
 import type { ModbusMaster } from '../../line/master/master';
@@ -31,6 +31,10 @@ export interface ScanListener {
 
 /** Yosemitech and Aqualabo probes answer here as well as at their own address. */
 export const SHARED_ADDRESS = 255;
+
+const FACTORY_ADDRESS = 1;
+// An In-Situ probe misses the request that wakes it, needs 1 s, and sleeps again after 5 s.
+const ASK_AGAIN_AFTER = 3000;
 
 type ScanReply = Recognised | 'refused' | 'garbled' | 'silent';
 
@@ -91,13 +95,19 @@ class Scan {
     const dialects = thorough ? DIALECTS : DIALECTS.slice(0, 1);
     const total = dialects.length * (to - from + 1);
     let done = 0;
-    // One dialect after the other: an address that was just silent cannot be asked again while its reply may yet come.
+    // A group of addresses gets one dialect after the other. An address that was just silent cannot be asked again while
+    // its reply may yet come, and a probe that the last question has woken must not be asleep again.
+    const groupSize = Math.max(1, Math.floor(ASK_AGAIN_AFTER / this.master.shortTimeout));
     const sweep = async (first: number, last: number): Promise<void> => {
-      for (const dialect of dialects) {
-        for (let address = first; address <= last; address++) {
-          this.listener.progress(address, done++, total);
-          if (!this.devices.has(address) && !this.conflicts.has(address)) await this.visit(address, dialect);
+      for (let start = first; start <= last; start += groupSize) {
+        for (const dialect of dialects) {
+          for (let address = start; address <= Math.min(last, start + groupSize - 1); address++) {
+            this.listener.progress(address, done++, total);
+            await this.visit(address, dialect);
+          }
         }
+        // A quick scan has time to wake only a new probe.
+        if (!thorough && start === FACTORY_ADDRESS) await this.visit(start, dialects[0]);
       }
     };
     await sweep(from, Math.min(to, SHARED_ADDRESS - 1));
@@ -112,6 +122,7 @@ class Scan {
   }
 
   private async visit(address: number, dialect: Dialect): Promise<void> {
+    if (this.devices.has(address) || this.conflicts.has(address)) return;
     const answer = await this.askAndListen(address, dialect);
     if (answer === 'garbled') this.garbled.add(address);
     if (answer === 'silent' || answer === 'garbled') return;
@@ -144,7 +155,7 @@ class Scan {
 
   /** A device that refuses a question has been found; the other dialects may tell what it is. */
   private async recognise(address: number, refused: Dialect): Promise<Recognised> {
-    for (const dialect of DIALECTS.filter((other) => other !== refused)) {
+    for (const dialect of DIALECTS_AFTER_REFUSAL.filter((other) => other !== refused)) {
       const answer = await this.ask(address, dialect);
       if (typeof answer === 'object') return this.refine(address, dialect, answer);
     }
