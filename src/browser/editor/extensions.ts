@@ -1,5 +1,6 @@
 // What a node's .html can add to its form, by `oneditprepare: WaterQuality.openFormWith('name')`.
 import { addAlarmForm } from './alarm-form';
+import { addControlForm } from './control-form';
 import type { Form } from './form';
 import { addMembraneHint } from './membrane-hint';
 import { addPlcForm } from './plc-form';
@@ -9,6 +10,7 @@ import { addRelayForm } from './relay-form';
 
 export const EXTENSIONS = {
   alarm: addAlarmForm,
+  control: addControlForm,
   membrane: addMembraneHint,
   plc: addPlcForm,
   ports: addPortList,
