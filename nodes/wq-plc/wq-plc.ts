@@ -1,4 +1,4 @@
 import type { NodeAPI } from 'node-red';
-import { registerPlcNode } from '../../src/node-red/plc-node';
+import { registerPlcNode } from '../../src/node-red';
 
 export = (RED: NodeAPI): void => registerPlcNode(RED);

@@ -5,7 +5,7 @@ import { receiveReading } from '../plant/incoming/received-reading';
 import { ModbusServer } from '../plant/plc/modbus-server';
 import { RegisterMap } from '../plant/plc/register-map';
 import { type PlcSettings, readPlcSettings } from '../plant/plc/settings';
-import { placeOf } from './alarm-commands';
+import { placeOf } from './reading-input';
 import { closeWith, settingsOf } from './bus-node';
 import { whenDeployed } from './deploys';
 import { located } from './inputs';
