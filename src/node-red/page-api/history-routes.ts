@@ -21,6 +21,8 @@ import { queryOf, routerOf } from './router';
 const ROUND_STEPS = [1, 2, 5, 10, 20, 30, 60, 120, 300, 600, 1200, 1800, 3600, 7200, 10_800, 21_600, 43_200];
 /** A chart of more probe-days than this is drawn from the hourly summaries. */
 const MOST_DAYS_IN_DETAIL = 7;
+/** Of all curves together, so that writing the answer does not block Node-RED. */
+const MOST_POINTS = 20_000;
 
 /** The files that have been reported as damaged. */
 const reported = new Set<string>();
@@ -42,7 +44,7 @@ async function queryFor(id: string, sensor: Sensor, range: TimeRange, onDamage?:
 
 function stepFor({ from, to }: TimeRange, points: number, probes: number): number {
   const isLong = to - from > 1.1 * DAY && (to - from) * probes > 1.01 * MOST_DAYS_IN_DETAIL * DAY;
-  const shortest = Math.max((to - from) / points, isLong ? HOUR : 0);
+  const shortest = Math.max((to - from) / Math.min(points, MOST_POINTS / probes), isLong ? HOUR : 0);
   return (
     ROUND_STEPS.map((seconds) => 1000 * seconds).find((step) => step >= shortest) ?? Math.ceil(shortest / DAY) * DAY
   );
