@@ -320,6 +320,27 @@ describe('when files are lost, old or shared', () => {
     });
   });
 
+  it('an exchange of addresses while the roster is damaged is noticed after its repair', async () => {
+    await startTwo();
+    await rig.command('setCalibration', { k: 1.25 });
+    const [file] = rig.files('roster');
+    const whole = readFileSync(file);
+    await rig.restart(() => writeFileSync(file, 'garbage'), [ntu({ address: 6 }), ntu({ id: 'b' })]);
+    await rig.refuses(/^STORAGE/, 'read');
+    await rig.restart(() => writeFileSync(file, whole), [ntu({ id: 'c', address: 6 }), ntu({ id: 'd' })]);
+    assert.deepEqual([await reads('c'), await reads('d')], [UNCLAIMED, UNCLAIMED]);
+  });
+
+  it('a roster that is lost without a copy leaves a correction that has only an address unclaimed', async () => {
+    await startCorrected();
+    cpSync(folder(), join(volume, 'water-quality'), { recursive: true });
+    rmSync(join(volume, 'water-quality', 'roster', 'probes.json'));
+    await rig.restart(() => (rig.settings = { userDir: volume }));
+    assert.deepEqual(await reads(), UNCLAIMED);
+    await rig.command('adoptCalibration');
+    assert.deepEqual(await reads(), [50]);
+  });
+
   it('a roster that is lost while corrections are unclaimed does not settle them', async () => {
     await startTwo();
     await rig.command('setCalibration', { k: 1.25 });

@@ -122,8 +122,6 @@ export class StationModel {
     const names = Object.keys(steps);
     const name = names[this.random(names.length)];
     this.log.push(`${name} ${tank.index}`);
-    // A damaged roster stops the readings, and cannot note an edit. Somebody repairs it before the next one.
-    if (this.isRosterDamaged() && !name.startsWith('calibrate')) await steps.restart();
     await steps[name]();
     await this.check(host);
   }
@@ -169,11 +167,6 @@ export class StationModel {
   private lift(tank, isHeld) {
     tank.isHeld = isHeld;
     tank.probe.dip({ turbidity: isHeld ? 1 : RAW }, true);
-  }
-
-  private isRosterDamaged() {
-    const file = join(this.folder, 'roster', 'probes.json');
-    return existsSync(file) && readFileSync(file, 'utf8') === 'garbage';
   }
 
   private freeAddress() {

@@ -34,7 +34,7 @@ export async function adopt(
   const { stored } = transaction;
   const calibrations = onlyOwn ? [driver.calibration] : calibrationsOf(driver);
   const unclaimed = from === undefined ? stored.unclaimed(calibrations) : [];
-  const chosen = choose(unclaimed.length > 0 ? unclaimed : stored.adoptable(calibrations), from);
+  const chosen = choose(unclaimed.length > 0 ? unclaimed : stored.doubts.adoptable(calibrations), from);
   const adjustments = [];
   for (const { calibration, correction } of chosen) {
     requireSameUnit(correction, calibration);
@@ -43,7 +43,7 @@ export async function adopt(
   }
   const adopted = chosen[0].was;
   const result = await transaction.adjust(request, adjustments, { adopted });
-  const isComplete = stored.adoptable(calibrationsOf(driver)).every((left) => left.from !== chosen[0].from);
-  stored.succeed(chosen[0].from, isComplete);
+  const isComplete = stored.doubts.adoptable(calibrationsOf(driver)).every((left) => left.from !== chosen[0].from);
+  stored.doubts.succeed(chosen[0].from, isComplete);
   return { ...result, adopted };
 }

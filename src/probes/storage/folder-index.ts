@@ -22,6 +22,10 @@ function isWhole({ buses, rosters }: Document): boolean {
   );
 }
 
+function hasDoubt({ unclaimed }: RosterEntry): boolean {
+  return unclaimed.length > 0;
+}
+
 /** By user directory, the index and its text on disk. Where it cannot be written, it still outlasts a deploy. */
 const loaded = new Map<string | undefined, { content: IndexFile; onDisk?: string }>();
 
@@ -53,24 +57,34 @@ export class FolderIndex {
     if (onDisk !== undefined) this.save();
   }
 
+  /** Whoever removes the whole subfolder of the default folder's roster starts afresh, unless a doubt is open. */
   rosterOf(folder: string | undefined): readonly RosterEntry[] {
-    return (folder !== undefined && this.load().content.rosters[this.nameOf(folder)]) || [];
+    if (folder === undefined) return [];
+    const entries = this.load().content.rosters[this.nameOf(folder)] ?? [];
+    const isValid = folder !== this.defaultFolder || entries.some(hasDoubt) || existsSync(join(folder, 'roster'));
+    return isValid ? entries : [];
   }
 
-  /** The default folder needs a copy only once the names of its files no longer say whose they are. */
+  /** The default folder cannot be missing, so it needs a copy only to say whose its corrections are. */
   remember(folder: string | undefined, entries: RosterEntry[]): void {
+    if (folder === undefined) return;
     const { rosters } = this.load().content;
-    const isNeeded = folder !== this.defaultFolder || entries.some(({ unclaimed }) => unclaimed.length > 0);
-    if (folder !== undefined && (isNeeded || this.nameOf(folder) in rosters))
-      rosters[this.nameOf(folder)] = structuredClone(entries);
+    const isNeeded = folder !== this.defaultFolder || entries.some((entry) => entry.corrections ?? hasDoubt(entry));
+    if (isNeeded) rosters[this.nameOf(folder)] = structuredClone(entries);
+    else delete rosters[this.nameOf(folder)];
     this.save();
   }
 
-  /** Where no index can be kept, a folder that does not exist cannot be told from one that is missing. */
   isMissing(folder: string): boolean {
-    if (folder === this.defaultFolder) return false;
-    if (this.rosterOf(folder).length === 0) return !this.isWritable && !existsSync(folder);
+    if (folder === this.defaultFolder || this.rosterOf(folder).length === 0) return this.isUnknown(folder);
     return !Object.keys(EXTENSIONS).some((kind) => existsSync(join(folder, kind)));
+  }
+
+  /** Where no index can be kept, a folder that does not exist cannot be told from one that is missing. */
+  isUnknown(folder: string): boolean {
+    return (
+      !this.isWritable && folder !== this.defaultFolder && this.rosterOf(folder).length === 0 && !existsSync(folder)
+    );
   }
 
   /** A user directory may be moved or copied, and the folders in it go along. */

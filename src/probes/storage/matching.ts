@@ -39,51 +39,23 @@ export function hasNameOf(entry: RosterEntry, name: Identity): boolean {
 /** `running` are the entries of the probes that the deploy left alone. */
 export function matchProbes(probes: readonly ConfiguredProbe[], running: RosterEntry[], roster: Roster): Match[] {
   const entries = roster.entries.filter((entry) => !running.includes(entry));
-
-  // Names pair probes with entries, the closest and then the latest first: a flow chooses before its copy.
-  const pairs = entries
-    .toReversed()
-    .flatMap((entry) => probes.filter(({ identity }) => hasNameOf(entry, identity)).map((probe) => ({ entry, probe })))
-    .sort((a, b) => closeness(b.entry, b.probe) - closeness(a.entry, a.probe));
-  const chosen = new Map<ConfiguredProbe, RosterEntry | undefined>();
-  const taken = new Set<RosterEntry>();
-  for (const { entry, probe } of pairs) {
-    if (chosen.has(probe) || taken.has(entry)) continue;
-    const isSure = !isAmbiguous(entry, probe) && (probe.identity.label !== undefined || !isContested(entry, probe));
-    chosen.set(probe, isSure ? entry : undefined);
-    if (isSure) taken.add(entry);
-  }
-
+  const owned = pairByName(probes, entries, roster);
+  const taken = new Set(owned.values());
   const free = entries.filter((entry) => !taken.has(entry));
   const buses = new Set([...running, ...probes.map(({ identity }) => identity)].map(({ bus }) => bus));
-  for (const entry of free) {
-    if (probes.some(({ identity }) => replaces(identity, entry))) entry.declined = true;
-  }
-  return probes.map((probe) => {
-    const { identity } = probe;
-    const own = chosen.get(probe);
-    const alike = free.filter((entry) => sameDevice(entry, identity));
-    const former = alike.filter((entry) => wasReadBy(entry, probe));
-    const inherited = (list: 'unclaimed' | 'leftBehind'): RosterEntry[] =>
-      alike.filter(({ id }) => former.some((entry) => entry[list]?.includes(id)));
-    // A probe without a known past may be one that has its name, or one that has no node any more.
-    const named =
-      own?.bus === undefined ? roster.entries.filter((each) => each !== own && hasNameOf(each, identity)) : [];
-    const nearby = own?.bus === undefined ? alike.filter((entry) => isNearby(entry, identity)) : [];
-    const possible = [...former, ...named, ...inherited('unclaimed'), ...nearby.filter((e) => !isGone(e, identity))];
-    const isPossible = (entry: RosterEntry): boolean => possible.includes(entry) && !labelsDiffer(entry, identity);
-    const all = [...new Set([...possible, ...nearby, ...inherited('leftBehind')])];
-    return {
-      own,
-      possible: all.filter(isPossible),
-      ruledOut: all.filter((e) => !isPossible(e)),
-      cameFrom: former.at(-1),
-    };
-  });
+  for (const entry of free)
+    if (probes.some(({ identity }) => isReplacedByLabel(entry, identity))) entry.declined = true;
+  return probes.map((probe) => whatElseItCouldBe(probe, owned.get(probe), free, buses, roster));
+}
 
-  function closeness(entry: RosterEntry, probe: ConfiguredProbe): number {
-    const wasRead = wasReadBy(entry, probe);
-    const { identity } = probe;
+/** Sentences 1 and 2: a probe gets the entry with its name. The closest pairs go first, so a flow precedes its copy. */
+function pairByName(
+  probes: readonly ConfiguredProbe[],
+  entries: RosterEntry[],
+  roster: Roster,
+): Map<ConfiguredProbe, RosterEntry | undefined> {
+  const closeness = ({ entry, probe }: { entry: RosterEntry; probe: ConfiguredProbe }): number => {
+    const [wasRead, { identity }] = [wasReadBy(entry, probe), probe];
     const signs = [
       wasRead,
       wasRead && roster.hasCorrection(entry),
@@ -91,48 +63,98 @@ export function matchProbes(probes: readonly ConfiguredProbe[], running: RosterE
       entry.bus === identity.bus,
     ];
     return signs.reduce((sum, sign) => 2 * sum + Number(sign), 0);
+  };
+  const pairs = entries
+    .toReversed()
+    .flatMap((entry) => probes.filter(({ identity }) => hasNameOf(entry, identity)).map((probe) => ({ entry, probe })))
+    .sort((a, b) => closeness(b) - closeness(a));
+  const owned = new Map<ConfiguredProbe, RosterEntry | undefined>();
+  const taken = new Set<RosterEntry>();
+  for (const { entry, probe } of pairs) {
+    if (owned.has(probe) || taken.has(entry)) continue;
+    const others = entries.filter((each) => each !== entry && sameDevice(each, entry));
+    const isOnlyAnAddress = probe.identity.label === undefined;
+    const isInDoubt =
+      isGuess(entry, others, roster) || (isOnlyAnAddress && haveChangedPlaces(entry, probe, others, probes, roster));
+    owned.set(probe, isInDoubt ? undefined : entry);
+    if (!isInDoubt) taken.add(entry);
   }
+  return owned;
+}
 
-  /** Only a roster, which is lost, could tell which of several files with one name was in use. */
-  function isAmbiguous(own: RosterEntry, { identity }: ConfiguredProbe): boolean {
-    const isUnlisted = (e: RosterEntry): boolean => e.line === undefined && !e.simulated && hasNameOf(e, identity);
-    return isUnlisted(own) && entries.filter(isUnlisted).length > 1;
-  }
+/** It was listed from a file's name, and only a lost roster could tell whether that is still the probe's. */
+function isGuess(own: RosterEntry, others: RosterEntry[], roster: Roster): boolean {
+  const isUnlisted = ({ line, simulated }: RosterEntry): boolean => line === undefined && !simulated;
+  if (!isUnlisted(own)) return false;
+  return (roster.wasLost && own.label === undefined) || others.some((each) => isUnlisted(each) && hasNameOf(each, own));
+}
 
-  /** A label is the user's word. An address is not, when nodes or buses have changed places around a correction. */
-  function isContested(own: RosterEntry, probe: ConfiguredProbe): boolean {
-    const { identity } = probe;
-    const others = entries.filter((entry) => entry !== own && sameDevice(entry, identity));
-    const former = others.filter((entry) => wasReadBy(entry, probe));
-    const onThisLine = others.filter(
-      (e) => hasNameOf(e, identity) && sameLine(e, identity) && !sameLine(own, identity),
-    );
-    if ([...former, ...onThisLine].some((entry) => roster.hasCorrection(entry))) return true;
-    if (wasReadBy(own, probe)) return onThisLine.length > 0 && roster.hasCorrection(own);
-    // Nodes that are back where they came from have brought no doubt with them.
-    if (former.some(({ unclaimed, cameFrom }) => unclaimed.length > 0 && cameFrom !== own.id)) return true;
-    const isWantedElsewhere =
-      probes.some((other) => wasReadBy(own, other) && !hasNameOf(own, other.identity)) ||
-      roster.entries.some((entry) => entry.unclaimed.includes(own.id) && !former.includes(entry));
-    return isWantedElsewhere && !own.declined && roster.hasCorrection(own);
-  }
+/** The exception in sentence 2: nodes or buses have changed places around a correction. */
+function haveChangedPlaces(
+  own: RosterEntry,
+  probe: ConfiguredProbe,
+  others: RosterEntry[],
+  probes: readonly ConfiguredProbe[],
+  roster: Roster,
+): boolean {
+  const { identity } = probe;
+  const former = others.filter((entry) => wasReadBy(entry, probe));
+  const onNewLine = sameLine(own, identity)
+    ? []
+    : others.filter((each) => hasNameOf(each, identity) && sameLine(each, identity));
+  if ([...former, ...onNewLine].some((entry) => roster.hasCorrection(entry))) return true;
+  if (wasReadBy(own, probe)) return onNewLine.length > 0 && roster.hasCorrection(own);
+  // Nodes that are back where they came from have brought no doubt with them.
+  if (former.some(({ unclaimed, cameFrom }) => unclaimed.length > 0 && cameFrom !== own.id)) return true;
+  const isWantedElsewhere =
+    probes.some((other) => wasReadBy(own, other) && !hasNameOf(own, other.identity)) ||
+    roster.entries.some((entry) => entry.unclaimed.includes(own.id) && !former.includes(entry));
+  return isWantedElsewhere && !own.declined && roster.hasCorrection(own);
+}
 
-  /** On its line, or at its address on a bus that is gone. */
-  function isNearby(entry: RosterEntry, identity: Identity): boolean {
-    const isOnLine = entry.bus === identity.bus || sameLine(entry, identity);
-    if (entry.address === identity.address) return isOnLine || !buses.has(entry.bus);
-    return isOnLine && !entry.declined && !labelsDiffer(entry, identity);
-  }
+/** Sentences 3 and 4: it could be what its nodes read before or, without a known past, a probe that has no node. */
+function whatElseItCouldBe(
+  probe: ConfiguredProbe,
+  own: RosterEntry | undefined,
+  free: RosterEntry[],
+  buses: ReadonlySet<unknown>,
+  roster: Roster,
+): Match {
+  const { identity } = probe;
+  const alike = free.filter((entry) => sameDevice(entry, identity));
+  const former = alike.filter((entry) => wasReadBy(entry, probe));
+  const inherited = (list: 'unclaimed' | 'leftBehind'): RosterEntry[] =>
+    alike.filter(({ id }) => former.some((entry) => entry[list]?.includes(id)));
+  const hasPast = own?.bus !== undefined;
+  const named = hasPast ? [] : roster.entries.filter((each) => each !== own && hasNameOf(each, identity));
+  const nearby = hasPast ? [] : alike.filter((entry) => isNearby(entry, identity, buses));
+  const stillThere = nearby.filter((entry) => !entry.declined && (roster.wasLost || !wentLongAgo(entry, identity)));
+  const possible = new Set([...former, ...named, ...inherited('unclaimed'), ...stillThere]);
+  const isPossible = (entry: RosterEntry): boolean => possible.has(entry) && !labelsDiffer(entry, identity);
+  const all = [...new Set([...possible, ...nearby, ...inherited('leftBehind')])];
+  return {
+    own,
+    possible: all.filter(isPossible),
+    ruledOut: all.filter((each) => !isPossible(each)),
+    cameFrom: former.at(-1),
+  };
+}
+
+/** On its line, or at its address on a bus that is gone. */
+function isNearby(entry: RosterEntry, identity: Identity, buses: ReadonlySet<unknown>): boolean {
+  const isOnLine = entry.bus === identity.bus || sameLine(entry, identity);
+  if (entry.address === identity.address) return isOnLine || !buses.has(entry.bus);
+  return isOnLine && !entry.declined && !labelsDiffer(entry, identity);
 }
 
 /** Release 1.0 stored no bus with a label. */
-function replaces(identity: Identity, entry: RosterEntry): boolean {
+function isReplacedByLabel(entry: RosterEntry, identity: Identity): boolean {
   const isThere = entry.bus === undefined ? entry.address === identity.address : samePlace(entry, identity);
   return isThere && labelsDiffer(entry, identity) && sameDevice(entry, identity);
 }
 
-/** It was replaced, or it is from a folder of release 1.0, which also has the files of probes that went long ago. */
-function isGone(entry: RosterEntry, identity: Identity): boolean {
+/** A folder of release 1.0 also has the files of probes that went long ago. */
+function wentLongAgo(entry: RosterEntry, identity: Identity): boolean {
   const predatesRoster = entry.line === undefined && (!entry.simulated || entry.nodes.length === 0);
-  return entry.declined === true || (predatesRoster && entry.address !== identity.address);
+  return predatesRoster && entry.address !== identity.address;
 }

@@ -28,5 +28,5 @@ export function relocate(from: Store, to: Store, busId: string): void {
   if (failure !== undefined) throw failure as Error;
   // Release 1.1 did not number its entries. Those of this bus were in use last.
   const copies = entries.map((entry) => ({ ...entry, changed: entry.changed ?? Number(entry.bus === busId) }));
-  DeployedProbes.in(to).reload(copies).save();
+  DeployedProbes.in(to).watch.reload(copies).save();
 }

@@ -20,9 +20,12 @@ export class Roster {
   entries: RosterEntry[] = [];
   /** Why the file could not be read. It is then left as it is. */
   failure?: unknown;
+  /** The folder has had a roster, which is gone or damaged. */
+  readonly wasLost: boolean;
   /** The entries as the file had them when it was last read or written. */
   private onDisk?: string;
   private isKept: boolean;
+  private readonly hasCopy: boolean;
   /** Each entry as it was when it got its number in `changed`. */
   private readonly numbered = new WeakMap<RosterEntry, string>();
   /** The marks that say `held`. They are a second copy of each hold. */
@@ -42,6 +45,8 @@ export class Roster {
       this.failure = error;
     }
     const remembered = store.options.index?.rosterOf(store.directory) ?? [];
+    this.hasCopy = remembered.length > 0;
+    this.wasLost = this.onDisk === undefined && store.hasFolder('roster');
     // What a second Node-RED has only in memory must not hide what the first one stores.
     const unsaved = [...(store.readUnsaved('roster', [])?.probes ?? []), ...copies];
     for (const copy of [...remembered, ...unsaved.filter(({ hold }) => hold ?? !store.isLocked)]) this.merge(copy);
@@ -115,7 +120,7 @@ export class Roster {
 
   /** Stores what has changed, if the roster is stored at all. */
   update(): void {
-    if (this.isKept) this.keep();
+    if (this.isKept || this.entries.some(({ hold }) => hold)) this.keep();
   }
 
   /** Stores it from now on. Returns whether it is on disk, with the marks of its holds. */
@@ -127,10 +132,12 @@ export class Roster {
       this.numbered.set(entry, JSON.stringify(Object.assign(entry, { changed })));
     }
     const text = JSON.stringify(entries);
-    if (this.failure === undefined) {
-      if (text !== this.onDisk) this.onDisk = store.keep('roster', [], { probes: entries }) ? text : undefined;
-      if (this.onDisk !== undefined || store.isMissing) store.options.index?.remember(store.directory, entries);
+    if (this.failure === undefined && text !== this.onDisk) {
+      this.onDisk = store.keep('roster', [], { probes: entries }) ? text : undefined;
     }
+    // While the file is missing or damaged, edits are noted in its copy alone.
+    if (this.onDisk !== undefined || store.isMissing || (this.hasCopy && this.failure !== undefined))
+      store.options.index?.remember(store.directory, entries);
     return this.markHolds() && text === this.onDisk;
   }
 

@@ -1,4 +1,5 @@
 import { createHash } from 'node:crypto';
+import { existsSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { WqError } from '../../common/errors';
 import { appendLine, changedAt, listFiles, readDocument, setAside, writeDocument } from '../../common/files';
@@ -33,7 +34,7 @@ export class Store {
 
   /** It is missing, and nothing is known of what it contained. */
   get isUnknown(): boolean {
-    return this.options.index?.rosterOf(this.directory).length === 0 && this.isMissing;
+    return this.directory !== undefined && (this.options.index?.isUnknown(this.directory) ?? false);
   }
 
   /** Another Node-RED uses the folder. */
@@ -74,6 +75,10 @@ export class Store {
 
   has(kind: Kind, key: Key): boolean {
     return this.directory !== undefined && changedAt(this.path(kind, key)) !== undefined;
+  }
+
+  hasFolder(kind: Kind): boolean {
+    return this.directory !== undefined && existsSync(join(this.directory, kind));
   }
 
   read<K extends keyof Contents>(kind: K, key: Key): Contents[K] | undefined {
