@@ -3,6 +3,7 @@ import { readBusSettings } from '../line/master/settings';
 import { Bus, type BusLog } from '../probes/sensors/bus';
 import { messageOf, quote, WqError } from '../common/errors';
 import { Fields } from '../common/fields';
+import { warnOfIgnoredBusSettings } from './ignored-settings';
 import { busFolders, deployStore } from './store-location';
 
 const CLOSE_DEADLINE = 3000;
@@ -67,6 +68,7 @@ export function registerBusNode(RED: NodeAPI): void {
     let entry: Bus | WqError;
     try {
       const [settings, log] = [readBusSettings(settingsOf(config)), logOf(RED, this)];
+      warnOfIgnoredBusSettings(settingsOf(config), (text) => log.warn(text));
       entry = new Bus(
         this.id,
         settings,
