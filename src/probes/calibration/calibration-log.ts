@@ -6,7 +6,7 @@ import { announce } from './announcements';
 import { lastCalibration } from './due';
 import { type Finder, RecordQuery } from './record-query';
 import type { CalibrationRequest, CalibratedProbe } from './request';
-import { type LatestChange, latestChange } from './undo';
+import { type LatestChange, latestChange } from './recorded-change';
 
 /** A record that has been begun. */
 export interface OpenRecord {

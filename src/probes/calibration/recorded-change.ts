@@ -1,6 +1,7 @@
 import { isRecord } from '../../common/fields';
 import type { Document } from '../../common/files';
 import type { Coefficients } from '../devices/device';
+import type { Finder } from './record-query';
 
 /** What one record says about the calibration of one quantity. */
 export interface RecordedChange {
@@ -30,4 +31,27 @@ export function concerns(record: Document, quantity: string): boolean {
 
 export function isUndo({ command, outcome }: Document): boolean {
   return command === 'undoCalibration' && outcome === 'done';
+}
+
+const CHANGES: readonly unknown[] = ['calibrate', 'setCalibration', 'resetCalibration', 'adoptCalibration', 'restore'];
+
+export interface LatestChange {
+  record: Document;
+  /** A later change has been undone, so this one is a further step back. */
+  followsUndo: boolean;
+}
+
+/**
+ * Finds the latest change that has not been undone, of one quantity or of any. A write that failed counts, because it
+ * may have happened.
+ */
+export function latestChange(quantity?: string): Finder<LatestChange> {
+  const undone = new Set<unknown>();
+  return (record) => {
+    const found = { record, followsUndo: undone.size > 0 };
+    if (record.command === 'setCapCoefficients') return found;
+    if (quantity !== undefined && !concerns(record, quantity)) return undefined;
+    if (isUndo(record)) undone.add(record.undoes);
+    return CHANGES.includes(record.command) && isRecord(record.after) && !undone.has(record.id) ? found : undefined;
+  };
 }

@@ -3,33 +3,9 @@ import { isRecord } from '../../common/fields';
 import type { Document } from '../../common/files';
 import type { Coefficients } from '../devices/device';
 import { reject, requireUsable, sameFloats } from './coefficients';
-import type { Finder } from './record-query';
-import { changeIn, concerns, isUndo, type RecordedChange } from './recorded-change';
+import { changeIn, latestChange, type RecordedChange } from './recorded-change';
 import { type CalibrationRequest, calibrationsOf, type ProbeDescription } from './request';
 import { type Adjustment, changesAnything, scaleOf, type Transaction } from './transaction';
-
-const CHANGES: readonly unknown[] = ['calibrate', 'setCalibration', 'resetCalibration', 'adoptCalibration', 'restore'];
-
-export interface LatestChange {
-  record: Document;
-  /** A later change has been undone, so this one is a further step back. */
-  followsUndo: boolean;
-}
-
-/**
- * Finds the latest change that has not been undone, of one quantity or of any. A write that failed counts, because it
- * may have happened.
- */
-export function latestChange(quantity?: string): Finder<LatestChange> {
-  const undone = new Set<unknown>();
-  return (record) => {
-    const found = { record, followsUndo: undone.size > 0 };
-    if (record.command === 'setCapCoefficients') return found;
-    if (quantity !== undefined && !concerns(record, quantity)) return undefined;
-    if (isUndo(record)) undone.add(record.undoes);
-    return CHANGES.includes(record.command) && isRecord(record.after) && !undone.has(record.id) ? found : undefined;
-  };
-}
 
 /** Why this record cannot be undone, as far as that can be told without asking the probe. */
 export function obstacleToUndo(record: Document, probe: ProbeDescription): WqError | undefined {
