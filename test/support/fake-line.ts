@@ -1,3 +1,4 @@
+import { PROFILE_MODELS } from '../../src/probes/devices/models';
 import { createProbe, respond } from '../../src/probes/simulator/simulator';
 import { hex } from './bytes';
 
@@ -6,7 +7,9 @@ const TURNAROUND = 5;
 
 /** A probe without noise, settled in this water. */
 export function probeIn(type, address, water = {}, variant = {}) {
-  const probe = createProbe(type, address, variant);
+  const model = PROFILE_MODELS.find(({ id }) => id === type);
+  const profile = model && JSON.stringify({ ...model.profile, setAddress: model.setAddress });
+  const probe = createProbe(type, address, model ? { profile } : variant);
   probe.isNoisy = false;
   probe.dip({ temperature: 20, ...water }, true);
   return probe;

@@ -1,6 +1,12 @@
-import type { WrittenProfile as Profile, WrittenStatus, WrittenValue as Value } from '../devices/custom/profile';
-import type { ModelAddressRegister } from '../devices/models/model';
-import { type TwinReply, ILLEGAL_ADDRESS, ILLEGAL_FUNCTION, ILLEGAL_VALUE, readAnswer, SimulatedProbe } from './probe';
+import {
+  type TwinReply,
+  ILLEGAL_ADDRESS,
+  ILLEGAL_FUNCTION,
+  ILLEGAL_VALUE,
+  readAnswer,
+  SimulatedProbe,
+  type Variant,
+} from './probe';
 import { FISH_TANK, type Tank, type Water } from './water';
 
 /** The raw numbers that each type can have. */
@@ -13,6 +19,44 @@ const RANGES = {
 };
 const MOST_DECIMALS = 3;
 
+interface Status {
+  register: number;
+  mask?: number;
+  ok?: number[];
+  uncertain?: number[] | 'others';
+}
+
+interface Value {
+  name: string;
+  register: number;
+  type: keyof typeof RANGES;
+  order?: string;
+  scale?: number;
+  offset?: number;
+  unit?: string;
+  decimalsAt?: number;
+  min?: number;
+  max?: number;
+  status?: Status;
+  expect?: { register: number; equals: number }[];
+}
+
+interface AddressRegister {
+  register: number;
+  function: number;
+  max?: number;
+  applies?: string;
+  saveRegister?: number;
+}
+
+interface Profile {
+  table?: string;
+  values: Value[];
+  status?: Status;
+  reads?: { register: number; count: number }[];
+  setAddress?: AddressRegister;
+}
+
 function wordsOf({ type }: Value): number {
   return type.endsWith('16') ? 1 : 2;
 }
@@ -22,11 +66,11 @@ function tankFor(value: Value): Tank[string] {
   const { name, type, scale = 1, offset = 0, unit = '', min = -Infinity, max = Infinity } = value;
   const ends = RANGES[type].map((raw) => raw * scale + offset);
   const [low, high] = [Math.max(min, Math.min(...ends)), Math.min(max, Math.max(...ends))];
-  const known = Object.hasOwn(FISH_TANK, name) ? [FISH_TANK[name]] : [];
+  const known = Object.entries(FISH_TANK).filter(([each]) => each.toLowerCase() === name.toLowerCase());
   const factor = /^[µμu]S/.test(unit) ? 1000 : 1;
   const someRaw = type === 'float32' || value.decimalsAt !== undefined ? 10 : 1000;
   const candidates: Tank[string][] = [
-    ...known.map(([mean, swing, period]) => [factor * mean, factor * swing, period] as const),
+    ...known.map(([, [mean, swing, period]]) => [factor * mean, factor * swing, period] as const),
     [someRaw * scale + offset, 0.02 * someRaw * Math.abs(scale), 3600],
   ];
   const span = Math.min(high - low, Math.max(100, Math.min(Math.abs(low), Math.abs(high))));
@@ -48,7 +92,7 @@ function encode(value: Value, raw: number): Buffer {
   return Buffer.from(letters.map((letter) => bytes['ABCD'.indexOf(letter)]));
 }
 
-/** Any plain Modbus probe. It has the registers of its profile, and refuses all others. */
+/** Any plain Modbus probe. It has the registers of the variant's `profile`, which is JSON, and refuses all others. */
 export class CustomProbe extends SimulatedProbe {
   private readonly profile: Profile;
   /** The address that it has after a power cut. */
@@ -57,10 +101,10 @@ export class CustomProbe extends SimulatedProbe {
   constructor(
     address: number,
     readonly type: string,
-    profile: Profile,
-    private readonly addressRegister: ModelAddressRegister | undefined = profile.setAddress,
+    variant: Variant,
   ) {
-    super(address, {}, 1.5, Object.fromEntries(profile.values.map((value) => [value.name, tankFor(value)])));
+    const profile = JSON.parse(variant.profile ?? '{"values":[]}') as Profile;
+    super(address, variant, 1.5, Object.fromEntries(profile.values.map((value) => [value.name, tankFor(value)])));
     this.profile = profile;
     if (profile.status || profile.values.some(({ status }) => status)) this.hasFault = false;
   }
@@ -79,7 +123,8 @@ export class CustomProbe extends SimulatedProbe {
   }
 
   answer(functionCode: number, first: number, quantity: number, pdu: Buffer): TwinReply {
-    if (functionCode === this.addressRegister?.function) return this.write(this.addressRegister, first, pdu);
+    const { setAddress } = this.profile;
+    if (functionCode === setAddress?.function) return this.write(setAddress, first, pdu);
     if (functionCode !== (this.profile.table === 'input' ? 4 : 3)) return ILLEGAL_FUNCTION;
     const data = Buffer.alloc(2 * quantity);
     const missing = new Set(Array.from({ length: quantity }, (_, index) => first + index));
@@ -96,7 +141,7 @@ export class CustomProbe extends SimulatedProbe {
   }
 
   private write(
-    { register, max = 247, applies, saveRegister }: ModelAddressRegister,
+    { register, max = 247, applies, saveRegister }: AddressRegister,
     target: number,
     pdu: Buffer,
   ): TwinReply {
@@ -144,7 +189,7 @@ export class CustomProbe extends SimulatedProbe {
     return words;
   }
 
-  private statusWord({ mask = 0xffff, ok = [0], uncertain }: WrittenStatus): number {
+  private statusWord({ mask = 0xffff, ok = [0], uncertain }: Status): number {
     const harmless = Array.isArray(uncertain) ? [...ok, ...uncertain] : ok;
     let word = this.hasFault ? 0 : ok[0];
     while (this.hasFault && word < 0xffff && harmless.includes(word & mask)) word++;

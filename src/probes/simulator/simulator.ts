@@ -1,6 +1,7 @@
 import { hasGoodCrc, rtuFrame } from '../../line/modbus/crc';
 import { quote, WqError } from '../../common/errors';
 import type { Connection, ConnectionListener, Transport } from '../../line/transports/transport';
+import { CustomProbe } from './custom';
 import type { SimulatedProbe, Variant } from './probe';
 import { TWINS } from './twins';
 import type { Influence } from './water';
@@ -11,8 +12,9 @@ const TURNAROUND = 5;
 
 /** `type` is a node's type without `wq-`, or a model of `wq-probe`. */
 export function createProbe(type: string, address: number, variant: Variant = {}): SimulatedProbe {
-  if (!Object.hasOwn(TWINS, type)) throw new WqError('UNSUPPORTED', `the simulator has no ${quote(type)} probe.`);
-  return TWINS[type](address, variant);
+  if (Object.hasOwn(TWINS, type)) return TWINS[type](address, variant);
+  if (variant.profile) return new CustomProbe(address, type, variant);
+  throw new WqError('UNSUPPORTED', `the simulator has no ${quote(type)} probe.`);
 }
 
 /** What a line with these probes sends back. Replies that overlap garble each other. */

@@ -1,5 +1,3 @@
-import type { WrittenProfile } from '../devices/custom/profile';
-import { PROFILE_MODELS } from '../devices/models';
 import { AQUALABO, AqualaboProbe } from './aqualabo';
 import { ConductivityProbe } from './conductivity';
 import { CustomProbe } from './custom';
@@ -25,7 +23,7 @@ function family<Model>(
   );
 }
 
-/** Every simulated probe, by its node's type without `wq-`, or by its model. */
+/** The simulated probes that are not made from a model's profile, by its node's type without `wq-`, or by its model. */
 export const TWINS: Readonly<Record<string, Twin>> = {
   conductivity: (address, variant) => new ConductivityProbe(address, variant),
   oxygen: (address, variant) => new OxygenProbe(address, variant),
@@ -39,12 +37,5 @@ export const TWINS: Readonly<Record<string, Twin>> = {
   'hamilton-oxygen': (address) => new HamiltonProbe(address, 'hamilton-oxygen'),
   'hamilton-ph': (address) => new HamiltonProbe(address, 'hamilton-ph'),
   'insitu-rdo': (address) => new InSituProbe(address),
-  ...Object.fromEntries(
-    PROFILE_MODELS.map(({ id, profile, setAddress }) => [
-      id,
-      (address: number) => new CustomProbe(address, id, profile, setAddress),
-    ]),
-  ),
-  custom: (address, { profile = '{"values":[]}' }) =>
-    new CustomProbe(address, 'custom', JSON.parse(profile) as WrittenProfile),
+  custom: (address, variant) => new CustomProbe(address, 'custom', variant),
 };

@@ -90,7 +90,7 @@ export const custom: Device = {
 
 export function deviceOfModel(model: ProfileModel): Device {
   const { id, label, evidence, factory, power, warmup = 0, setAddress } = model;
-  const profile = readProfile(model.profile);
+  const profile = { ...readProfile(model.profile), setAddress };
   return {
     ...readByProfile,
     ...{ model: id, label, evidence, factory, power, warmup },

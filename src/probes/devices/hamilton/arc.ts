@@ -154,6 +154,11 @@ function oxygenDriver(): Driver {
     get calibration() {
       return main.calibration;
     },
+    // A node that shares another node's samples learns the unit only here.
+    derive(values) {
+      if ('saturation' in values || 'oxygen' in values) main = 'oxygen' in values ? oxygen : saturation;
+      return {};
+    },
     siblings: () => main.siblings?.() ?? [],
   };
 }
