@@ -16,6 +16,8 @@ export interface SensorDescription {
   heldBy?: string;
   calibratedAt?: number;
   calibrationDue?: boolean;
+  /** What the probe itself reports, in words. Only some probes do, and only while they have a warning or an error. */
+  warnings?: string[];
 }
 
 export interface Reading {
@@ -36,6 +38,7 @@ export function copyOf(reading: Reading): Reading {
   const { payload, units, flags, sensor, compensation } = reading;
   const copy = { ...reading, payload: { ...payload }, units: { ...units }, flags: [...flags], sensor: { ...sensor } };
   if (compensation) copy.compensation = { ...compensation };
+  if (sensor.warnings) copy.sensor.warnings = [...sensor.warnings];
   if (sensor.correction) copy.sensor.correction = { ...sensor.correction };
   if (sensor.otherCorrections) copy.sensor.otherCorrections = structuredClone(sensor.otherCorrections);
   return copy;
@@ -65,6 +68,7 @@ export function assess(
 ): Measurement {
   const measurement = new Measurement();
   measurement.hasFailed = sample.hasFailed;
+  measurement.warnings = sample.warnings;
   for (const flag of sample.flags) measurement.doubt(flag);
   const values: Values = { ...sample.values };
   for (const each of corrections) Object.assign(values, rounded(correct(sample.values, each, compensation)));
@@ -99,6 +103,7 @@ export function average(samples: readonly Measurement[], kind: 'mean' | 'median'
   const counted = usable.length > 0 ? usable : samples;
   const measurement = new Measurement();
   measurement.hasFailed = usable.length === 0;
+  measurement.warnings = [...new Set(samples.flatMap(({ warnings }) => warnings))];
   for (const sample of samples) for (const flag of sample.flags) measurement.doubt(flag);
   for (const name of Object.keys(counted[0].values)) {
     if (!counted.every(({ values }) => name in values)) continue;
@@ -126,7 +131,7 @@ export function toReading(
     quality: measurement.hasFailed ? 'bad' : measurement.flags.size > 0 ? 'uncertain' : 'good',
     flags: [...measurement.flags],
     timestamp: Date.now(),
-    sensor,
+    sensor: measurement.warnings.length > 0 ? { ...sensor, warnings: [...measurement.warnings] } : sensor,
     busId,
   };
 }
