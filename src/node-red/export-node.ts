@@ -8,6 +8,7 @@ import { now, Timer } from '../common/time';
 import { settingsOf } from './bus-node';
 import { located } from './inputs';
 import { answer, type Message } from './messages';
+import { placeOf } from './reading-input';
 import { refuseToRun, whenFlowIsUp } from './startup';
 import { StatusLine, troubleStatus } from './status';
 
@@ -47,7 +48,7 @@ function runExport(node: Node, settings: ExportSettings): void {
       done();
     } catch (failure) {
       line.show(troubleStatus(asError(failure)));
-      done(located(failure, node.name ? JSON.stringify(node.name) : node.type));
+      done(located(failure, placeOf(node)));
     }
   });
 }

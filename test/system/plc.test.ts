@@ -78,6 +78,7 @@ describe('17 Values for a PLC', () => {
     await page.locator('.wq-slot-unit').last().fill('mg/L');
     assert.match(await warnings(), /Tank oxygen reports saturation in %/);
     await page.locator('.wq-slot-topic').last().fill('<b>Pond</b>');
+    assert.match(await warnings(), /No sensor node has the topic <b>Pond<\/b>/);
 
     await page.click('.wq-map summary');
     await page.click('.wq-print');

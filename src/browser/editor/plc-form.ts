@@ -98,6 +98,14 @@ function offerValues(form: Form, rows: readonly Row[], add: (row: Row) => void):
   const offers = element('div', 'wq-hint wq-offers', say(sensors.length > 0 ? 'offers' : 'noSensors'));
   form.row('slots').append(offers.css({ maxHeight: '14em', overflowY: 'auto' }));
 
+  const topics = sensors.map(topicOf);
+  warn(form, () => {
+    const unknown = rows
+      .map(({ topic }) => topic.trim())
+      .find((topic) => topic && !topics.includes(topic) && !topic.includes('/reading/'));
+    return unknown === undefined ? '' : say('unknownTopic', { topic: unknown });
+  });
+
   for (const sensor of sensors) {
     const topic = topicOf(sensor);
     const line = element('div')

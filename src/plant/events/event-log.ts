@@ -71,7 +71,8 @@ export class EventLog {
       time: new Date(time).toISOString(),
       kind,
       source,
-      name: name.slice(0, LONGEST_NAME),
+      // A flow's JSON may give a node a number as its name.
+      name: String(name).slice(0, LONGEST_NAME),
       text: text.slice(0, LONGEST_TEXT),
       state,
       operator: operator?.slice(0, LONGEST_NAME) || undefined,
@@ -105,8 +106,7 @@ export class EventLog {
         failed(files.directory, error);
       }
     }
-    const events = selection.events.slice(0, query.limit).map((event) => ({ ...event, order: undefined }));
-    return { events, hasMore: selection.events.length > query.limit, problem: this.problem ?? unreadable };
+    return { ...(await selection.result()), problem: this.problem ?? unreadable };
   }
 
   /** Writes all that is waiting, at once. */

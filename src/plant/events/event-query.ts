@@ -1,4 +1,5 @@
-import type { EventKind } from './event';
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import type { EventKind, LoggedEvent } from './event';
 import type { StoredEvent } from './event-files';
 
 export interface EventQuery {
@@ -14,22 +15,44 @@ export interface EventQuery {
   limit: number;
 }
 
-/** Collects the newest events that match a query. */
+const SORT_AT_ONCE = 5000;
+
+/** Collects the newest events that match a query. It sorts day by day, so that a full log does not block Node-RED. */
 export class EventSelection {
-  /** Newest first, and one more than the limit if there are more. */
-  events: StoredEvent[] = [];
+  private readonly days = new Map<string, Map<string, StoredEvent>>();
 
   constructor(private readonly query: EventQuery) {}
 
   add(events: readonly StoredEvent[]): void {
-    const matching = events.filter((event) => matches(event, this.query)).sort(newestFirst);
-    if (matching.length === 0) return;
-    // A folder that was copied has the same events as the original.
-    this.events = this.events
-      .concat(matching)
-      .sort(newestFirst)
-      .filter((event, index, all) => index === 0 || newestFirst(event, all[index - 1]) !== 0)
-      .slice(0, this.query.limit + 1);
+    for (const event of events) {
+      if (!matches(event, this.query)) continue;
+      const date = event.time.slice(0, 10);
+      const day = this.days.get(date) ?? new Map<string, StoredEvent>();
+      // A folder that was copied has the same events as the original.
+      this.days.set(date, day.set(`${event.time} ${event.order} ${event.source}`, event));
+    }
+    let count = 0;
+    for (const [date, day] of this.newestDaysFirst()) {
+      if (count > this.query.limit) this.days.delete(date);
+      count += day.size;
+    }
+  }
+
+  async result(): Promise<{ events: LoggedEvent[]; hasMore: boolean }> {
+    const events: LoggedEvent[] = [];
+    let pauseAt = SORT_AT_ONCE;
+    for (const [, day] of this.newestDaysFirst()) {
+      for (const event of [...day.values()].sort(newestFirst))
+        events.push({ ...event, order: undefined } as LoggedEvent);
+      if (events.length < pauseAt) continue;
+      pauseAt = events.length + SORT_AT_ONCE;
+      await nextTurn();
+    }
+    return { events: events.slice(0, this.query.limit), hasMore: events.length > this.query.limit };
+  }
+
+  private newestDaysFirst(): [string, Map<string, StoredEvent>][] {
+    return [...this.days].sort(([a], [b]) => (a < b ? 1 : -1));
   }
 }
 
@@ -46,5 +69,5 @@ function matches(event: StoredEvent, { from, to, kinds, source, probe, text }: E
 
 function newestFirst(a: StoredEvent, b: StoredEvent): number {
   if (a.time !== b.time) return a.time < b.time ? 1 : -1;
-  return b.order - a.order || a.source.localeCompare(b.source);
+  return b.order - a.order;
 }

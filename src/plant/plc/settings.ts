@@ -98,8 +98,8 @@ function readSlots(given: unknown, fields: Fields): SlotSettings[] {
     for (const [key, value] of Object.entries(slot)) {
       // A misspelt unit would switch off the check of the unit.
       if (!SLOT_KEYS.includes(key)) refuse(`has ${quote(key)}, but takes only topic, quantity and unit`);
-      if (value !== null && typeof value === 'object') refuse(`must have text as its ${key}`);
-      if (typeof value === 'boolean') refuse(`must have text as its ${key}`);
+      if (value != null && typeof value !== 'string' && typeof value !== 'number')
+        refuse(`must have text as its ${key}`);
     }
     const parts = new Fields(slot, 'BAD_CONFIG');
     const required = (key: string): string => parts.text(key) ?? refuse(`has no ${key}`);
