@@ -99,11 +99,14 @@ describe('alarms and events on the station page, behind a login and under a sub-
     await station.see('Acknowledged by tech');
 
     await station.press('Events');
-    await station.root.locator('.event', { hasText: 'By tech' }).waitFor();
+    await station.root.locator('.event', { hasText: /Tank 2: Low oxygen.*By tech/ }).waitFor();
     await station.root.getByLabel('Kind').selectOption({ label: 'Restarts' });
     await station.root.getByLabel('Period').selectOption({ label: 'Last 7 days' });
     await eventually('only the start', async () => (await station.root.locator('.event').count()) === 1);
     await station.root.getByLabel('Kind').selectOption({ label: 'Alarms' });
+    await station.root.getByLabel('Probe').selectOption({ label: 'Tank 1: pH probe 3' });
+    await station.see('No events match');
+    await station.root.getByLabel('Probe').selectOption({ label: 'Tank 2: oxygen' });
     const { name, text } = await station.download('Download CSV');
     assert.match(name, /\.csv$/);
     assert.match(text, /acknowledgement.*tech[^]*below 5/);

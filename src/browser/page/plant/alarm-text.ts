@@ -6,11 +6,13 @@ export function alarmLabel({ name, active }: ProbeAlarm): string {
   return active === 'fault' ? `${name} (no valid value)` : active === 'locked' ? `${name} (locked)` : name;
 }
 
-/** With its place in front, because many tanks may have an alarm of one name. */
+/** Many tanks may have a probe or an alarm of the same name. */
+export function withPlace(place: string | undefined, name: string): string {
+  return place === undefined || name.includes(place) ? name : `${place}: ${name}`;
+}
+
 export function alarmTitle(alarm: ListedAlarm): string {
-  const place = alarm.group ?? alarm.sensorName;
-  const isNamed = place === undefined || alarm.name.includes(place);
-  return isNamed ? alarmLabel(alarm) : `${place}: ${alarmLabel(alarm)}`;
+  return withPlace(alarm.group ?? alarm.sensorName, alarmLabel(alarm));
 }
 
 /** Active and new first, then active, then those that came and went. Within each, the water comes before faults. */

@@ -67,7 +67,7 @@ export class AlarmsScreen implements Screen {
           'div.row',
           {},
           h('h4', {}, name),
-          word ? badge(on ? 'warning' : 'plain', word, 'pause') : badge('good', 'Within limits'),
+          word ? badge(on ? 'warning' : 'plain', word, 'pause') : badge('plain', 'Not active', 'good'),
         ),
         h('p.faint', {}, [placeOf(alarm), limits && `goes on ${limits}`].filter(Boolean).join(' · ')),
         h('p', {}, reasonOf(alarm)),

@@ -9,6 +9,17 @@ import type { PageContext } from '../screen';
 
 type Request = ListedControl['mode'] | 'reset';
 
+/** What the operator is being asked to confirm. `at` is on the browser's monotonic clock. */
+interface Question {
+  id: string;
+  request: Request;
+  duration: number;
+  at: number;
+}
+
+/** Milliseconds. A question that was left open must not wait for the next finger. */
+const ASKED_FOR = 120_000;
+
 const MODES: Record<ListedControl['mode'], string> = { on: 'Hand', off: 'Off', auto: 'Auto' };
 
 const STATES: Record<ListedControl['state'], { word: string; tone: Tone }> = {
@@ -56,7 +67,7 @@ export function outputWord({ on }: ListedControl): string {
 /** The cards of the controls. Each change asks first, because a wet screen presses buttons by itself. */
 export class ControlCards {
   private readonly action: Action;
-  private asked?: { id: string; request: Request; duration: number };
+  private open?: Question;
 
   constructor(private readonly page: PageContext) {
     this.action = new Action(
@@ -78,7 +89,7 @@ export class ControlCards {
 
   view(control: ListedControl, tag = 'section', place?: string): Content {
     const { id, name, reason, runningTime, maxPerDay, modeUntil, quantity, setpoint, unit } = control;
-    const tone = toneOf(control);
+    const [tone, { asked }] = [toneOf(control), this];
     const limit = maxPerDay === undefined ? '' : ` of ${formatRunTime(maxPerDay)}`;
     return h(
       `${tag}.card.control.${tone}`,
@@ -96,19 +107,23 @@ export class ControlCards {
         [`${labelOf(quantity ?? '')} setpoint`, setpoint !== undefined && withUnit(formatExact(setpoint), unit)],
         ['Returns to Auto', modeUntil !== undefined && formatDateTime(modeUntil)],
       ]),
-      this.page.api.access?.mayWrite && (this.asked?.id === id ? this.question(this.asked) : this.switches(control)),
+      this.page.api.access?.mayWrite && (asked?.id === id ? this.question(asked) : this.switches(control)),
     );
+  }
+
+  private get asked(): Question | undefined {
+    return this.open && performance.now() - this.open.at < ASKED_FOR ? this.open : undefined;
   }
 
   private switches({ id, name, mode, state }: ListedControl): Content {
     const ask = (request: Request): void => {
-      this.asked = { id, request, duration: REQUESTS[request].durations?.[0] ?? 0 };
+      this.open = { id, request, duration: REQUESTS[request].durations?.[0] ?? 0, at: performance.now() };
       this.action.problem = undefined;
     };
     return [switcher(`Mode of ${name}`, MODES, mode, ask), state === 'locked' && button('Reset…', () => ask('reset'))];
   }
 
-  private question(asked: NonNullable<ControlCards['asked']>): Content {
+  private question(asked: Question): Content {
     const { action, page } = this;
     const { id, request, duration } = asked;
     const { question, yes, durations } = REQUESTS[request];
@@ -116,7 +131,7 @@ export class ControlCards {
       const body =
         request === 'reset' ? { command: 'reset' } : { command: 'mode', mode: request, for: duration || undefined };
       await page.api.post(`controls/${encodeURIComponent(id)}/command`, body);
-      this.asked = undefined;
+      this.open = undefined;
     };
     const names = durations?.map((seconds) => (seconds ? formatRunTime(seconds) : 'Until I change it')) ?? [];
     return h(
@@ -128,7 +143,7 @@ export class ControlCards {
       nameField(page.api),
       action.notice(),
       buttons(
-        button('Cancel', () => (this.asked = undefined), { disabled: action.isBusy }),
+        button('Cancel', () => (this.open = undefined), { disabled: action.isBusy }),
         button(yes, () => action.run(send), { disabled: action.isBusy }),
       ),
     );
