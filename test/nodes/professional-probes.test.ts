@@ -59,6 +59,7 @@ describe('a Hamilton Arc probe', () => {
   it('keeps its values with a warning, which it puts into words', async () => {
     const result = await readOxygen({ 2089: channel('0080', '0008'), 4735: `0000 0000 0004 0000 ${NONE}` });
     assert.deepEqual(result, [8.25, 'uncertain', ['probe-warning']]);
+    assert.deepEqual((await rig.read()).sensor.warnings, ['its cap should be replaced']);
     assert.match(rig.logged('WARN').join(), /its cap should be replaced/);
     assert.deepEqual((await rig.command('info')).warnings, ['its cap should be replaced']);
   });
@@ -118,7 +119,7 @@ describe('an In-Situ RDO', () => {
   };
   const ALL = { temperature: 22.5, oxygen: 8.25, saturation: 95.5 };
   const REST = { temperature: 22.5, saturation: 95.5 };
-  const { 53: _, ...PRO } = { ...PRO_X, 9000: '000C 000A AE61' };
+  const PRO = { 9000: '000C 000A AE61', 37: PRO_X[37], 45: PRO_X[45] };
 
   for (const [what, registers, expected] of [
     ['a PRO-X', PRO_X, [ALL, 'good', []]],

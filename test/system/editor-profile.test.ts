@@ -87,6 +87,37 @@ describe("a custom probe's profile in the editor", () => {
     });
   });
 
+  it('gives a value its own status word and unit checks, and shows what the probe has there', async () => {
+    await open({
+      values: [
+        { name: 'a', register: 0, type: 'uint16' },
+        { name: 'b', register: 1, type: 'uint16' },
+      ],
+      reads: [{ register: 0, count: 6 }],
+    });
+    await page.locator('.wq-add-valueStatus').last().click();
+    assert.match(await fault(), /value 2 .*status: register is missing/);
+    assert.equal(await field('register', 0, 'valueStatus').getAttribute('aria-invalid'), 'true');
+    await page.keyboard.type('0002H');
+    await field('uncertain', 0, 'valueStatus').pressSequentially('others');
+    await field('absent', 1).pressSequentially('0, 0xFFFF');
+    for (const register of ['9', '3']) {
+      await page.locator('.wq-add-expect').last().click();
+      await page.keyboard.type(register);
+    }
+    await page.getByLabel('Remove this unit check of value 2').first().click();
+    await field('equals', 0, 'expect').fill('117');
+    assert.match(
+      await testRead(page),
+      /Its status \w{4} A warning Its register 3 \w{4} It is \d+, but the profile expects 117/,
+    );
+    assert.deepEqual(JSON.parse((await save()).profile).values[1], {
+      ...{ name: 'b', register: 1, type: 'uint16', absent: [0, '0xFFFF'] },
+      status: { register: '0002H', uncertain: 'others' },
+      expect: [{ register: 3, equals: 117 }],
+    });
+  });
+
   it('stays as it was saved, as an object, as text, as a variable or broken, until it is changed', async () => {
     for (const [given, isValid] of [
       [PROFILE, true],
@@ -132,7 +163,7 @@ describe("a custom probe's profile in the editor", () => {
   it('is filled by each preset, which can be undone', async () => {
     await open(PROFILE);
     await page.selectOption('.wq-presets', 'renke-oxygen');
-    assert.match(await page.innerText('.wq-notice'), /4800 baud, .*address 1\. The bus has 9600 baud\. Based on/);
+    assert.match(await page.innerText('.wq-notice'), /4800 baud.*address 1\. The bus has 9600 baud\. Based on/);
     await page.click('.wq-undo');
     assert.equal(await field('unit').inputValue(), MARKUP);
     for (const preset of PRESETS) {

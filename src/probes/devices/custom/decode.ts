@@ -88,9 +88,9 @@ export function decodeValue(profile: Profile, replies: Replies, wanted: ProfileV
   if (isAbsent(wanted, raw)) return { name, unit, words, value: NaN, problem: 'absent' };
   const value = scaled(wanted, raw, decimalsAt === undefined ? 0 : wordsAt(profile, replies, decimalsAt, 1)[0]);
   if (!Number.isFinite(value)) return { name, unit, words, value, problem: 'not-a-number' };
-  if (isAbsurdlySmall(raw)) return { name, unit, words, value, problem: 'too-small' };
   const [min, max] = limitsOf(wanted);
-  return { name, unit, words, value, ...((value < min || value > max) && { problem: 'out-of-range' }) };
+  if (value < min || value > max) return { name, unit, words, value, problem: 'out-of-range' };
+  return { name, unit, words, value, ...(isAbsurdlySmall(raw) && { problem: 'too-small' }) };
 }
 
 /** One value as each byte order would give it, for finding the right one. */
