@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import fc from 'fast-check';
 import { sparklineOf } from '../../src/node-red/page-api/sparkline';
 import { SPANS, Trend } from '../../src/node-red/page-api/trend';
-import { trendLine } from '../../src/browser/page/trend-picture';
+import { linesOf, stretchesOf } from '../../src/browser/page/charts/picture';
 
 const [MINUTE, HOUR, DAY] = [60_000, 3_600_000, 86_400_000];
 const FRESH_FOR = 30_000;
@@ -69,14 +69,24 @@ describe('a trend', () => {
     const during = (time, from, to) => time >= from * MINUTE && time < to * MINUTE;
     const value = (time) => (during(time, 10, 20) ? undefined : during(time, 52, 53) ? NaN : 8);
     const flags = (time) => (during(time, 30, 35) ? ['stuck'] : during(time, 40, 50) ? ['held'] : []);
-    const { xs, lows, shades } = trendLine(fill(new Trend(['x']), 0, HOUR, value, flags).over('hour', 'x', HOUR), HOUR);
-    const breaks = xs.filter((_, index) => lows[index] === null).map((seconds) => Math.floor(seconds / 60));
-    assert.deepEqual([...new Set(breaks)], [15, 52]);
+    const range = { from: 0, to: HOUR, step: 10_000 };
+    const curve = { points: fill(new Trend(['x']), 0, HOUR, value, flags).curve('x', range, HOUR, HOUR) };
+    const minutes = (...times) => times.map((time) => Math.round(time / MINUTE));
     assert.deepEqual(
-      shades.map(({ colour, x }) => [colour, x[0] / 60, x[1] / 60]),
+      linesOf(curve, 'good', range.step).map((line) => minutes(line[0].time, line.at(-1).time)),
       [
-        ['shade-doubtful', 30, 35],
-        ['shade-away', 40, 50],
+        [0, 10],
+        [20, 30],
+        [35, 40],
+        [50, 52],
+        [53, 60],
+      ],
+    );
+    assert.deepEqual(
+      stretchesOf(curve, range.step).map(({ mark, from, to }) => [mark, from / MINUTE, to / MINUTE]),
+      [
+        ['doubtful', 30, 35],
+        ['away', 40, 50],
       ],
     );
   });

@@ -49,6 +49,30 @@ function timeLabels(times: number[], step: number): string[] {
   return times.map((time) => new Date(1000 * time).toLocaleDateString(undefined, step < 28 * 86_400 ? day : month));
 }
 
+function colourOf(element: Element, name: string): () => string {
+  return () => getComputedStyle(element).getPropertyValue(`--${name}`) || 'transparent';
+}
+
+/** In the element's colours and font, and in the reader's locale and time zone. */
+export function axesFor(element: Element, isDated: boolean): uPlot.Axis[] {
+  const { fontFamily, fontSize } = getComputedStyle(element);
+  const size = Math.max(0.75 * parseFloat(fontSize), 12);
+  const axis = {
+    stroke: colourOf(element, 'faint'),
+    grid: { stroke: colourOf(element, 'grid'), width: 1 },
+    ticks: { show: false },
+    font: `${size}px ${fontFamily}`,
+  };
+  const xLabels: uPlot.Axis.Values = (_plot, ticks, _axis, _space, step) =>
+    isDated ? timeLabels(ticks, step) : ticks.map((tick) => `${tick} s`);
+  const yWidth: uPlot.Axis.Size = (_plot, labels) =>
+    14 + 0.625 * size * Math.max(3, ...(labels ?? []).map(({ length }) => length));
+  return [
+    { ...axis, size: 14 + size, space: size * (isDated ? 6.3 : 4.7), values: xLabels },
+    { ...axis, size: yWidth, space: 2.5 * size, values: (_plot, ticks) => ticks.map((tick) => formatExact(tick, 7)) },
+  ];
+}
+
 /** A line through a series' lowest and highest values, which fits itself to its place. */
 export class Chart {
   private readonly element = document.createElement('div');

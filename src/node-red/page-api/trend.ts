@@ -1,3 +1,4 @@
+import type { CurvePoint } from '../../plant/history/curve';
 import type { Reading } from '../../probes/sensors/reading';
 import type { Span, TrendResponse } from './protocol';
 import { AWAY, bytesPerSlot, DOUBTFUL, FOLLOWS_SILENCE, HAS_READING, TrendRing } from './trend-ring';
@@ -47,5 +48,30 @@ export class Trend {
     const ring = this.rings[SPANS.indexOf(span)];
     const index = this.quantities.indexOf(quantity);
     return { span: ring.span, step: ring.step, points: index < 0 ? [] : ring.points(time, index) };
+  }
+
+  /** As the history would give it, for when that is off. `date` is `time` in milliseconds since 1970. */
+  curve(
+    quantity: string,
+    { from, to, step }: Record<'from' | 'to' | 'step', number>,
+    time: number,
+    date: number,
+  ): CurvePoint[] {
+    const span = SPANS.find((name) => date - from <= 1.01 * RINGS[name].span) ?? 'day';
+    const points: CurvePoint[] = [];
+    let hasGap = false;
+    for (const { age, range, mark, followsSilence } of this.over(span, quantity, time).points) {
+      hasGap ||= followsSilence === true || !range;
+      if (!range || date - age < from - step || date - age > to + step) continue;
+      const start = Math.floor((date - age) / step) * step;
+      if (points.at(-1)?.time !== start) points.push({ time: start, ...(hasGap && { followsSilence: true }) });
+      hasGap = false;
+      const point = points[points.length - 1];
+      const values = [...range, ...(point[mark] ?? [])];
+      const [min, max] = [Math.min(...values), Math.max(...values)];
+      if (mark === 'good') point.good = [min, (min + max) / 2, max];
+      else point[mark] = [min, max];
+    }
+    return points;
   }
 }
