@@ -18,6 +18,8 @@ const NAMES = [
   'soak',
   'load',
   'stations',
+  'history',
+  'plc',
 ] as const;
 
 function print({ work, target, figures, isMet }: Row): void {

@@ -4,6 +4,8 @@ import type { ContenderName, LineTrial, Throughput } from './line-trials';
 import { loadTime } from './load-time';
 import { type Heard, openPacedLine } from './paced-line';
 import type { Row } from './row';
+import { historyRows } from './history';
+import { plcRows } from './plc';
 import { stationRows } from './stations';
 import { runTrial } from './trial';
 import { bestRound, type Kind, SILENCE } from './wire';
@@ -173,6 +175,14 @@ export class Works {
 
   stations(): Promise<Row[]> {
     return stationRows();
+  }
+
+  history(): Promise<Row[]> {
+    return historyRows();
+  }
+
+  plc(): Promise<Row[]> {
+    return plcRows();
   }
 
   /** One run for two rows. */

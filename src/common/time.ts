@@ -3,6 +3,9 @@ import { asError, type ErrorData, WqError } from './errors';
 
 const LONGEST_TIMER = 2 ** 31 - 1;
 
+/** A clock that has lost its time starts again in 1970, 2000 or a similar year. Earlier dates are not believed. */
+export const EARLIEST_TIME = Date.UTC(2020, 0);
+
 /** Monotonic milliseconds. Edge PCs often boot with a wrong date and then jump. */
 export function now(): number {
   return performance.now();

@@ -59,9 +59,17 @@ describe('the installed package', function () {
 
           const response = await fetch(`${red.url}/nodes/${NAME}`, { headers: { accept: 'application/json' } });
           const sets = (await response.json()).nodes;
-          const expected = ['bus', 'bus-tool', 'probe', 'alarm', 'export', ...STATION.map(({ type }) => type)].map(
-            (type) => `wq-${type}`,
-          );
+          const expected = [
+            'bus',
+            'bus-tool',
+            'probe',
+            'alarm',
+            'control',
+            'relay',
+            'plc',
+            'export',
+            ...STATION.map(({ type }) => type),
+          ].map((type) => `wq-${type}`);
           assert.deepEqual(sets.flatMap(({ types, err }) => err ?? types).sort(), expected.sort());
           for (const { type, water } of STATION) {
             const { payload } = await red.waitFor(type, (msg) => msg.sensor?.type === type);
