@@ -1,7 +1,7 @@
 import { cp } from 'node:fs/promises';
 import { join } from 'node:path';
 import { messageOf, WqError } from '../../common/errors';
-import { now } from '../../common/time';
+import { EARLIEST_TIME, now } from '../../common/time';
 import { EVENT_KINDS, type LoggedEvent, type NewEvent } from './event';
 import { EventFiles, type Series, type StoredEvent } from './event-files';
 import { EventLimiter } from './event-limiter';
@@ -12,8 +12,6 @@ const CHECK_EVERY = 10_000;
 const MOST_UNSAVED = 5000;
 const LONGEST_NAME = 200;
 const LONGEST_TEXT = 2500;
-/** A clock that has lost its time starts again in 1970, 2000 or a similar year. */
-const EARLIEST_TIME = Date.UTC(2020, 0);
 
 export interface EventFolder {
   readonly directory: string | undefined;

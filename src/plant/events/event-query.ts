@@ -15,7 +15,7 @@ export interface EventQuery {
   limit: number;
 }
 
-const SORT_AT_ONCE = 5000;
+const SORT_AT_ONCE = 1000;
 
 /** Collects the newest events that match a query. It sorts day by day, so that a full log does not block Node-RED. */
 export class EventSelection {
@@ -44,6 +44,7 @@ export class EventSelection {
     for (const [, day] of this.newestDaysFirst()) {
       for (const event of [...day.values()].sort(newestFirst))
         events.push({ ...event, order: undefined } as LoggedEvent);
+      day.clear();
       if (events.length < pauseAt) continue;
       pauseAt = events.length + SORT_AT_ONCE;
       await nextTurn();

@@ -1,8 +1,7 @@
 import type { ReceivedReading } from '../incoming/received-reading';
 import { quote, WqError } from '../../common/errors';
+import { EARLIEST_TIME } from '../../common/time';
 
-/** A clock that has lost its time starts again in 1970, 2000 or a similar year. */
-const EARLIEST_TIME = Date.UTC(2020, 0);
 /** Generous, because this computer's clock may be the wrong one. */
 const FURTHEST_AHEAD = 365 * 86_400_000;
 /** InfluxDB counts ns in 64 bits, which ends in the year 2262. */
