@@ -50,7 +50,7 @@ async function takeScreenshots(url: string): Promise<void> {
     await page.locator('.wq-finder').screenshot({ path: join(PACKAGE_ROOT, 'docs', 'images', 'editor-address.png') });
 
     await closeForm(page, 'cancel');
-    await page.setViewportSize({ width: 1180, height: 1440 });
+    await page.setViewportSize({ width: 1180, height: 1800 });
     await openForm(page, 'custom');
     await page.click('.wq-test');
     await page.locator('.wq-words').waitFor();

@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import { registerRelayNode } from '../../src/node-red/relay-node';
 import { DEVICES } from '../../src/probes/devices/catalogue';
 import { withCrc } from '../support/bytes';
 import { onRequest, probeIn } from '../support/fake-line';
@@ -167,6 +168,18 @@ describe('setAddress', () => {
     await rig.restart(undefined, [node(9)]);
     const { payload, flags } = await rig.read();
     assert.deepEqual([payload.conductivity, flags], [1.25 * conductivity, ['held']]);
+  });
+});
+
+describe("a relay node's board", () => {
+  const rig = useRig(registerRelayNode);
+
+  it('is not written by the bus tool, and its address is not given to a probe', async () => {
+    const relay = { id: 'relay', type: 'wq-relay', bus: 'bus', address: 20, model: 'coil' };
+    await rig.start([relay, tool(), sensor('ph')], [probeIn('ph', 1)]);
+    await rig.refuses(/^BAD_INPUT.*relay node/, 'writeCoil', { address: 20, coil: 0, value: true }, 'tool');
+    await rig.refuses(/^BAD_INPUT.*relay node/, 'writeRegisters', { address: 20, register: 0, values: [1] }, 'tool');
+    await rig.refuses(/^BAD_INPUT.*relay node/, 'setAddress', { address: 20 });
   });
 });
 

@@ -11,7 +11,6 @@ import { SerialProbes } from '../support/wired-probes';
 describe('adding a second probe in the editor', () => {
   const openEditor = useBrowser();
   let red, line, page;
-  const shot = (name) => page.locator('.wq-form').last();
   before(async () => {
     line = await new SerialProbes([]).plugIn();
     red = await startNodeRed({ flows: [TAB] });

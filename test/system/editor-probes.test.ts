@@ -142,12 +142,12 @@ describe('finding and setting up further probes in the editor', () => {
   it("shows a model's own fields, defaults and evidence, and saves what is fitted", async () => {
     await put([bus(), ...onTab([{ id: 'probe', type: 'wq-probe', bus: 'bus' }])]);
     await openForm(page, 'probe');
-    const common = ['name', 'bus', 'model', 'address', 'interval'];
+    const common = ['name', 'bus', 'model', 'group', 'address', 'interval'];
     assert.deepEqual(await shownRows(), common);
     for (const [model, own, warmup, evidence] of [
-      ['yosemitech-depth', [], '12', /one other driver alone/],
+      ['yosemitech-depth', [], '12', /Based on another project’s driver\./],
       ['aqualabo-conductivity', ['unit'], '0', /the maker’s manual\./],
-      ['yosemitech-sonde', ['fitted', 'wipeInterval'], '60', /manual and another project’s use of real probes/],
+      ['yosemitech-sonde', ['fitted', 'wipeInterval'], '60', /manual and .*real probes/],
     ]) {
       await page.selectOption('#node-input-model', model);
       assert.deepEqual(await shownRows(), [...common, ...own]);
