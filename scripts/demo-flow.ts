@@ -1,8 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { DEVICES } from '../src/probes/devices/catalogue';
 import { PACKAGE_ROOT } from './node-red-process';
 
-interface FlowNode {
+export interface FlowNode {
   id: string;
   type: string;
   z?: string;
@@ -22,13 +23,59 @@ const values = Object.entries(msg.payload).map(([name, value]) => \`\${name} \${
 node.log(\`${FIRST_READING}\${msg.topic} (\${msg.quality}): \${values.join(', ')}\`);
 return msg;`;
 
+const BUS = 'wq-dash-bus';
+const OXYGEN = 'wq-dash-oxygen';
+const [TANK_1, TANK_2] = ['Tank 1', 'Tank 2'];
+
 /** Beside the dashboard example's oxygen probe. One is due, so that the page invites a calibration. */
 const OTHER_PROBES = [
-  { type: 'wq-conductivity', name: 'Conductivity', address: 1, unit: 'mS/cm', calibrationInterval: 30 },
-  { type: 'wq-ph', name: 'pH', address: 3 },
-  { type: 'wq-jumo-oxygen', name: 'JUMO oxygen', address: 4 },
-  { type: 'wq-jumo-turbidity', name: 'JUMO turbidity', address: 5 },
-  { type: 'wq-ec-controller', name: 'EC controller', address: 6, measures: 'conductivity', unit: 'µS/cm' },
+  { type: 'wq-conductivity', name: 'Conductivity', group: TANK_1, address: 1, unit: 'mS/cm', calibrationInterval: 30 },
+  { type: 'wq-ph', name: 'pH', group: TANK_1, address: 3 },
+  { type: 'wq-jumo-oxygen', name: 'JUMO oxygen', group: TANK_2, address: 4 },
+  { type: 'wq-jumo-turbidity', name: 'JUMO turbidity', group: TANK_2, address: 5 },
+  {
+    type: 'wq-ec-controller',
+    name: 'EC controller',
+    group: TANK_2,
+    address: 6,
+    measures: 'conductivity',
+    unit: 'µS/cm',
+  },
+];
+
+const OF_OXYGEN = { quantity: 'oxygen', unit: 'mg/L' };
+
+/** The aerator keeps the oxygen of tank 1 in its band. A visitor who switches it off sets the alarm off. */
+const AERATION = [
+  { id: 'demo-alarm', type: 'wq-alarm', name: 'Low oxygen', ...OF_OXYGEN, low: 5.5, hysteresis: 0.3, x: 520, y: 560 },
+  {
+    id: 'demo-control',
+    type: 'wq-control',
+    name: 'Aerator',
+    use: 'aerator',
+    ...OF_OXYGEN,
+    action: 'raise',
+    setpoint: 7,
+    band: 0.5,
+    onFault: 'on',
+    onHold: 'on',
+    x: 520,
+    y: 620,
+    wires: [['demo-relay']],
+  },
+  {
+    id: 'demo-relay',
+    type: 'wq-relay',
+    name: 'Aerator relay',
+    bus: BUS,
+    model: 'waveshare',
+    address: 20,
+    invert: true,
+    simulatedLoad: 'aerator',
+    simulatedProbe: 2,
+    x: 720,
+    y: 620,
+  },
 ];
 
 /** Makes the sensor nodes of a flow quick. */
@@ -36,15 +83,15 @@ export function hurried<T extends FlowNode>(flow: T[]): T[] {
   return flow.map((node) => (isSensor(node) ? { ...node, ...HURRIED } : node));
 }
 
-function isSensor({ type }: FlowNode): boolean {
-  return type.startsWith('wq-') && !type.startsWith('wq-bus');
+export function isSensor({ type }: FlowNode): boolean {
+  return DEVICES.some((device) => type === `wq-${device.type}`);
 }
 
-/** The dashboard example and five more probes, with their readings in the debug sidebar and the first in the log. */
-export function demoFlow(): object[] {
+/** The dashboard example, five more probes and an aerator. Readings go to the debug sidebar, and the first to the log. */
+export function demoFlow(): FlowNode[] {
   const example = JSON.parse(readFileSync(join(PACKAGE_ROOT, 'examples', '09 Dashboard.json'), 'utf8')) as FlowNode[];
   const probes = OTHER_PROBES.map((probe, index) => {
-    return { id: `demo-${probe.address}`, ...probe, bus: 'wq-dash-bus', x: 140, y: 360 + 60 * index };
+    return { id: `demo-${probe.address}`, ...probe, bus: BUS, x: 140, y: 360 + 60 * index };
   });
   const others = [
     { id: 'demo-readings', type: 'debug', name: 'Readings', active: true, complete: 'true', x: 700, y: 420 },
@@ -67,9 +114,11 @@ export function demoFlow(): object[] {
       y: 300,
     },
   ];
-  const added = [...probes, ...others].map((node): FlowNode => ({ wires: [], ...node, z: example[0].id }));
+  const added = [...probes, ...AERATION, ...others].map((node): FlowNode => ({ wires: [], ...node, z: example[0].id }));
   return hurried([...example, ...added]).map((node) => {
     const [readings = [], results = []] = node.wires ?? [];
-    return isSensor(node) ? { ...node, wires: [[...readings, 'demo-announce'], results] } : node;
+    if (!isSensor(node)) return node;
+    if (node.id !== OXYGEN) return { ...node, wires: [[...readings, 'demo-announce'], results] };
+    return { ...node, group: TANK_1, wires: [[...readings, 'demo-announce', 'demo-alarm', 'demo-control'], results] };
   });
 }

@@ -1,11 +1,12 @@
 import { execFileSync } from 'node:child_process';
 import { once } from 'node:events';
-import { existsSync } from 'node:fs';
+import { existsSync, rmSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { messageOf, systemCodeOf } from '../src/common/errors';
 import { demoFlow, FIRST_READING } from './demo-flow';
-import { PACKAGE_ROOT, startNodeRed } from './node-red-process';
+import { writeDemoHistory } from './demo-history';
+import { createUserDir, PACKAGE_ROOT, startNodeRed } from './node-red-process';
 
 const DEFAULT_PORT = 1880;
 
@@ -48,12 +49,18 @@ async function runDemo(interruption: AbortSignal): Promise<void> {
   const port = readPort(process.env.PORT);
   await requireFree(port);
   buildIfMissing();
-  console.log('Starting Node-RED with six simulated probes…');
-  const red = await startNodeRed({ flows: demoFlow(), port, onLine: logFilter() });
+  const [flows, userDir] = [demoFlow(), createUserDir()];
+  process.on('exit', () => rmSync(userDir, { recursive: true, force: true }));
+  console.log('Starting Node-RED with six simulated probes in two tanks, and an aerator…');
+  await writeDemoHistory(join(userDir, 'water-quality'), flows);
+  const red = await startNodeRed({ flows, userDir, port, onLine: logFilter() });
   console.log(
     `\n  Page       ${red.url}/water-quality/\n  Editor     ${red.url}/\n  Dashboard  ${red.url}/dashboard\n`,
   );
-  console.log('Ctrl-C stops the demo, and discards its flows and calibrations.\n');
+  console.log(
+    'To see an alarm, set the Aerator to Off on the page. The oxygen in Tank 1 is then too low after about a minute.',
+  );
+  console.log('Ctrl-C stops the demo, and discards its flows, history and calibrations.\n');
 
   await Promise.race([interrupted, once(red.child, 'close')]);
   await red.stop();

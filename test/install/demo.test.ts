@@ -62,6 +62,21 @@ describe('npm start', () => {
     assert.equal((await fetch(`${url}/dashboard`)).status, 200);
     assert.equal(demo.userDirs().length, 1);
 
+    assert.deepEqual([...new Set(probes.map(({ running }) => running.group))].sort(), ['Tank 1', 'Tank 2']);
+    const api = (path, options?) => fetch(`${url}/water-quality/${path}`, options);
+    const past = await (await api(`probes/wq-dash-oxygen/readings?from=${Date.now() - 7 * 86_400_000}`)).text();
+    assert.ok(past.split('\n').length > 2000, past.slice(0, 300));
+
+    // The demo's invitation: with the aerator off, the tank's oxygen falls until the alarm goes on.
+    const stateOf = async (kind) => (await (await api(kind)).json())[kind][0].state;
+    await eventually('a quiet alarm', async () => (await stateOf('alarms')) === 'ok');
+    const body = JSON.stringify({ command: 'mode', mode: 'off' });
+    await api('controls/demo-control/command', {
+      method: 'POST',
+      headers: { 'content-type': 'application/json' },
+      body,
+    });
+
     const { page, close } = await openPage(url);
     afterwards(close);
     await page.locator('#red-ui-tab-debug-link-button').click();
@@ -69,6 +84,8 @@ describe('npm start', () => {
       const hasText = new RegExp(`^${name} : `);
       await page.locator('.red-ui-debug-msg-topic', { hasText }).first().waitFor({ state: 'attached' });
     }
+
+    await eventually('the low-oxygen alarm', async () => (await stateOf('alarms')) === 'low', 60_000);
 
     process.kill(-demo.child.pid, 'SIGINT');
     await assertGone(demo, port);
