@@ -46,6 +46,9 @@ export function storeFor(RED: NodeAPI, { storageDir }: BusSettings, warn: Warn):
   return storeIn(RED, folderFor(RED.settings.userDir, storageDir), warn);
 }
 
+/** By bus id, the folder that it used before this deploy. The history takes its files from there. */
+export const formerFolders = new Map<string, string>();
+
 /** The same for a bus that is being deployed. If its folder has changed, what it stored comes along. */
 export function deployStore(RED: NodeAPI, busId: string, settings: BusSettings, warn: Warn): Store {
   const store = storeFor(RED, settings, warn);
@@ -66,6 +69,8 @@ export function deployStore(RED: NodeAPI, busId: string, settings: BusSettings, 
     warn(`STORAGE: ${refusal}`);
     return storeIn(RED, former.directory, warn, refusal);
   }
+  if (former.directory !== undefined && former.directory !== store.directory)
+    formerFolders.set(busId, former.directory);
   index.setFolder(busId, store.directory);
   return store;
 }
