@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { pagesIn, regenerated } from '../../scripts/docs/regions';
-import { FLAG_WORDS, PROBLEM_WORDS } from '../../src/browser/page/words';
+import { FLAG_MESSAGES, ERROR_MESSAGES } from '../../src/browser/page/messages';
 
 const ROOT = join(__dirname, '..', '..');
 const filesIn = (folder) => readdirSync(join(ROOT, folder)).map((name) => join(folder, name));
@@ -73,7 +73,7 @@ describe('the docs', () => {
 
   it('say what to do about each flag and each error of a node', () => {
     const ofThePage = ['FORBIDDEN', 'NOT_FOUND', 'INTERNAL', 'LOST', 'LOGIN'];
-    const names = Object.keys({ ...FLAG_WORDS, ...PROBLEM_WORDS }).filter((name) => !ofThePage.includes(name));
+    const names = Object.keys({ ...FLAG_MESSAGES, ...ERROR_MESSAGES }).filter((name) => !ofThePage.includes(name));
     const firstCells = proseOf('docs/troubleshooting.md')
       .match(/^\|[^|]*/gm)
       .join();

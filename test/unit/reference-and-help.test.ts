@@ -8,14 +8,14 @@ import { supportedCommands } from '../../src/probes/commands/command';
 import { SENSOR_COMMANDS } from '../../src/probes/commands/command-queue';
 import { PRESETS } from '../../src/probes/devices/custom/presets';
 import { DEVICES } from '../../src/probes/devices/catalogue';
-import { FLAG_WORDS } from '../../src/browser/page/words';
+import { FLAG_MESSAGES } from '../../src/browser/page/messages';
 import { sensorSettingsOf } from '../../src/probes/sensors/settings';
 import { SECONDS } from '../../src/common/settings/setting';
 import { Fields } from '../../src/common/fields';
 
 const ROOT = join(__dirname, '..', '..');
 const REFERENCE = readFileSync(join(ROOT, 'docs', 'reference.md'), 'utf8');
-const FLAGS = Object.keys(FLAG_WORDS).sort();
+const FLAGS = Object.keys(FLAG_MESSAGES).sort();
 
 const nameOf = ({ model, type }) => model ?? `wq-${type}`;
 const codesIn = (text = '') => [...text.matchAll(/`(.+?)`/g)].map(([, code]) => code);
