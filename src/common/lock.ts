@@ -7,11 +7,6 @@ export class Lock {
     this.last = result.then(forget, forget);
     return result;
   }
-
-  /** Settles when every task given so far has ended. */
-  drained(): Promise<unknown> {
-    return this.last;
-  }
 }
 
 function forget(): void {
