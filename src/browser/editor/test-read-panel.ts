@@ -1,5 +1,5 @@
 import type { LineEvent, Reading } from '../../node-red/editor-api/protocol';
-import { FLAG_WORDS } from '../page/words';
+import { FLAG_MESSAGES } from '../page/messages';
 import type { Form } from './form';
 import { rawWordsTable } from './profile/raw-words';
 import { stream } from './requests';
@@ -78,7 +78,7 @@ export class TestReadPanel {
     const heading = element('div', 'wq-bar')
       .append(element('span', `wq-quality wq-${quality}`, say(`test.quality.${quality}`)))
       .append(element('span', 'wq-faint wq-origin', origin.filter(Boolean).join(' · ')));
-    const flagLines = flags.map((flag) => element('div', 'wq-flag', `${flag}: ${FLAG_WORDS[flag].join('. ')}`));
+    const flagLines = flags.map((flag) => element('div', 'wq-flag', `${flag}: ${FLAG_MESSAGES[flag].join('. ')}`));
     this.outcome.empty().append(heading, flagLines, element('table').append(rows));
     if (compensation) this.outcome.append(element('div', 'wq-hint wq-compensation', this.describe(compensation)));
     if (sensor.correction) this.outcome.append(element('div', 'wq-hint', say('test.corrected', sensor.correction)));
