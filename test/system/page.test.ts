@@ -276,7 +276,7 @@ describe('the station page, in Chromium', () => {
 
   it('shows no value while Node-RED hangs, or once it has gone', async () => {
     const station = await open();
-    const hasValues = async () => /\d\.\d/.test(await station.root.locator('.probes').innerText());
+    const hasValues = async () => /\d\.\d/.test(await station.root.locator('.main').innerText());
     await eventually('values', hasValues);
     red.child.kill('SIGSTOP');
     try {

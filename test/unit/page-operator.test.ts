@@ -48,6 +48,12 @@ describe('what the page tells an operator', () => {
     assert.equal(conditionOf(probe('', {}, flagged('uncertain', 'wiping')), 0).sign, 'function-check');
   });
 
+  it('passes on what a probe reports about itself', () => {
+    const warned = { ...flagged('uncertain', 'probe-warning').reading, sensor: { warnings: ['its cap is old'] } };
+    const [{ message }] = conditionOf(probe('', {}, { reading: warned }), 0).remarks;
+    assert.match(message[1], /^The probe reports that its cap is old\. \w/);
+  });
+
   it('asks after an hour whether a hold was forgotten', () => {
     const title = (minutes) => conditionOf(probe('', held(minutes)), 0).remarks[0].message[0];
     assert.deepEqual(

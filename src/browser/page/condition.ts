@@ -94,6 +94,13 @@ function dueMessage({ dueAt, calibratedAt }: Due): Message {
   return ['Calibration is due', `${since}. Calibrate it, or check it in a standard.`];
 }
 
+/** Some probes say themselves what is wrong. */
+function flagMessage(flag: Flag, reading?: Reading): Message {
+  const [title, advice] = messageFor(FLAG_MESSAGES, flag);
+  const warnings = flag === 'probe-warning' || flag === 'probe-fault' ? (reading?.sensor.warnings ?? []) : [];
+  return [title, [...warnings.map((warning) => `The probe reports that ${warning}.`), advice].join(' ')];
+}
+
 function isForgotten(hold?: Hold): boolean {
   return hold !== undefined && hold.age >= FORGOTTEN_AFTER;
 }
@@ -121,7 +128,7 @@ function remarksOn({ code, running }: ProbeSummary, status: StatusName, reading?
   else if (flags.includes('calibrating')) add('info', FLAG_MESSAGES.calibrating);
   else if (flags.includes('held')) add('plain', RELEASED);
   for (const flag of flags.filter((each) => each !== 'held' && each !== 'calibrating')) {
-    add(reading?.quality === 'bad' ? 'bad' : 'warning', messageFor(FLAG_MESSAGES, flag), flag);
+    add(reading?.quality === 'bad' ? 'bad' : 'warning', flagMessage(flag, reading), flag);
   }
   if (due?.isDue) add('info', dueMessage(due), 'due');
   return remarks;

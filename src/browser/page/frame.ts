@@ -8,7 +8,7 @@ import { button, notice, problemNotice } from './parts';
 import type { PageContext } from './screen';
 
 /** The screens in the header, by their place. A probe's screen belongs to the overview. */
-const TABS = { '': 'Overview', alarms: 'Alarms', events: 'Events', lines: 'Lines', wall: 'Wall' };
+const TABS = { '': 'Overview', alarms: 'Alarms', charts: 'Charts', events: 'Events', lines: 'Lines', wall: 'Wall' };
 
 export function header(page: PageContext, host: Host, section: string | undefined): Content {
   const current = section !== undefined && Object.hasOwn(TABS, section) ? section : '';

@@ -10,7 +10,10 @@ export const FLAG_MESSAGES: Record<Flag, Message> = {
   calibrating: ['Just calibrated or checked', 'Its readings are trusted again after a short wait, usually a minute.'],
   'range-switching': ['The probe is changing its range', 'Wait for the next reading.'],
   'out-of-range': ['Out of range', 'Check that the probe is under water and clean. If it is, calibrate it.'],
-  'not-a-number': ['The probe sent no number', 'Switch its power off and on. If that does not help, have it serviced.'],
+  'not-a-number': [
+    'The probe sent no usable number',
+    'For a custom probe, check the byte order. Otherwise check the address, and switch the probe off and on.',
+  ],
   'not-ready': ['The probe is not measuring yet', 'Wait a minute. If nothing changes, check its power supply.'],
   disturbed: [
     'The measurement is disturbed',

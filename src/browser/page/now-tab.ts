@@ -1,6 +1,7 @@
 import type { ProbeDetail } from '../../node-red/page-api/protocol';
 import { labelOf } from '../../common/quantities';
 import type { Action } from './action';
+import { ChartCard } from './charts/chart-card';
 import { isInAlarm, type Remark } from './condition';
 import { type Content, h } from './dom';
 import type { Poller } from './poller';
@@ -12,27 +13,25 @@ import { limitsOf } from './plant/alarm-text';
 import { alarmTags, bigValue } from './probe-card';
 import type { ProbeClient, ProbeSnapshot, ProbeTab } from './probe-client';
 import { ReleaseButton } from './release-button';
-import { TrendCard } from './trend-card';
 import { unclaimedChoices } from './unclaimed';
 
 /** A probe's values, what is the matter with it, and its trend. */
 export class NowTab implements ProbeTab {
-  private readonly trend: TrendCard;
+  private readonly chart: ChartCard;
   private readonly action: Action;
   private readonly releaseButton: ReleaseButton;
   private readonly controls: ControlCards;
   private chosen?: string;
 
   constructor(private readonly client: ProbeClient) {
-    this.trend = new TrendCard(client.page.api, client.id, () => client.page.update());
+    this.chart = new ChartCard(client.page);
     this.action = client.action();
     this.controls = new ControlCards(client.page);
     this.releaseButton = new ReleaseButton(client, this.action);
   }
 
   pollers(probe: ProbeDetail): Poller<unknown>[] {
-    this.trend.follow(this.quantityOf(probe), probe.trendLength);
-    return [this.trend.poller];
+    return probe.running ? [this.chart.follow(this.quantityOf(probe), [this.client.id])] : [];
   }
 
   view(state: ProbeSnapshot): Content {
@@ -61,7 +60,7 @@ export class NowTab implements ProbeTab {
         this.client.mayWrite && this.commands(probe),
         this.quantities(state, quantity),
       ),
-      isLive && this.trend.view(quantity, unit),
+      isLive && this.chart.view(),
       this.controls.all.map((control) => control.sensorId === probe.id && this.controls.view(control)),
       this.lastCalibration(probe),
       card('Probe', this.facts(state)),
@@ -69,7 +68,7 @@ export class NowTab implements ProbeTab {
   }
 
   close(): void {
-    this.trend.close();
+    this.chart.close();
   }
 
   private quantityOf({ units, running }: ProbeDetail): string {

@@ -10,7 +10,7 @@ import { sign } from './signs';
 import { sparkline } from './sparkline';
 
 /** A card is for a glance. The probe's own screen has every value, with a digit more. */
-export const CARD_DIGITS = 3;
+const CARD_DIGITS = 3;
 const MOST_VALUES = 5;
 
 export function bigValue(value: number | undefined, unit = '', { digits = 4, isAlarmed = false } = {}): VNode {

@@ -1,5 +1,6 @@
 import type { StationStatus } from '../../node-red/page-api/plant-protocol';
 import { Api } from './api';
+import { CompareScreen } from './charts/compare-screen';
 import { type Content, h, render } from './dom';
 import { connectionNotice, footer, header } from './frame';
 import type { Host, MountedPage } from './host';
@@ -22,6 +23,7 @@ const ALARMS_ON_TOP = 2;
 /** By their place. Any other place is a probe's screen or the overview. */
 const SCREENS = new Map<string, new (page: PageContext) => Screen>([
   ['alarms', AlarmsScreen],
+  ['charts', CompareScreen],
   ['events', EventsScreen],
   ['lines', LinesScreen],
   ['wall', WallScreen],

@@ -2,7 +2,6 @@ import { calibrationsOf } from '../../probes/calibration/request';
 import { describeCapabilities } from '../../probes/commands/describe-capabilities';
 import { undoableChange } from '../../probes/commands/undo';
 import type { Sensor } from '../../probes/sensors/sensor';
-import { now } from '../../common/time';
 import type { DeployedSensor } from '../deployed-sensors';
 import { lastCalibrationsOf } from './last-calibration';
 import { alarmsByProbe } from './plant-summary';
@@ -21,7 +20,7 @@ function unclaimedOf({ probe, settings }: Sensor): UnclaimedCorrection[] {
 export function detailOf(deployed: DeployedSensor, trends: Trends): Omit<ProbeDetail, 'access' | 'attempt'> {
   const { sensor } = deployed;
   const common = { ...summaryOf(deployed, trends, alarmsByProbe()(deployed)), time: Date.now() };
-  if (!sensor) return { ...common, units: {}, commands: [], calibrations: [], trendLength: 0 };
+  if (!sensor) return { ...common, units: {}, commands: [], calibrations: [] };
   const { commands, quantities } = describeCapabilities(sensor);
   return {
     ...common,
@@ -30,7 +29,7 @@ export function detailOf(deployed: DeployedSensor, trends: Trends): Omit<ProbeDe
     units: sensor.settings.driver.units,
     commands,
     calibrations: quantities,
-    trendLength: Math.round(now() - (trends.of(deployed)?.firstAt ?? now())),
+
     progress: sensor.probe.guidedCalibration.snapshot(),
     lastCalibrations: isIdentified(sensor, deployed.reading !== undefined) ? lastCalibrationsOf(sensor) : undefined,
     undoable: undoableChange(sensor),

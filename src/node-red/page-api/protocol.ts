@@ -176,8 +176,6 @@ export interface ProbeDetail extends ProbeSummary {
   probeId?: string;
   units: Record<string, string>;
   commands: string[];
-  /** How far back its trend reaches. */
-  trendLength: number;
   calibrations: QuantityCapabilities[];
   /** A calibration or a check that is under way, whoever began it. */
   progress?: CalibrationSnapshot;

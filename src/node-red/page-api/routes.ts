@@ -10,6 +10,7 @@ import { accessOf } from './access';
 import { forOwnSite, Refusal } from './answers';
 import { Attempts } from './attempts';
 import { asset, withFinalSlash } from './assets';
+import { registerChartRoutes } from './chart-routes';
 import { takeUnparsedBodies } from './command-body';
 import { registerHistory } from './history-routes';
 import { lineSummaries } from './line-summary';
@@ -18,14 +19,13 @@ import { registerPlantRoutes } from './plant-routes';
 import { alarmsByProbe } from './plant-summary';
 import { detailOf } from './probe-detail';
 import { summaryOf } from './probe-summary';
-import type { GuidedArguments, Lines, Overview, ProbeDetail, Sparklines, TrendResponse } from './protocol';
+import type { GuidedArguments, Lines, Overview, ProbeDetail, TrendResponse } from './protocol';
 import { queryOf, ROOT, routerOf } from './router';
 import { moveSimulatedProbe } from './simulation';
-import { sparklineOf } from './sparkline';
 import { SPANS } from './trend';
 import { Trends } from './trends';
 
-export function deployedAt({ params: { id } }: Request): DeployedSensor {
+function deployedAt({ params: { id } }: Request): DeployedSensor {
   const deployed = deployedSensors().get(String(id));
   if (!deployed) throw new Refusal('NOT_FOUND', `no sensor node with the id ${quote(id)} is deployed.`);
   return deployed;
@@ -68,15 +68,7 @@ export function registerPageRoutes(RED: NodeAPI): void {
 
   get('/lines', (request): Lines => ({ access: accessOf(request), lines: lineSummaries() }));
 
-  get('/sparklines', (): Sparklines => {
-    const entries = [...deployedSensors().values()].flatMap((deployed) => {
-      const trend = trends.of(deployed);
-      return trend
-        ? [[deployed.id, sparklineOf(trend, sensorOf(deployed).settings.driver.headline, now())] as const]
-        : [];
-    });
-    return Object.fromEntries(entries);
-  });
+  registerChartRoutes(RED, trends);
 
   get('/probes/:id', (request): ProbeDetail => {
     const deployed = deployedAt(request);
