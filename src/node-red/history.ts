@@ -1,13 +1,18 @@
+import { basename } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import type { NodeAPI } from 'node-red';
-import { WqError } from '../common/errors';
-import { type Layout, layoutOf } from '../plant/history/format';
+import { messageOf, WqError } from '../common/errors';
+import { Lock } from '../common/lock';
+import { folderName, type Layout, layoutOf } from '../plant/history/format';
 import { History } from '../plant/history/history';
 import type { NodeHistory } from '../plant/history/node-history';
+import type { Part } from '../plant/history/query';
 import type { Bus } from '../probes/sensors/bus';
 import type { Reading } from '../probes/sensors/reading';
 import type { Sensor } from '../probes/sensors/sensor';
 import { type DeployedSensor, deployedSensors, onReading } from './deployed-sensors';
+import { whenDeployed } from './deploys';
+import { formerFolders } from './store-location';
 import { freshFor } from './page-api/trends';
 
 /** Milliseconds. With the time that the writing takes, a power cut loses less than a minute. */
@@ -25,6 +30,7 @@ interface Recording {
 /** By storage folder. They outlast a deploy, so a deploy begins no new file. */
 const histories = new Map<string, History>();
 const recordings = new Map<string, Recording>();
+const moving = new Lock();
 let stopRecording: (() => void) | undefined;
 
 function historyIn(directory: string): History {
@@ -33,7 +39,7 @@ function historyIn(directory: string): History {
   return history;
 }
 
-export function historyOf(id: string, { bus }: Sensor): NodeHistory {
+function historyOf(id: string, { bus }: Sensor): NodeHistory {
   const { store, settings, isSimulated } = bus;
   if (store.directory === undefined) throw new WqError('STORAGE', store.refusal ?? 'there is no folder to store in.');
   return historyIn(store.directory).of(id, isSimulated, {
@@ -41,6 +47,59 @@ export function historyOf(id: string, { bus }: Sensor): NodeHistory {
     refusal: () => store.refusal,
     warn: (text) => bus.warn(text),
   });
+}
+
+/** Without a reading, it goes by the probe that was last seen there. */
+function layoutFor(sensor: Sensor, described?: Reading['sensor']): Layout {
+  const { bus, probe, settings } = sensor;
+  return layoutOf(described ?? { serial: probe.stored.lastSerial, ...sensor.describe() }, {
+    line: bus.transport.label,
+    units: settings.driver.units,
+    probeId: settings.probeId,
+    freshFor: freshFor(sensor),
+  });
+}
+
+/** Tells the folders of the nodes that are deployed now, wherever they are stored. */
+function deployedFolders(): (folder: string) => boolean {
+  const names = new Set([...deployedSensors().keys()].flatMap((id) => [folderName(id, true), folderName(id, false)]));
+  return (folder) => names.has(basename(folder));
+}
+
+export async function storedParts(id: string, sensor: Sensor): Promise<Part[]> {
+  await followStorageDirs();
+  const node = historyOf(id, sensor);
+  return historyIn(String(sensor.bus.store.directory)).partsOf(node, layoutFor(sensor), deployedFolders());
+}
+
+/** Brings along the history of each node whose bus has been given another storage folder. */
+async function follow(former: ReadonlyMap<string, string>): Promise<void> {
+  for (const [busId, from] of former) {
+    const nodes = [...deployedSensors().values()].flatMap(({ id, sensor }) =>
+      sensor?.bus.id === busId ? { id, sensor } : [],
+    );
+    const bus = nodes.at(0)?.sensor.bus;
+    if (!bus) continue;
+    const [old, isDeployed] = [historyIn(from), deployedFolders()];
+    try {
+      let hasMoved = false;
+      for (const { id, sensor } of nodes) {
+        const to = { node: historyOf(id, sensor), refusal: bus.store.refusal };
+        hasMoved = (await old.moveTo(to, layoutFor(sensor), isDeployed)) || hasMoved;
+      }
+      if (hasMoved) bus.warn(`The history in ${from} was moved to ${bus.store.directory}, which is used now.`);
+    } catch (error) {
+      bus.warn(
+        `STORAGE: the history in ${old.root} could not be moved to the bus's new storageDir. Move it yourself while Node-RED is stopped. The cause: ${messageOf(error)}`,
+      );
+    }
+  }
+}
+
+function followStorageDirs(): Promise<void> {
+  const former = new Map(formerFolders);
+  formerFolders.clear();
+  return moving.run(() => follow(former));
 }
 
 /** Why readings are not being stored although they should be: those of one sensor node, or of any. */
@@ -57,14 +116,10 @@ export function historyProblem(id?: string): string | undefined {
 }
 
 function recordingOf(id: string, sensor: Sensor, reading: Reading): Recording {
-  const { bus, settings } = sensor;
+  const { bus } = sensor;
   const { serial, address } = reading.sensor;
   const earlier = recordings.get(id)?.layout;
-  const layout = layoutOf(reading, {
-    units: settings.driver.units,
-    probeId: settings.probeId,
-    freshFor: freshFor(sensor),
-  });
+  const layout = layoutFor(sensor, reading.sensor);
   const node = bus.store.directory === undefined ? undefined : historyOf(id, sensor);
   const recording = {
     sensor,
@@ -84,6 +139,7 @@ export async function writeHistory(): Promise<void> {
     if (sensor?.bus.store.directory) deployed.add(historyOf(id, sensor));
   for (const id of recordings.keys()) if (!deployedSensors().has(id)) recordings.delete(id);
   for (const history of histories.values()) history.keepOnly(deployed);
+  await followStorageDirs();
   for (const history of histories.values()) await history.tidy();
 }
 
@@ -114,7 +170,8 @@ export function recordHistory(RED: NodeAPI): void {
     });
   }
 
-  stopRecording = onReading(({ id, sensor }: DeployedSensor, reading: Reading) => {
+  const stopFollowing = whenDeployed(RED, () => void followStorageDirs());
+  const stopListening = onReading(({ id, sensor }: DeployedSensor, reading: Reading) => {
     if (!sensor) return;
     let recording = recordings.get(id);
     const { serial, address } = reading.sensor;
@@ -126,4 +183,5 @@ export function recordHistory(RED: NodeAPI): void {
     recording.node.add(reading, recording.layout);
     writeSoon();
   });
+  stopRecording = () => [stopFollowing, stopListening].forEach((stop) => stop());
 }

@@ -13,7 +13,7 @@ import fs from 'node:fs/promises';
 import { join } from 'node:path';
 import sinon from 'sinon';
 import { deployedSensors } from '../../src/node-red/deployed-sensors';
-import { historyOf, historyProblem, writeHistory } from '../../src/node-red/history';
+import { historyProblem, storedParts, writeHistory } from '../../src/node-red/history';
 import { chartHistory, registerHistory } from '../../src/node-red/page-api/history-routes';
 import { Fields } from '../../src/common/fields';
 import { onEvent } from '../../src/plant/events/record-event';
@@ -46,7 +46,7 @@ describe('the history', () => {
 
   async function text(options = {}, range = { from: 0, to: Infinity }) {
     const { sensor } = deployedSensors().get('n');
-    const query = new Query(await historyOf('n', sensor).parts(), range, () => undefined);
+    const query = new Query(await storedParts('n', sensor), range, () => undefined);
     const collect = async (all = '') => {
       for await (const chunk of download(query, { format: 'csv', separator: ',', units: {}, ...options })) all += chunk;
       return all;
@@ -149,6 +149,8 @@ describe('the history', () => {
     writeFileSync(path, bytes);
     writeFileSync(join(folder(), '2026-01-16T120000.000Z-0000.csv'), '# {"format":2}\n');
     assert.deepEqual(await values(), [8, 9]);
+    assert.match(await text(), /\r\n"INCOMPLETE.*2026-01-15 2026-01-16"\r\n$/);
+    assert.deepEqual(JSON.parse(await text({ format: 'json' })).damagedDays, ['2026-01-15', '2026-01-16']);
     for (let time = 0; time < 2; time++) assert.equal((await chart({ span: 3 * DAY })).hasDamage, true);
     assert.equal(rig.logged('WARN').filter((line) => line.includes('is left out')).length, 2);
   });
@@ -181,6 +183,56 @@ describe('the history', () => {
         ['µS/cm', 2000],
       ],
     );
+  });
+
+  it('follows its probe through two imports with new ids, and is not given to another probe', async () => {
+    await start({}, [sensor('ph', { id: 'first' }), sensor('ph', { id: 'other', address: 2 })]);
+    await rig.read('first');
+    await rig.read('other');
+    await rig.deploy([sensor('ph', { id: 'second' })]);
+    probe.dip({ ph: 7.2 }, true);
+    await rig.pass(2000);
+    await rig.read('second');
+    await rig.restart(undefined, [sensor('ph')]);
+    await read(7.3);
+    assert.deepEqual([await values(), (await chart()).curves.length], [[7, 7.2, 7.3], 1]);
+    await rig.deploy([sensor('ph', { address: 2 })]);
+    await read();
+    assert.equal((await rows()).length, 4);
+  });
+
+  it('moves with storageDir, and back', async () => {
+    await start({}, [sensor('ph', { id: 'first' })]);
+    await rig.read('first');
+    await rig.deploy([sensor('ph')]);
+    await read(7.2);
+    await rig.deploy(undefined, 'full', { storageDir: 'elsewhere' });
+    await read(7.3);
+    assert.deepEqual([await values(), rig.files('history')], [[7, 7.2, 7.3], []]);
+    assert.match(rig.logged('WARN').join(), /history in .* was moved to .*elsewhere/);
+    await rig.deploy(undefined, 'full', { storageDir: '' });
+    await read(7.4);
+    await rig.restart();
+    await rig.read();
+    assert.deepEqual(await values(), [7, 7.2, 7.3, 7.4, 7.4]);
+  });
+
+  it('has on disk at any moment all but the last minute, as a power cut would find it', async () => {
+    await start({}, [sensor('ph', { interval: 10, warmup: 5 })]);
+    const onDisk = () =>
+      (existsSync(join(rig.userDir, 'water-quality/history')) ? files() : [])
+        .map((name) => readFileSync(join(folder(), name), 'utf8'))
+        .join();
+    for (let round = 0; round < 20; round++) {
+      await rig.pass(7000);
+      // Only waits for a write that the timer has begun.
+      for (let turn = 0; turn < 30; turn++) await fs.stat(rig.userDir);
+      await storedParts('n', deployedSensors().get('n').sensor);
+      const text = onDisk();
+      const lost = rig.readings().filter(({ timestamp }) => !text.includes(new Date(timestamp).toISOString()));
+      assert.ok(lost.every(({ timestamp }) => Date.now() - timestamp < 60_000));
+    }
+    assert.ok(rig.readings().length > 12);
   });
 
   it('keeps simulated readings apart from real ones', async () => {

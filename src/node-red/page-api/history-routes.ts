@@ -12,7 +12,7 @@ import type { Sensor } from '../../probes/sensors/sensor';
 import { recordCalibrationEvents } from '../calibration-events';
 import { deployedSensors } from '../deployed-sensors';
 import { sensorName } from '../display-names';
-import { historyOf, recordHistory } from '../history';
+import { recordHistory, storedParts } from '../history';
 import { readTimeRange } from '../time-range';
 import { Refusal, sendFailure } from './answers';
 import type { HistoryResponse, ProbeHistory } from './history-protocol';
@@ -35,7 +35,7 @@ function sensorWithId(id: string): Sensor {
 }
 
 async function queryFor(id: string, sensor: Sensor, range: TimeRange, onDamage?: () => void): Promise<Query> {
-  return new Query(await historyOf(id, sensor).parts(), range, (name, cause) => {
+  return new Query(await storedParts(id, sensor), range, (name, cause) => {
     onDamage?.();
     if (!reported.has(name)) sensor.bus.warn(`STORAGE: the history file ${name} is left out, because ${cause}.`);
     reported.add(name);

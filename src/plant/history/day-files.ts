@@ -1,6 +1,6 @@
 // All of this is asynchronous: a slow SD card must delay the history alone.
 import * as fs from 'node:fs/promises';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { promisify } from 'node:util';
 import { brotliCompress, brotliDecompress, constants, gunzipSync, gzipSync } from 'node:zlib';
 import { systemCodeOf } from '../../common/errors';
@@ -118,4 +118,17 @@ export async function compress({ path }: DayFile, quality: number = constants.BR
 
 export async function remove({ path, extensions }: DayFile): Promise<void> {
   for (const extension of extensions) await fs.rm(path + extension, { force: true });
+}
+
+/** Into another folder, which may be on another disk. */
+export async function move({ path, extensions }: DayFile, folder: string): Promise<void> {
+  await fs.mkdir(folder, { recursive: true });
+  for (const extension of extensions) {
+    const [from, to] = [path + extension, join(folder, basename(path) + extension)];
+    await fs.rename(from, to).catch(async () => {
+      await writeWhole(to, await fs.readFile(from));
+      await flushFolder(folder);
+      await fs.rm(from);
+    });
+  }
 }

@@ -93,6 +93,8 @@ export async function* download(query: Query, options: DownloadOptions): AsyncGe
       );
     yield BYTE_ORDER_MARK + line(headings);
     for await (const chunk of chunks) yield chunk.map(line).join('');
+    const days = [...query.damagedDays].sort().join(' ');
+    if (days) yield line([`INCOMPLETE: readings are missing because of damaged files of these days: ${days}`]);
     return;
   }
   const object = (cells: Cell[]): string =>
@@ -103,5 +105,5 @@ export async function* download(query: Query, options: DownloadOptions): AsyncGe
     yield comma + chunk.map(object).join(',');
     comma = ',';
   }
-  yield ']}';
+  yield query.damagedDays.size > 0 ? `],"damagedDays":${JSON.stringify([...query.damagedDays].sort())}}` : ']}';
 }

@@ -32,13 +32,19 @@ export interface Row {
   values: (number | undefined)[];
 }
 
+/** `line` is the port or the gateway. A probe is known by it only if it has neither a serial number nor a label. */
 export function layoutOf(
-  { sensor: { type, model, serial, address }, busId }: Pick<Reading, 'sensor' | 'busId'>,
-  { units, probeId, freshFor }: { units: Readonly<Record<string, string>>; probeId?: string; freshFor: number },
+  { type, model, serial, address }: Reading['sensor'],
+  {
+    line,
+    units,
+    probeId,
+    freshFor,
+  }: { line: string; units: Readonly<Record<string, string>>; probeId?: string; freshFor: number },
 ): Layout {
   const name = serial ?? probeId;
   return {
-    identity: [model ?? type, name ?? `${busId}/${address}`].join('/'),
+    identity: [model ?? type, name ?? `${line}/${address}`].join('/'),
     probe: name ?? `address ${address}`,
     columns: Object.entries(units),
     freshFor,
@@ -132,8 +138,14 @@ export function parseFileName(file: string): { name: string; start: number; exte
   return parts && !Number.isNaN(start) ? { name: parts[1], start, extension: parts[5] } : undefined;
 }
 
+const SIMULATED = 'simulated-';
+
+export function isSimulatedFolder(name: string): boolean {
+  return name.startsWith(SIMULATED);
+}
+
 /** Simulated readings have a folder of their own, so that they never mix with real ones. */
 export function folderName(nodeId: string, isSimulated: boolean): string {
   const hash = createHash('sha256').update(nodeId).digest('hex').slice(0, 8);
-  return `${isSimulated ? 'simulated-' : ''}${nodeId.replace(/[^A-Za-z0-9-]+/g, '_').slice(0, 40)}-${hash}`;
+  return `${isSimulated ? SIMULATED : ''}${nodeId.replace(/[^A-Za-z0-9]+/g, '_').slice(0, 40)}-${hash}`;
 }

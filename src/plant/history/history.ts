@@ -1,10 +1,12 @@
 import * as fs from 'node:fs/promises';
-import { dirname, join } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import { messageOf } from '../../common/errors';
 import { Lock } from '../../common/lock';
-import { compress, type DayFile, listDayFiles, remove, unlessAbsent } from './day-files';
-import { DAY, EXTENSIONS, folderName, startOfDay } from './format';
+import { compress, type DayFile, listDayFiles, move, remove, unlessAbsent } from './day-files';
+import { DAY, EXTENSIONS, folderName, type Layout, startOfDay } from './format';
 import { NodeHistory } from './node-history';
+import { Predecessors } from './predecessors';
+import type { Part } from './query';
 
 /** The history leaves free the smaller of these two, for calibration records, alarms and the rest of the computer. */
 const RESERVE = { bytes: 200_000_000, share: 0.1 };
@@ -29,6 +31,7 @@ export class History {
   private readonly entries = new Map<string, Entry>();
   private readonly writing = new Lock();
   private readonly tidying = new Lock();
+  private readonly predecessors = new Predecessors();
   private urgentWrites = 0;
   /** The day and the open files at the last tidying. */
   private tidied?: string;
@@ -44,6 +47,35 @@ export class History {
     entry.storage = storage;
     this.entries.set(folder, entry);
     return entry.history;
+  }
+
+  /** All readings of a node, with those that its probe gave to nodes that are gone. */
+  async partsOf(node: NodeHistory, present: Layout, isDeployed: (folder: string) => boolean): Promise<Part[]> {
+    return node.parts([...(await this.predecessors.of(node.folder, present, isDeployed)).values()].flat());
+  }
+
+  /** Moves those files to the folder of `node`, which is in another storage folder. Resolves with whether there were any. */
+  moveTo(
+    { node, refusal }: { node: NodeHistory; refusal?: string },
+    present: Layout,
+    isDeployed: (folder: string) => boolean,
+  ): Promise<boolean> {
+    return this.tidying.run(async () => {
+      const own = join(this.root, basename(node.folder));
+      const folders = [own, ...(await this.predecessors.of(own, present, isDeployed)).keys()];
+      let hasMoved = false;
+      // The node's own files go last, because they show which folders are its predecessors.
+      for (const folder of folders.reverse()) {
+        for (const file of await listDayFiles(folder)) {
+          const lack = refusal ?? (await lackOfSpace(dirname(node.folder)));
+          if (lack) throw new Error(lack);
+          await move(file, join(dirname(node.folder), basename(folder)));
+          hasMoved = true;
+        }
+        await fs.rmdir(folder).catch(() => undefined);
+      }
+      return hasMoved;
+    });
   }
 
   /** Forgets the nodes that are gone, once their readings are written. */

@@ -1,14 +1,21 @@
 import * as fs from 'node:fs/promises';
 import { join } from 'node:path';
 import { Lock } from '../../common/lock';
-import { now } from '../../common/time';
+import { EARLIEST_TIME, now } from '../../common/time';
 import type { Reading } from '../../probes/sensors/reading';
-import { flushFolder, flushToDisk, LARGEST_FILE, listDayFiles, readSummary, readText, unlessAbsent } from './day-files';
+import {
+  type DayFile,
+  flushFolder,
+  flushToDisk,
+  LARGEST_FILE,
+  listDayFiles,
+  readSummary,
+  readText,
+  unlessAbsent,
+} from './day-files';
 import { cellsText, EXTENSIONS, headerText, type Layout, newFileName, rowText, startOfDay } from './format';
 import type { Part } from './query';
 
-/** A computer without a clock battery starts long before this. */
-const EARLIEST_TIME = Date.UTC(2020, 0);
 /** Readings that stay in memory while they cannot be written. */
 const MOST_WAITING = 2000;
 
@@ -91,10 +98,10 @@ export class NodeHistory {
     return this.runs.flatMap(({ file }) => file?.path ?? []);
   }
 
-  /** Everything up to this moment, written or not. */
-  parts(): Promise<Part[]> {
+  /** Everything up to this moment, written or not, together with `earlier` files from other folders. */
+  parts(earlier: readonly DayFile[] = []): Promise<Part[]> {
     return this.lock.run(async () => {
-      const files = await listDayFiles(this.folder);
+      const files = [...earlier, ...(await listDayFiles(this.folder))];
       const written = new Map(this.runs.map(({ file }) => [file?.path, file?.bytes]));
       const onDisk = files.map((file) => ({
         name: file.path,

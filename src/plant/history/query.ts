@@ -30,6 +30,8 @@ export class Query {
   readonly columns: Column[] = [];
   /** The identity of the probe in the last file that was looked at. */
   newestProbe = '';
+  /** The days, such as `2026-01-15`, of the files that could not be read. */
+  readonly damagedDays = new Set<string>();
   private readonly parts: Part[];
 
   /** A file that cannot be read is reported to `onDamage`, and left out. */
@@ -147,14 +149,19 @@ export class Query {
     return { layout: opened.layout, rows: rows.filter(({ time }) => time >= this.range.from && time < this.range.to) };
   }
 
+  private noteDamage({ name, start }: Part, cause: string): void {
+    this.damagedDays.add(new Date(start).toISOString().slice(0, 10));
+    this.onDamage(name, cause);
+  }
+
   private async open(part: Part): Promise<{ layout: Layout; text: string } | undefined> {
     try {
       const text = await part.text();
       const layout = parseLayout(text);
       if (layout) return { layout, text };
-      if (text !== '') this.onDamage(part.name, 'its first line is damaged, or it is from a newer release');
+      if (text !== '') this.noteDamage(part, 'its first line is damaged, or it is from a newer release');
     } catch (error) {
-      this.onDamage(part.name, messageOf(error));
+      this.noteDamage(part, messageOf(error));
     }
     return undefined;
   }

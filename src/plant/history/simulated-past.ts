@@ -1,8 +1,10 @@
 import type { Reading } from '../../probes/sensors/reading';
+import { Simulator } from '../../probes/simulator/simulator';
 import { layoutOf } from './format';
 import { History } from './history';
 
-export interface SimulatedPast extends Pick<Reading, 'sensor' | 'busId' | 'units'> {
+export interface SimulatedPast extends Pick<Reading, 'sensor' | 'units'> {
+  busId?: string;
   nodeId: string;
   /** Milliseconds since 1970, and between readings. */
   from: number;
@@ -16,7 +18,7 @@ export async function writeSimulatedPast(storageDir: string, past: SimulatedPast
   const { nodeId, units, from, to, interval } = past;
   const history = new History(storageDir);
   const node = history.of(nodeId, true, { days: Infinity, refusal: () => undefined, warn: () => undefined });
-  const layout = layoutOf(past, { units, freshFor: 3 * interval });
+  const layout = layoutOf(past.sensor, { line: new Simulator(0).label, units, freshFor: 3 * interval });
   for (let timestamp = from; timestamp < to; timestamp += interval) {
     node.add({ timestamp, quality: 'good', flags: [], payload: past.valuesAt(timestamp) }, layout);
   }
