@@ -19,6 +19,7 @@ const NAMES = [
   'load',
   'stations',
   'history',
+  'relay',
   'plc',
 ] as const;
 

@@ -6,6 +6,7 @@ import { type Heard, openPacedLine } from './paced-line';
 import type { Row } from './row';
 import { historyRows } from './history';
 import { plcRows } from './plc';
+import { relayDelay } from './relay';
 import { stationRows } from './stations';
 import { runTrial } from './trial';
 import { bestRound, type Kind, SILENCE } from './wire';
@@ -179,6 +180,10 @@ export class Works {
 
   history(): Promise<Row[]> {
     return historyRows();
+  }
+
+  relay(): Promise<Row[]> {
+    return relayDelay();
   }
 
   plc(): Promise<Row[]> {
