@@ -15,7 +15,7 @@ const MOST_WAITING = 10_000;
 /** Pieces of one run, which are timed by two clocks, may be this many ms apart. */
 const JITTER = 20;
 
-/** When a control's output was on, for the charts. No decision depends on it. It has one file for each day. */
+/** When a control's output was on, for the charts. It has one file for each day. */
 export class RunHistory {
   private waiting: Run[] = [];
   private lastDay?: string;
@@ -67,7 +67,7 @@ export class RunHistory {
   }
 
   private get folder(): string | undefined {
-    return this.stateFile().path?.replace(/\.json$/, '-runs');
+    return runsFolderOf(this.stateFile());
   }
 
   private write(): void {
@@ -89,6 +89,10 @@ export class RunHistory {
       this.isFailing = true;
     }
   }
+}
+
+export function runsFolderOf({ path }: NodeStateFile): string | undefined {
+  return path?.replace(/\.json$/, '-runs');
 }
 
 function dayOf({ from }: Run): string {

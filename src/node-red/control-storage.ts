@@ -1,10 +1,12 @@
 import { randomUUID } from 'node:crypto';
+import { existsSync } from 'node:fs';
 import type { Node } from 'node-red';
 import { messageOf, WqError } from '../common/errors';
 import { now, Timer } from '../common/time';
 import type { Control } from '../plant/control/control';
 import { isSavedControl, type SavedControl } from '../plant/control/saved-control';
 import { asDuration, asString } from '../plant/incoming/saved-monitor';
+import { runsFolderOf } from './control-runs';
 import type { NodeStateFile } from './node-state';
 import { queueWrite } from './write-queue';
 
@@ -81,6 +83,9 @@ export class ControlStorage {
   private read(isOnlySource: boolean): void {
     try {
       const stored = this.file.read(isSavedControl);
+      if (!stored && existsSync(runsFolderOf(this.file) ?? '')) {
+        throw new WqError('STORAGE', `${this.file.path} is missing, although this control has run before.`);
+      }
       this.isFileKnown = true;
       if (!stored || stored.series === this.series) return;
       this.series = asString(stored.series) ?? this.series;

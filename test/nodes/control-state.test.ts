@@ -173,6 +173,15 @@ describe("wq-control's state", () => {
     });
   }
 
+  it('locks a control with a limit if the file is gone, although it has run', async () => {
+    await start(pump({ maxRun: 100 }));
+    await keep(8, 60);
+    await rig.restart(() => rmSync(file()));
+    await keep(8, 60);
+    assert.deepEqual([ran(), last().state], [60, 'locked']);
+    assert.match(last().reason, /is missing, although this control has run before/);
+  });
+
   it('stops a control with a limit while it cannot write, and not one without', async () => {
     await start(pump({ maxRun: 100 }));
     await feed(8);

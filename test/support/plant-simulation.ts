@@ -239,7 +239,7 @@ export class Plant {
     } else if (name.startsWith('stuck')) {
       senses[which] = isPh ? { ph: 7.9 } : { saturation: 95 };
       await this.endure(name, duration, [[rule, STUCK_AFTER + 2 * INTERVAL + noticed]]);
-      delete senses[which];
+      this.senses = {};
     } else if (name === 'held probes') {
       for (const id of ['ph', 'oxygen']) rig.node(id).receive({ command: 'hold' });
       await this.pass(STEP);
