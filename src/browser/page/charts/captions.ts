@@ -71,7 +71,7 @@ export function legendOf(all: Series[], isComparison: boolean): Content {
   return h(
     'p.legend.faint',
     {},
-    all.length > 0 && h('span.gap', {}, isComparison ? 'No good readings' : 'No readings'),
+    all.length > 0 && h('span.gap', {}, isComparison ? 'Gap: no good readings' : 'Gap: no readings'),
     marks.has('doubtful') && h('span.doubtful', {}, 'Uncertain or bad'),
     marks.has('away') && h('span.away', {}, 'On hold or calibrating'),
     all.some(({ limits }) => limits.length > 0) && h('span.limit-line', {}, 'Alarm limit'),

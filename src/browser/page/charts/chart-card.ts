@@ -122,7 +122,7 @@ export class ChartCard {
   }
 
   private accept(data: ChartResponse): void {
-    this.shown = { data, byUnit: seriesByUnit(data.probes, data.step, this.ids) };
+    this.shown = { data, byUnit: seriesByUnit(data, this.ids) };
     const first = Math.min(
       ...data.probes.flatMap(({ curves }) => curves.flatMap(({ points }) => points.at(0)?.time ?? [])),
     );
@@ -186,9 +186,14 @@ export class ChartCard {
     const name = spanNameOf(this.present);
     const period = name ? `over the last ${name}` : `from ${formatPeriod(...bounds)}`;
     const summary = this.poller.data ? summaryOf(all, unit) : '…';
+    const isMixed = this.shown?.data.probes.some(({ isSimulated }) => !isSimulated);
     const values = all.map((series) => {
       const text = pointed ? valueAt(series, unit, pointed) : this.poller.data ? summaryOf([series], unit) : '…';
-      const probeName = this.isComparison && [h('span', {}, series.probe.name), ' '];
+      const probeName = this.isComparison && [
+        h('span', {}, series.probe.name),
+        isMixed && series.probe.isSimulated && ' (simulated)',
+        ' ',
+      ];
       return h(
         'li',
         { class: this.isComparison && `series series-${series.colour}` },

@@ -26,7 +26,8 @@ export class Painter {
     const { ctx, plot } = this;
     ctx.save();
     ctx.beginPath();
-    ctx.rect(plot.bbox.left, plot.bbox.top, plot.bbox.width, plot.bbox.height);
+    // The newest reading and its marks are on the right edge.
+    ctx.rect(plot.bbox.left, plot.bbox.top, plot.bbox.width + 6 * this.px, plot.bbox.height);
     ctx.clip();
     ctx.lineJoin = 'round';
     for (const { stretches, sideLines, probe } of isComparison ? [] : all) {

@@ -1,5 +1,11 @@
 // What a chart shows, worked out apart from any canvas. Times are milliseconds since 1970.
-import type { ChartLimit, ChartProbe, Curve, CurvePoint } from '../../../node-red/page-api/chart-protocol';
+import type {
+  ChartLimit,
+  ChartProbe,
+  ChartResponse,
+  Curve,
+  CurvePoint,
+} from '../../../node-red/page-api/chart-protocol';
 
 export interface LinePoint {
   time: number;
@@ -28,8 +34,13 @@ export interface Series {
   limits: ChartLimit[];
 }
 
-/** A line ends at silence, and wherever a step has no reading of its kind. */
-export function linesOf({ points }: Curve, kind: 'good' | Stretch['mark'], step: number): LinePoint[][] {
+/** A line ends at silence, and wherever a step has no reading of its kind. The present step is not over yet. */
+export function linesOf(
+  { points }: Curve,
+  kind: 'good' | Stretch['mark'],
+  step: number,
+  now = Infinity,
+): LinePoint[][] {
   const lines: LinePoint[][] = [];
   points.forEach((point, index) => {
     const values = point[kind];
@@ -38,7 +49,12 @@ export function linesOf({ points }: Curve, kind: 'good' | Stretch['mark'], step:
     const [min, max] = [values[0], values[values.length - 1]];
     lines
       .at(-1)
-      ?.push({ time: point.time + step / 2, min, max, mean: values.length > 2 ? values[1] : (min + max) / 2 });
+      ?.push({
+        time: Math.min(point.time + step / 2, now),
+        min,
+        max,
+        mean: values.length > 2 ? values[1] : (min + max) / 2,
+      });
   });
   return lines;
 }
@@ -54,12 +70,13 @@ export function stretchesOf(curve: Curve, step: number): Stretch[] {
 }
 
 /** By unit, for two units must never share an axis. `colours` lists the probes' ids. */
-export function seriesByUnit(probes: ChartProbe[], step: number, colours: readonly string[]): Map<string, Series[]> {
+export function seriesByUnit({ probes, step, now }: ChartResponse, colours: readonly string[]): Map<string, Series[]> {
   const byUnit = new Map<string, Series[]>();
   for (const probe of probes) {
     for (const unit of new Set(probe.curves.map((curve) => curve.unit))) {
       const curves = probe.curves.filter((curve) => curve.unit === unit);
-      const lines = (kind: 'good' | Stretch['mark']): LinePoint[][] => curves.flatMap((c) => linesOf(c, kind, step));
+      const lines = (kind: 'good' | Stretch['mark']): LinePoint[][] =>
+        curves.flatMap((c) => linesOf(c, kind, step, now));
       const series: Series = {
         probe,
         colour: colours.indexOf(probe.id),
@@ -81,11 +98,10 @@ export function extremesOf(lines: LinePoint[][]): [min: number, max: number] | u
   return low <= high ? [low, high] : undefined;
 }
 
-/** What the axis must cover: the water and the limits. A standard or a fault would flatten the rest of the day. */
+/** What the axis must cover: the water and the limits. A standard would flatten the rest of the day. */
 export function valuesToShow(all: Series[]): number[] {
   const extremes =
-    extremesOf(all.flatMap(({ lines }) => lines)) ??
-    extremesOf(all.flatMap(({ sideLines }) => sideLines.doubtful)) ??
+    extremesOf(all.flatMap(({ lines, sideLines }) => [...lines, ...sideLines.doubtful])) ??
     extremesOf(all.flatMap(({ sideLines }) => sideLines.away));
   return [...(extremes ?? []), ...all.flatMap(({ limits }) => limits.map(({ value }) => value))];
 }
