@@ -1,15 +1,12 @@
 import uPlot from 'uplot';
 import { formatClock, formatExact } from './format';
 
-export type Colour = 'line' | 'line-soft' | 'grid' | 'faint' | 'shade-doubtful' | 'shade-away' | 'shade-band';
 export type Range = [min: number, max: number];
 
+/** A band across the whole chart. */
 export interface Shade {
-  colour: Colour;
-  /** Across the whole chart where one is missing. */
-  x?: Range;
-  y?: Range;
-  isHatched?: boolean;
+  colour: 'shade-band';
+  y: Range;
 }
 
 /** All that a chart shows. A null in `lows` and `highs` breaks the line. */
@@ -26,12 +23,8 @@ export interface ChartKind {
   height: number;
   /** Whether x is in seconds since 1970, or just seconds. */
   isDated: boolean;
-  /** Between the lowest and the highest values. */
-  isFilled?: boolean;
   /** Each value lasts until the next. The first and the last only carry the line to the edges. */
   isStepped?: boolean;
-  /** The finger or the pointer is at this index of the picture. */
-  pointed?(index: number | undefined): void;
 }
 
 /** Room around the values, and at least `least` in all, so that noise does not look like a swing. */
@@ -43,10 +36,14 @@ export function rangeAround(values: number[], least: number): Range {
 }
 
 function timeLabels(times: number[], step: number): string[] {
-  const day = { day: 'numeric', month: 'short' } as const;
-  const month = { month: 'short', year: 'numeric' } as const;
-  if (step < 86_400) return times.map((time) => formatClock(1000 * time, step < 60));
-  return times.map((time) => new Date(1000 * time).toLocaleDateString(undefined, step < 28 * 86_400 ? day : month));
+  const dateOf = (time: number, options: Intl.DateTimeFormatOptions): string =>
+    new Date(1000 * time).toLocaleDateString(undefined, options);
+  return times.map((time) => {
+    if (step >= 28 * 86_400) return dateOf(time, { month: 'short', year: 'numeric' });
+    const isMidnight = new Date(1000 * time).setHours(0, 0, 0, 0) === 1000 * time;
+    if (step >= 86_400 || isMidnight) return dateOf(time, { day: 'numeric', month: 'short' });
+    return formatClock(1000 * time, step < 60);
+  });
 }
 
 function colourOf(element: Element, name: string): () => string {
@@ -114,45 +111,23 @@ export class Chart {
     else this.plot = new uPlot({ ...size, ...this.options() }, this.data(), this.element);
   }
 
-  private colour(name: Colour): () => string {
-    return () => getComputedStyle(this.element).getPropertyValue(`--${name}`) || 'transparent';
-  }
-
   private options(): Omit<uPlot.Options, 'width' | 'height'> {
     const { kind } = this;
-    const stroke = this.colour('line');
-    const axis = {
-      stroke: this.colour('faint'),
-      grid: { stroke: this.colour('grid'), width: 1 },
-      ticks: { show: false },
-      font: `12px ${getComputedStyle(this.element).fontFamily}`,
-    };
+    const stroke = colourOf(this.element, 'line');
     const series: uPlot.Series = {
       stroke,
       width: 2,
       ...(kind.isStepped && { paths: uPlot.paths.stepped?.({ align: 1 }) }),
       points: { show: false, size: kind.isStepped ? 8 : 5, fill: stroke, filter: () => this.markedIndices() },
     };
-    const xLabels: uPlot.Axis.Values = (_plot, ticks, _axis, _space, step) =>
-      kind.isDated ? timeLabels(ticks, step) : ticks.map((tick) => `${tick} s`);
-    const yLabels = (ticks: number[]): string[] => ticks.map((tick) => formatExact(tick, 7));
-    const yWidth: uPlot.Axis.Size = (_plot, labels) =>
-      14 + 7.5 * Math.max(3, ...(labels ?? []).map(({ length }) => length));
     return {
       legend: { show: false },
       padding: [8, 14, 0, 0],
-      cursor: { show: kind.pointed !== undefined, y: false, drag: { x: false, y: false }, points: { show: false } },
+      cursor: { show: false },
       scales: { x: { time: kind.isDated, range: () => this.picture.x }, y: { range: () => this.picture.y } },
-      axes: [
-        { ...axis, size: 26, space: kind.isDated ? 76 : 56, values: xLabels },
-        { ...axis, size: yWidth, values: (_plot, ticks) => yLabels(ticks) },
-      ],
+      axes: axesFor(this.element, kind.isDated),
       series: [{}, series, series],
-      bands: kind.isFilled ? [{ series: [1, 2], fill: this.colour('line-soft') }] : [],
-      hooks: {
-        drawClear: [(plot) => this.picture.shades?.forEach((shade) => this.paint(plot, shade))],
-        setCursor: [({ cursor }) => kind.pointed?.(cursor.idx ?? undefined)],
-      },
+      hooks: { drawClear: [(plot) => this.picture.shades?.forEach((shade) => this.paint(plot, shade))] },
     };
   }
 
@@ -164,25 +139,12 @@ export class Chart {
     return [...lows.keys()].filter((index) => has(index) && !has(index - 1) && !has(index + 1));
   }
 
-  private paint(plot: uPlot, { colour, x = this.picture.x, y = this.picture.y, isHatched }: Shade): void {
+  private paint(plot: uPlot, { colour, y }: Shade): void {
     const { ctx, bbox } = plot;
-    const [left, right] = x.map((value) => Math.max(plot.valToPos(value, 'x', true), bbox.left));
     const [bottom, top] = y.map((value) => plot.valToPos(value, 'y', true));
     ctx.save();
-    ctx.beginPath();
-    ctx.rect(left, top, Math.max(Math.min(right, bbox.left + bbox.width) - left, 2 * uPlot.pxRatio), bottom - top);
-    ctx.clip();
-    ctx.fillStyle = ctx.strokeStyle = this.colour(colour)();
-    ctx.fill();
-    if (isHatched) {
-      ctx.beginPath();
-      for (let at = left - bbox.height; at < right; at += 8 * uPlot.pxRatio) {
-        ctx.moveTo(at, bottom);
-        ctx.lineTo(at + bbox.height, top);
-      }
-      ctx.lineWidth = 2 * uPlot.pxRatio;
-      ctx.stroke();
-    }
+    ctx.fillStyle = colourOf(this.element, colour)();
+    ctx.fillRect(bbox.left, top, bbox.width, bottom - top);
     ctx.restore();
   }
 }

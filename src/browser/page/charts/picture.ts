@@ -47,14 +47,12 @@ export function linesOf(
     if (!values) return;
     if (point.followsSilence || !points[index - 1]?.[kind]) lines.push([]);
     const [min, max] = [values[0], values[values.length - 1]];
-    lines
-      .at(-1)
-      ?.push({
-        time: Math.min(point.time + step / 2, now),
-        min,
-        max,
-        mean: values.length > 2 ? values[1] : (min + max) / 2,
-      });
+    lines.at(-1)?.push({
+      time: Math.min(point.time + step / 2, now),
+      min,
+      max,
+      mean: values.length > 2 ? values[1] : (min + max) / 2,
+    });
   });
   return lines;
 }
