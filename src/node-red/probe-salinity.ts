@@ -22,7 +22,6 @@ function salinityOf(reading: Reading): number | undefined {
 /** The latest good salinity of the sensor node `sourceId`. `maxAge` is in milliseconds. */
 export function salinityFromProbe(sourceId: string, readerId: string | undefined, maxAge: number): Source {
   let latest: { salinity: number; timestamp: number } | undefined;
-  let isHeld = false;
   return {
     isExpected: true,
     maxAge: Infinity,
@@ -33,10 +32,9 @@ export function salinityFromProbe(sourceId: string, readerId: string | undefined
       // Made-up water must not get into a real reading.
       const salinity = reading && !(isReal && reading.sensor.simulated) ? salinityOf(reading) : undefined;
       if (reading && salinity !== undefined) latest = { salinity, timestamp: reading.timestamp };
-      isHeld = source?.reading?.flags.includes('held') === true;
       return Promise.resolve(latest?.salinity);
     },
     // The system clock may have been set back.
-    isStale: () => isHeld || (latest !== undefined && Math.abs(Date.now() - latest.timestamp) > maxAge),
+    isStale: () => latest !== undefined && Math.abs(Date.now() - latest.timestamp) > maxAge,
   };
 }

@@ -39,11 +39,13 @@ describe('salinity from a conductivity probe', () => {
     await expectSea([]);
   });
 
-  it('keeps the last good value and is flagged while the source is held', async () => {
+  it('keeps the last good value while the source is held, and is flagged if that lasts too long', async () => {
     const source = await start();
     await rig.command('hold', {}, 'salt');
     source.dip({ conductivity: 1.413 }, true);
-    await rig.pass(6000);
+    await rig.pass(30_000);
+    await expectSea([]);
+    await rig.pass(40_000);
     await expectSea(['compensation-stale']);
     source.dip({ conductivity: SEA }, true);
     await rig.command('release', {}, 'salt');

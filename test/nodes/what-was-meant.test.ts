@@ -129,6 +129,17 @@ describe('what the user meant', () => {
     for (const payload of payloads) assert.equal((await rig.read('n', { payload })).quality, 'good', show(payload));
   });
 
+  it("is a read with one warning, where a key or a value is a command's name", async () => {
+    for (const payload of [{ action: 'hold' }, { hold: true }]) {
+      await start();
+      for (const msg of [{ payload: { id: 1, mode: 'read' } }, { command: 'read', payload }]) await rig.read('n', msg);
+      assert.deepEqual(rig.logged('WARN'), []);
+      for (const each of [payload, payload]) assert.equal((await rig.read('n', { payload: each })).quality, 'good');
+      assert.equal(rig.logged('WARN').length, 1);
+      assert.match(rig.logged('WARN')[0], /address 1 .*send \{"command": "hold"\}/);
+    }
+  });
+
   it('is a read whatever the payload, where msg.command says so', async () => {
     await start();
     for (const payload of ['stop', { command: 'on' }, { cmd: 'stop' }, ['stop']])

@@ -39,6 +39,8 @@ export class SerialProbes {
   readonly path = join(this.directory, 'near');
   /** What goes on the line in place of a reply. */
   tamper = (_request, reply) => reply;
+  /** Return true to lose a request before any probe hears it. */
+  swallow = undefined;
   private pair;
   private port;
 
@@ -50,6 +52,7 @@ export class SerialProbes {
     const port = (this.port = new SerialPort({ path: far, baudRate: 9600 }));
     await once(port, 'open');
     port.on('data', (request) => {
+      if (this.swallow?.(request)) return;
       const sent = this.tamper(request, respond(this.probes, request));
       if (sent) port.write(sent);
     });

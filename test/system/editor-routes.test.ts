@@ -1,8 +1,11 @@
 import assert from 'node:assert/strict';
+import { execFileSync } from 'node:child_process';
 import { mkdirSync, mkdtempSync, realpathSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { listSerialPorts } from '../../src/node-red/editor-api/serial-ports';
+import { Fields } from '../../src/common/fields';
+import { deviceFor } from '../../src/probes/devices/catalogue';
 import { useCleanup } from '../support/cleanup';
 import { timesOpen } from '../support/editor-page';
 import { eventsOf, post, typed } from '../support/editor-requests';
@@ -37,6 +40,7 @@ describe("the editor's routes", () => {
   });
   afterEach(async () => {
     line.tamper = (_request, reply) => reply;
+    line.swallow = undefined;
     await deploy([]);
     await eventually('the port to be released', () => timesOpen(red, line.path) === 0);
   });
@@ -71,6 +75,38 @@ describe("the editor's routes", () => {
     }
     const form = new URLSearchParams({ 'bus[id]': 'bus', 'bus[settings][transport]': 'simulator', to: '1' });
     assert.equal((await fetch(`${red.url}/water-quality/scan`, { method: 'POST', body: form })).status, 400);
+  });
+
+  it('find a Hamilton and a sleeping In-Situ probe at their factory settings', async () => {
+    const [others, stty] = [line.probes.splice(0), () => execFileSync('stty', ['-a', '-F', line.path]).toString()];
+    afterwards(() => line.probes.splice(0, Infinity, ...others));
+    for (const [model, parity, stopBits] of [
+      ['hamilton-oxygen', 'none', 2],
+      ['insitu-rdo', 'even', 1],
+    ]) {
+      line.probes.splice(0, Infinity, probeIn(model, 1));
+      // A pseudo-terminal has no parity, so only the speed and the stop bits can be checked.
+      const fits = (settings) => /speed 19200/.test(settings) && / cstopb/.test(settings) === (stopBits === 2);
+      line.swallow = () => !fits(stty());
+      const events = await eventsOf(request('scan', { bus: typed(bus), to: 3, otherSettings: true }));
+      const found = events.filter(({ device }) => device).map(({ device, format }) => [device.model, format]);
+      assert.deepEqual(found, [[model, { baudRate: 19200, parity, stopBits }]], JSON.stringify(events.at(-1)));
+    }
+  });
+
+  it("change the address of a custom probe by its profile's register, or say what the profile lacks", async () => {
+    const profile = { values: [{ name: 'level', register: 0, type: 'uint16', unit: 'cm' }] };
+    const movable = { ...profile, setAddress: { register: '07D0H', function: 6 } };
+    const fields = new Fields({ model: 'custom', profile: movable }, 'BAD_CONFIG');
+    const probe = probeIn('custom', 20, {}, deviceFor('probe', fields).configure(fields).variant);
+    line.probes.push(probe);
+    afterwards(() => line.probes.pop());
+    const move = (each) => {
+      const node = typed(sensor('probe', 20, { model: 'custom', profile: JSON.stringify(each) }));
+      return eventsOf(request('change-address', { bus: typed(bus), sensor: node, address: 21 }));
+    };
+    assert.match((await move(profile)).at(-1).error, /^UNSUPPORTED.*Add setAddress to its profile/);
+    assert.deepEqual([await move(movable), probe.address], [[{ event: 'moved', address: 21 }, { event: 'done' }], 21]);
   });
 
   it('report a port that does not exist', async () => {
