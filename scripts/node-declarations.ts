@@ -10,7 +10,7 @@ import { BUS_SETTINGS } from '../src/line/master/settings';
 import { sensorSettingsOf } from '../src/probes/sensors/settings';
 import { BUS, NAME, type Setting, type Settings } from '../src/common/settings/setting';
 
-const BEFORE_A_MODEL: Settings = { name: NAME, bus: BUS, model: MODEL };
+const BEFORE_A_MODEL: Settings = { name: NAME, group: sensorSettingsOf(DEVICES[0]).group, bus: BUS, model: MODEL };
 
 /** Each setting once, after the one that it follows where it first occurs. */
 function merged(all: Settings[]): Settings {
