@@ -142,7 +142,7 @@ describe('finding and setting up further probes in the editor', () => {
   it("shows a model's own fields, defaults and evidence, and saves what is fitted", async () => {
     await put([bus(), ...onTab([{ id: 'probe', type: 'wq-probe', bus: 'bus' }])]);
     await openForm(page, 'probe');
-    const common = ['name', 'bus', 'model', 'group', 'address', 'interval'];
+    const common = ['name', 'group', 'bus', 'model', 'address', 'interval'];
     assert.deepEqual(await shownRows(), common);
     for (const [model, own, warmup, evidence] of [
       ['yosemitech-depth', [], '12', /Based on another project’s driver\./],
