@@ -62,7 +62,7 @@ export async function writeDemoHistory(storageDir: string, flow: FlowNode[]): Pr
   const to = Date.now();
   const nodes = flow.filter(isSensor);
   const readings = await Promise.all(nodes.map(firstReading));
-  for (const [index, { sensor, busId, units, payload }] of readings.entries()) {
+  for (const [index, { sensor, units, payload }] of readings.entries()) {
     const valueAt = (name: string, time: number): number => {
       const wave = 0.8 * Math.sin((2 * Math.PI * (time - to)) / DAY) + 0.2 * Math.sin((time - to) / (0.7 * DAY));
       const dip = 0.4 * Math.exp(-(((time - to + 3 * DAY) / HOUR) ** 2));
@@ -72,6 +72,6 @@ export async function writeDemoHistory(storageDir: string, flow: FlowNode[]): Pr
     const valuesAt = (time: number): Record<string, number> =>
       Object.fromEntries(Object.keys(payload).map((name) => [name, significant(valueAt(name, time), 4)]));
     const period = { from: to - DAYS * DAY, to, interval: INTERVAL };
-    await writeSimulatedPast(storageDir, { nodeId: nodes[index].id, sensor, busId, units, ...period, valuesAt });
+    await writeSimulatedPast(storageDir, { nodeId: nodes[index].id, sensor, units, ...period, valuesAt });
   }
 }

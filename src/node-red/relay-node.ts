@@ -14,6 +14,7 @@ import { located } from './inputs';
 import type { Message } from './messages';
 import { type BusWork, runOnBus } from './on-bus';
 import { conflictOf, type DeployedRelay, deployedRelays, leaveBehind, switchOff, takeOver } from './relay-channels';
+import { listRelayFault, type RelayFault } from './relay-faults';
 import { isShuttingDown, watchShutdown } from './shutdown';
 import { type Status, StatusLine, troubleStatus } from './status';
 
@@ -24,7 +25,8 @@ const WORDS = new Map<unknown, boolean>([
 ]);
 
 const WARNINGS: Record<RelayWarning, string> = {
-  silent: 'No input has come within silentAfter, so the relay lets go.',
+  silent: 'The input has stopped, so the relay lets go.',
+  'two-controls': 'Two control nodes send different values to this relay. Wire only one of them to it.',
   'found-on': 'The relay was found energised, and is switched back. Something else may control the board.',
   'found-off':
     'The relay had let go, and is energised again. The board may have restarted, or something else controls it.',
@@ -37,7 +39,10 @@ export function registerRelayNode(RED: NodeAPI): void {
   RED.nodes.registerType('wq-relay', function (this: Node, config: NodeDef) {
     RED.nodes.createNode(this, config);
     const fields = settingsOf(config);
-    runOnBus(RED, this, fields, (bus) => new RelayNode(RED, this, readRelaySettings(fields), bus()));
+    const create = (bus: () => Bus): RelayNode => new RelayNode(RED, this, readRelaySettings(fields), bus());
+    runOnBus(RED, this, fields, create, ({ message }) =>
+      listRelayFault(() => ({ id: this.id, name: this.name || 'Unnamed relay', error: message })),
+    );
   });
 }
 
@@ -55,6 +60,9 @@ class RelayNode implements BusWork, BusUser, DeployedRelay {
   readonly signal: AbortSignal = this.lifetime.signal;
   private readonly name: string;
   private readonly line: StatusLine;
+  private readonly unlist = listRelayFault(() => this.fault());
+  /** What the status shows: OFFLINE only repeats a timeout, with a countdown. */
+  private shownError?: Error;
   private stopWatchingDeploys?: () => void;
   private stopSimulating?: () => void;
   /** The kinds of error that were raised since the relay last worked. */
@@ -72,6 +80,7 @@ class RelayNode implements BusWork, BusUser, DeployedRelay {
     this.name = settings.name ?? `relay/${settings.address}/${settings.channel}`;
     this.line = new StatusLine(node, bus.isSimulated);
     this.relay = new Relay(bus, settings, this.listener(), takeOver(node.id, bus, settings));
+    this.relay.noteDeploy();
     deployedRelays.add(this);
     bus.relays.add(settings);
     bus.join(this);
@@ -91,6 +100,7 @@ class RelayNode implements BusWork, BusUser, DeployedRelay {
     if (this.hasBegun) return;
     this.hasBegun = true;
     this.stopWatchingDeploys = whenDeployed(this.RED, () => {
+      this.relay.noteDeploy();
       if (this.relay.setConflict(conflictOf(this))) this.start();
     });
     this.line.show({ fill: 'grey', shape: 'ring', text: 'connecting' });
@@ -104,6 +114,7 @@ class RelayNode implements BusWork, BusUser, DeployedRelay {
     this.lifetime.end('the node was closed by a deploy or a shutdown.');
     relay.close();
     deployedRelays.delete(this);
+    this.unlist();
     bus.relays.delete(settings);
     forgetFaultsAtShutdown();
     this.stopWatchingDeploys?.();
@@ -130,7 +141,11 @@ class RelayNode implements BusWork, BusUser, DeployedRelay {
       );
     }
     this.begin();
-    await this.relay.set(isWanted);
+    if (msg.simulated === true && !this.bus.isSimulated) {
+      await this.relay.set(false);
+      throw new WqError('BAD_INPUT', 'the input comes from a simulated probe, so this real relay is not energised.');
+    }
+    await this.relay.set(isWanted, typeof msg.controlId === 'string' ? msg.controlId : undefined);
     if (this.signal.aborted) return;
     // A flow that has never had an output cannot know the state.
     if (!this.hasSent && this.relay.state.isEnergised === isWanted) this.send();
@@ -187,9 +202,16 @@ class RelayNode implements BusWork, BusUser, DeployedRelay {
 
   private showStatus(): void {
     const { error } = this.relay;
-    // OFFLINE only repeats the timeout that is on show, with a countdown.
-    if (hasCode(error, 'OFFLINE') && this.raised.has('TIMEOUT')) return;
-    this.line.show(error ? troubleStatus(error) : this.stateStatus());
+    if (!hasCode(error, 'OFFLINE') || !this.shownError) this.shownError = error;
+    this.line.show(this.shownError ? troubleStatus(this.shownError) : this.stateStatus());
+  }
+
+  private fault(): RelayFault | undefined {
+    const { name, address, channel } = this.settings;
+    const error = this.shownError?.message;
+    return error === undefined
+      ? undefined
+      : { id: this.id, name: name ?? `Relay ${channel} at address ${address}`, error };
   }
 
   private stateStatus(): Status {

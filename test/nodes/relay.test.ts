@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
 import { busFor } from '../../src/node-red/bus-node';
+import { relayFaults } from '../../src/node-red/relay-faults';
 import { registerRelayNode } from '../../src/node-red/relay-node';
 import { runRelayTest } from '../../src/node-red/relay-test';
 import { Fields } from '../../src/common/fields';
@@ -198,6 +199,44 @@ describe('wq-relay', () => {
       });
     }
   }
+
+  for (const type of ['full', 'nodes']) {
+    it(`lets go soon after a ${type} deploy, unless its control node repeats its output`, async () => {
+      const board = await start('coil', { silentAfter: 0 });
+      for (const isRepeated of [true, false]) {
+        await set(true, { controlId: 'c' });
+        await rig.deploy(undefined, type);
+        if (isRepeated) await set(true, { controlId: 'c' });
+        await rig.pass(5500);
+        assert.equal(board.isOn(1), isRepeated);
+      }
+    });
+  }
+
+  it('warns of two controls that disagree, and lets go for a simulated probe', async () => {
+    const board = await start('coil');
+    await set(false, { controlId: 'one' });
+    await set(true, { controlId: 'other' });
+    assert.match(rig.logged('WARN').join(), /Two control nodes/);
+    assert.match(await set(true, { simulated: true }), /^BAD_INPUT: .*simulated probe/);
+    assert.equal(board.isOn(1), false);
+  });
+
+  it('raises one error for a dead board however often its input repeats, and lists it until it returns', async () => {
+    const board = await start('waveshare', { name: 'Acid' }, {}, [relay('coil', { id: 'bad', channel: 0 })]);
+    const listed = () =>
+      relayFaults()
+        .map(({ name, error }) => `${name} ${error.split(':')[0]}`)
+        .sort();
+    await set(true);
+    board.offline = true;
+    for (let repeat = 0; repeat < 9; repeat++) await rig.pass(10_000).then(() => set(true));
+    assert.deepEqual([rig.errorTexts('r').length, listed()], [1, ['Acid TIMEOUT', 'Unnamed relay BAD_CONFIG']]);
+    board.offline = false;
+    await rig.pass(17_000);
+    await rig.deploy([relay('waveshare', { name: 'Acid' })], 'nodes');
+    assert.deepEqual(listed(), []);
+  });
 
   it('does not count a deploy as an input', async () => {
     const board = await start('coil', { silentAfter: 20 });

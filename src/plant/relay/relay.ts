@@ -5,6 +5,7 @@ import type { Bus } from '../../probes/sensors/bus';
 import { Channel } from './channel';
 import type { RelaySettings } from './settings';
 
+const REPEAT_AFTER_DEPLOY = 5000;
 const CHECK_EVERY = 5000;
 const AGAIN_AFTER_FAILURE = 1000;
 // Two renewals in a row may fail, and none falls on the end of the first lease.
@@ -17,13 +18,17 @@ export interface RelayState {
   /** The latest input asked for the relay to be energised. */
   isWanted: boolean;
   inputAt: number;
+  /** Of the control node that sent it. */
+  controlId?: string;
+  /** Set by a deploy, which may have removed that node or its wire: when its input ends, unless it is repeated. */
+  repeatDueAt?: number;
   /** As it was last read. Undefined until the board has answered. */
   isEnergised?: boolean;
   /** It was told to energise, and has not been seen off since it was told to let go. */
   mayBeEnergised: boolean;
 }
 
-export type RelayWarning = 'silent' | 'found-on' | 'found-off' | 'timer-not-restarted';
+export type RelayWarning = 'silent' | 'two-controls' | 'found-on' | 'found-off' | 'timer-not-restarted';
 
 export interface RelayListener {
   /** The relay was read back in another state than before. */
@@ -75,17 +80,27 @@ export class Relay {
     return isChange;
   }
 
-  /** Rejects if the relay is not known to follow. */
-  async set(isWanted: boolean): Promise<void> {
-    const isChange = isWanted !== this.state.isWanted;
-    Object.assign(this.state, { isWanted, inputAt: now() });
+  /** A control repeats its output after each deploy. One that does not is gone, and its limits with it. */
+  noteDeploy(): void {
+    if (this.state.controlId === undefined) return;
+    this.state.repeatDueAt ??= now() + REPEAT_AFTER_DEPLOY;
+    this.watchSilence();
+  }
+
+  /** Rejects if a change fails. A mere repeat does not, since the checks have reported the failure. */
+  async set(isWanted: boolean, controlId?: string): Promise<void> {
+    const { state } = this;
+    const isChange = isWanted !== state.isWanted;
+    const isRival = controlId !== undefined && (state.controlId ?? controlId) !== controlId;
+    if (isChange && isRival && state.repeatDueAt === undefined) this.listener.warn('two-controls');
+    Object.assign(state, { isWanted, inputAt: now(), controlId, repeatDueAt: undefined });
     this.isSilent = false;
     this.watchSilence();
     if (isChange) this.startTask(true);
     const { firstRound } = this;
     await firstRound;
     // After a newer input, the error is that one's to report.
-    if (this.error && firstRound === this.firstRound) throw this.error;
+    if (isChange && this.error && firstRound === this.firstRound) throw this.error;
   }
 
   /** Leaves the channel to a test until `resume`. The signal ends if the node needs the relay before that. */
@@ -100,7 +115,8 @@ export class Relay {
   }
 
   private get silentAt(): number {
-    return this.state.inputAt + (1000 * this.settings.silentAfter || Infinity);
+    const { inputAt, repeatDueAt = Infinity } = this.state;
+    return Math.min(inputAt + (1000 * this.settings.silentAfter || Infinity), repeatDueAt);
   }
 
   private watchSilence(): void {
