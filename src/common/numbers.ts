@@ -10,7 +10,16 @@ export function shortestFloat32(value: number): number {
   return significant(single, 9);
 }
 
+const POWERS_OF_TEN = Array.from({ length: 23 }, (_, exponent) => Number(`1e${exponent}`));
+
+/** Each reading needs it a dozen times, so it spares the way through text wherever the rounding is beyond doubt. */
 export function significant(value: number, digits = 6): number {
+  const size = Math.abs(value);
+  const factor = POWERS_OF_TEN[digits - 1 - Math.floor(Math.log10(size))];
+  const scaled = size * factor;
+  const whole = Math.round(scaled);
+  const hasItsDigits = scaled > POWERS_OF_TEN[digits - 1] && scaled < POWERS_OF_TEN[digits];
+  if (digits <= 9 && hasItsDigits && Math.abs(scaled - whole) < 0.499) return (Math.sign(value) * whole) / factor;
   return Number(value.toPrecision(digits));
 }
 
