@@ -79,8 +79,15 @@ export function cellsText(
   return text;
 }
 
+/** Making a date's text costs more than the rest of a row, so it is made once a minute. */
+const lastMinute = { start: NaN, text: '' };
+
 export function rowText(time: number, cells: string): string {
-  return `${new Date(time).toISOString()}${cells}\n`;
+  const start = Math.floor(time / 60_000) * 60_000;
+  if (start !== lastMinute.start)
+    Object.assign(lastMinute, { start, text: new Date(start).toISOString().slice(0, -7) });
+  const digits = String(100_000 + Math.floor(time - start));
+  return `${lastMinute.text}${digits.slice(1, 3)}.${digits.slice(3)}Z${cells}\n`;
 }
 
 /** Undefined if the header is damaged, or is that of a newer release. */
