@@ -143,7 +143,7 @@ describe("each node's help", () => {
   });
 
   it('names in bold only what its form has', () => {
-    const others = ['Find probes', 'Test read', 'More settings', 'Water quality'];
+    const others = ['Find probes', 'Test read', 'More settings', 'Water quality', 'Register map'];
     for (const [type, { settings }] of Object.entries(NODE_DECLARATIONS)) {
       const labels = [...others, ...Object.values(settings).map(({ label }) => label)];
       for (const [, bold] of helps[type].replace(/\s+/g, ' ').matchAll(/<b ?>([^<.]+)<\/b ?>/g)) {
