@@ -320,6 +320,30 @@ describe('when files are lost, old or shared', () => {
     });
   });
 
+  for (const when of ['running', 'stopped']) {
+    it(`a default folder that is deleted while Node-RED is ${when} leaves its correction unclaimed`, async () => {
+      await startCorrected();
+      const remove = () => rmSync(folder(), { recursive: true });
+      if (when === 'running') remove();
+      await rig.pass(60_000);
+      await reads();
+      await rig.restart(when === 'stopped' ? remove : undefined);
+      assert.deepEqual(await reads(), UNCLAIMED);
+    });
+  }
+
+  it('the correction of a custom profile is unclaimed when its node gets the model of that probe', async () => {
+    const profile = { values: [{ name: 'ph', register: 0, type: 'uint16', scale: 0.01, unit: 'pH' }] };
+    await rig.start([sensor('probe', { model: 'custom', profile })], [probeIn('renke-ph', 1, { ph: 7 })]);
+    await rig.command('setCalibration', { b: 0.5 });
+    await rig.deploy([sensor('probe', { model: 'renke-ph' })]);
+    assert.deepEqual((await rig.read()).flags, ['correction-unclaimed']);
+    await rig.command('adoptCalibration');
+    await rig.restart();
+    const { payload, quality } = await rig.read();
+    assert.deepEqual([payload.ph, quality], [7.5, 'good']);
+  });
+
   it('an exchange of addresses while the roster is damaged is noticed after its repair', async () => {
     await startTwo();
     await rig.command('setCalibration', { k: 1.25 });

@@ -1,6 +1,6 @@
 import type { RosterEntry } from './formats';
 import { holdSources, inheritHold } from './holds';
-import { describeProbe, type Identity, marksKeyFor, sameKey, samePlace } from './keys';
+import { describeProbe, type Identity, marksKeyFor, sameKey, samePlace, sameType } from './keys';
 import { type ConfiguredProbe, hasNameOf, type Match, matchProbes } from './matching';
 import type { ProbeInUse, ProbesInUse } from './probes-in-use';
 import type { Roster } from './roster';
@@ -67,9 +67,7 @@ function applyMatch(
       `The correction of ${describeProbe(own)} applies to ${describeProbe(identity)} now. Send resetCalibration if that is another probe.`,
     );
   }
-  const otherDevices = roster.entries.filter(
-    (e) => e.line && samePlace(e, identity) && !sameKey(e.device, identity.device),
-  );
+  const otherDevices = roster.entries.filter((e) => e.line && samePlace(e, identity) && !sameType(e, identity));
   for (const other of own ? [] : corrected(otherDevices)) {
     store.warn(
       `The correction of ${describeProbe(other)} was made for ${other.device.at(-1)}, and is not applied to ${identity.device.at(-1)}. Calibrate it again.`,

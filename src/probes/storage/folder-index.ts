@@ -57,12 +57,13 @@ export class FolderIndex {
     if (onDisk !== undefined) this.save();
   }
 
-  /** Whoever removes the whole subfolder of the default folder's roster starts afresh, unless a doubt is open. */
+  /** A default folder with corrections and no subfolder for a roster is one of release 1.0, and not the copied one. */
   rosterOf(folder: string | undefined): readonly RosterEntry[] {
     if (folder === undefined) return [];
     const entries = this.load().content.rosters[this.nameOf(folder)] ?? [];
-    const isValid = folder !== this.defaultFolder || entries.some(hasDoubt) || existsSync(join(folder, 'roster'));
-    return isValid ? entries : [];
+    const has = (kind: string): boolean => existsSync(join(folder, kind));
+    const isAnother = folder === this.defaultFolder && !entries.some(hasDoubt) && has('corrections') && !has('roster');
+    return isAnother ? [] : entries;
   }
 
   /** The default folder cannot be missing, so it needs a copy only to say whose its corrections are. */
@@ -70,8 +71,8 @@ export class FolderIndex {
     if (folder === undefined) return;
     const { rosters } = this.load().content;
     const isNeeded = folder !== this.defaultFolder || entries.some((entry) => entry.corrections ?? hasDoubt(entry));
-    if (isNeeded) rosters[this.nameOf(folder)] = structuredClone(entries);
-    else delete rosters[this.nameOf(folder)];
+    const name = this.nameOf(folder);
+    if (isNeeded || name in rosters) rosters[name] = structuredClone(entries);
     this.save();
   }
 

@@ -37,6 +37,10 @@ export function sameDevice(a: Identity, b: Identity): boolean {
   return sameKey(a.device, b.device) && Boolean(a.simulated) === Boolean(b.simulated);
 }
 
+export function sameType(a: Identity, b: Identity): boolean {
+  return a.device[0] === b.device[0] && Boolean(a.simulated) === Boolean(b.simulated);
+}
+
 export function sameLine(a: Identity, b: Identity): boolean {
   return a.line !== undefined && a.line.toLowerCase() === b.line?.toLowerCase();
 }

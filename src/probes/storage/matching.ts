@@ -1,5 +1,5 @@
 import type { RosterEntry } from './formats';
-import { type Identity, sameDevice, sameLine, samePlace } from './keys';
+import { type Identity, sameDevice, sameLine, samePlace, sameType } from './keys';
 import type { Roster } from './roster';
 
 // The rule that docs/storage.md states, for the settings of a probe. A serial number has the last word later.
@@ -129,7 +129,11 @@ function whatElseItCouldBe(
   const named = hasPast ? [] : roster.entries.filter((each) => each !== own && hasNameOf(each, identity));
   const nearby = hasPast ? [] : alike.filter((entry) => isNearby(entry, identity, buses));
   const stillThere = nearby.filter((entry) => !entry.declined && (roster.wasLost || !wentLongAgo(entry, identity)));
-  const possible = new Set([...former, ...named, ...inherited('unclaimed'), ...stillThere]);
+  // Another model of one node type may be a better description of the same probe.
+  const isOtherModel = (each: RosterEntry): boolean =>
+    sameType(each, identity) && !sameDevice(each, identity) && (samePlace(each, identity) || wasReadBy(each, probe));
+  const otherModels = own ? [] : free.filter(isOtherModel);
+  const possible = new Set([...former, ...named, ...otherModels, ...inherited('unclaimed'), ...stillThere]);
   const isPossible = (entry: RosterEntry): boolean => possible.has(entry) && !labelsDiffer(entry, identity);
   const all = [...new Set([...possible, ...nearby, ...inherited('leftBehind')])];
   return {

@@ -41,14 +41,11 @@ export class RosterWatch {
 
   /** Stores the roster from now on, and goes on trying if that fails. Returns whether it is on disk. */
   keep(): boolean {
-    const isStored = this.roster.keep();
-    this.noteWrite();
-    return isStored;
+    return this.writing(() => this.roster.keep());
   }
 
   update(): void {
-    this.roster.update();
-    this.noteWrite();
+    this.writing(() => this.roster.update());
   }
 
   updateLater(): void {
@@ -81,15 +78,21 @@ export class RosterWatch {
     if (refusal !== this.lastRefusal && refusal !== options.refusal && refusal) this.store.warn(`STORAGE: ${refusal}`);
     this.lastRefusal = refusal;
     if (!this.loaded) return;
-    if (this.readFileTime() !== this.fileTime) this.reload().update();
-    this.store.retry();
-    this.noteWrite();
+    if (this.readFileTime() !== this.fileTime) {
+      this.reload();
+      this.update();
+    }
+    this.writing(() => this.store.retry());
   }
 
-  private noteWrite(): void {
-    // While we may not write, a change of the file is somebody else's.
-    if (this.store.refusal === undefined) this.fileTime = this.readFileTime();
-    if (this.store.hasUnsaved && !this.isClosed) this.retry.set(now() + CHECK_EVERY);
+  /** A change that somebody else made must not pass for ours, or the next check would miss it. */
+  private writing<T>(write: () => T): T {
+    const { store } = this.roster;
+    const wasInStep = this.readFileTime() === this.fileTime;
+    const result = write();
+    if (wasInStep && store.refusal === undefined) this.fileTime = this.readFileTime();
+    if (store.hasUnsaved && !this.isClosed) this.retry.set(now() + CHECK_EVERY);
+    return result;
   }
 
   private readFileTime(): number | undefined {
