@@ -1,66 +1,56 @@
+import { rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Browser, Page } from 'playwright-core';
 import { launchChromium, waitForEditor } from './browser';
 import { demoFlow } from './demo-flow';
-import { PACKAGE_ROOT, startNodeRed } from './node-red-process';
+import { writeDemoHistory } from './demo-history';
+import { createUserDir, PACKAGE_ROOT, startNodeRed } from './node-red-process';
 
 const IMAGES = join(PACKAGE_ROOT, 'docs', 'images');
 const PHONE = { width: 390, height: 800 };
-const ON_TAB = { z: 'wq-dash', x: 700 };
+const WALL = { width: 1600, height: 900 };
+const SLOW = { timeout: 300_000 };
 
-/** An inject node that unplugs a probe of the demo, or plugs it in. */
-function plug(id: string, address: number, offline: boolean, y: number): object {
-  const payload = JSON.stringify({ command: 'simulate', address, offline });
-  return {
-    id,
-    name: id,
-    type: 'inject',
-    props: [{ p: 'payload' }],
-    payload,
-    payloadType: 'json',
-    ...ON_TAB,
-    y,
-    wires: [['tool']],
-  };
+async function press(page: Page, ...names: string[]): Promise<void> {
+  for (const name of names) await page.getByRole('button', { name, exact: true }).click();
 }
 
-const PLUGS = [
-  { id: 'tool', type: 'wq-bus-tool', bus: 'wq-dash-bus', ...ON_TAB, y: 900, wires: [] },
-  plug('unplug-oxygen', 2, true, 940),
-  plug('plug-oxygen', 2, false, 980),
-];
+async function photograph(page: Page, { after = 1.5, top = 0 } = {}): Promise<Buffer> {
+  await page.waitForTimeout(1000 * after);
+  await page.evaluate(`scrollTo(0, ${top})`);
+  return page.screenshot();
+}
 
-/** The overview, a reading that settles, its review, and a trend with a silence and a hold in it. */
-async function photographPhone(page: Page, url: string): Promise<Buffer[]> {
-  const press = async (...names: string[]): Promise<void> => {
-    for (const name of names) await page.getByRole('button', { name, exact: true }).click();
-  };
-  const inject = (id: string): Promise<unknown> => page.request.post(`${url}/inject/${id}`);
-  const photographAfter = (seconds: number): Promise<Buffer> =>
-    page.waitForTimeout(1000 * seconds).then(() => page.screenshot());
-
-  await page.goto(`${url}/water-quality/`);
-  await page.waitForTimeout(25_000);
-  await inject('unplug-oxygen');
-  const overview = await photographAfter(18);
-  await inject('plug-oxygen');
-
-  await press('Conductivity', 'Calibrate', 'Give it an error to correct', 'Hold the probe');
+/** The choice of a standard, a reading that settles, and its review. */
+async function photographCalibration(page: Page): Promise<Buffer[]> {
+  await press(page, 'Conductivity', 'Calibrate', 'Give it an error to correct');
+  await page.getByLabel('Your name').fill('Kim');
+  // The review starts from what the probe read before its hold.
+  await page.waitForTimeout(5000);
+  await press(page, 'Hold the probe');
   await page.getByRole('radio', { name: '1413' }).check();
-  await press('Move it into 1413 µS/cm');
-  const choice = await page.evaluate('scrollTo(0, 175)').then(() => photographAfter(0.5));
-  await press('Measure in 1413 µS/cm');
-  const settling = await photographAfter(19);
-  await page.getByText('The tank read').waitFor({ timeout: 120_000 });
-  const review = await photographAfter(1);
-  await press('Apply the calibration', 'Next: put it back', 'Move it into the tank');
+  await press(page, 'Move it into 1413 µS/cm');
+  const choice = await photograph(page);
+  await press(page, 'Measure in 1413 µS/cm');
+  const settling = await photograph(page, { after: 19 });
+  await page.getByText('The tank read').waitFor(SLOW);
+  const review = await photograph(page);
+  await press(page, 'Apply the calibration', 'Next: put it back', 'Move it into the tank');
   await page.waitForTimeout(15_000);
-  await press('It is back: release it', 'Probes', 'Oxygen', 'Hold');
-  await page.waitForTimeout(15_000);
-  await press('Release');
-  await page.waitForTimeout(20_000);
-  await page.evaluate('scrollTo(0, 0)');
-  return [overview, await photographAfter(1), choice, settling, review];
+  await press(page, 'It is back: release it', 'See its readings');
+  return [choice, settling, review];
+}
+
+/** Switches the aerator off. Then the overview with its alarm, the probe's chart, and the events. */
+async function photographAlarm(page: Page): Promise<Buffer[]> {
+  await press(page, 'Overview', 'Off', 'Switch off');
+  await page.locator('.alarm').waitFor(SLOW);
+  const overview = await photograph(page, { after: 10 });
+  await press(page, 'Oxygen');
+  const chart = await page.locator('section.card', { has: page.locator('.chart') }).boundingBox();
+  const probe = await photograph(page, { after: 3, top: (chart?.y ?? 0) - 250 });
+  await press(page, 'Events');
+  return [overview, probe, await photograph(page)];
 }
 
 async function sideBySide(browser: Browser, pictures: Buffer[], name: string): Promise<void> {
@@ -81,24 +71,33 @@ async function photographSidebar(page: Page, url: string): Promise<void> {
   await page.evaluate('RED.sidebar.show("water-quality")');
   await page.locator('.spark').first().waitFor();
   await page.screenshot({ path: join(IMAGES, 'page-sidebar.png') });
+  await page.close();
+}
+
+async function photographAll(browser: Browser, url: string): Promise<void> {
+  const open = async (viewport: typeof PHONE, place = ''): Promise<Page> => {
+    const page = await browser.newPage({ viewport, locale: 'en-GB' });
+    await page.goto(`${url}/water-quality/#${place}`);
+    return page;
+  };
+  const phone = await open(PHONE);
+  await sideBySide(browser, await photographCalibration(phone), 'page-calibration.png');
+  await photographSidebar(await browser.newPage({ viewport: { width: 1400, height: 800 } }), url);
+  await sideBySide(browser, await photographAlarm(phone), 'page.png');
+  const wall = await open(WALL, 'wall');
+  await wall.locator('.alarm').waitFor();
+  writeFileSync(join(IMAGES, 'page-wall.png'), await photograph(wall));
 }
 
 async function makePictures(): Promise<void> {
-  const red = await startNodeRed({ flows: [...demoFlow(), ...PLUGS] });
+  const [flows, userDir] = [demoFlow(), createUserDir()];
+  process.on('exit', () => rmSync(userDir, { recursive: true, force: true }));
+  await writeDemoHistory(join(userDir, 'water-quality'), flows);
+  const red = await startNodeRed({ flows, userDir });
   try {
     const browser = await launchChromium();
-    try {
-      const [overview, trend, ...steps] = await photographPhone(
-        await browser.newPage({ viewport: PHONE, locale: 'en-GB' }),
-        red.url,
-      );
-      await sideBySide(browser, [overview, trend, steps[1]], 'page.png');
-      await sideBySide(browser, steps, 'page-calibration.png');
-      await photographSidebar(await browser.newPage({ viewport: { width: 1400, height: 800 } }), red.url);
-      console.log(`Wrote page.png, page-calibration.png and page-sidebar.png in ${IMAGES}`);
-    } finally {
-      await browser.close();
-    }
+    await photographAll(browser, red.url).finally(() => browser.close());
+    console.log(`Wrote page.png, page-calibration.png, page-sidebar.png and page-wall.png in ${IMAGES}`);
   } finally {
     await red.stop();
   }
