@@ -46,7 +46,7 @@ async function photographAlarm(page: Page): Promise<Buffer[]> {
   await press(page, 'Overview', 'Off', 'Switch off');
   await page.locator('.alarm').waitFor(SLOW);
   const overview = await photograph(page, { after: 10 });
-  await press(page, 'Oxygen');
+  await press(page, 'Oxygen', '10 min');
   const chart = await page.locator('section.card', { has: page.locator('.chart') }).boundingBox();
   const probe = await photograph(page, { after: 3, top: (chart?.y ?? 0) - 250 });
   await press(page, 'Events');

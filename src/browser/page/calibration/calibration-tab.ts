@@ -139,12 +139,16 @@ export class CalibrationTab implements ProbeTab {
       client.mayWrite && [
         form.view(probe, plan),
         standard && preparationFor(standard),
-        this.simulatorBox(probe, plan, dip),
         form.optionsView(plan, nameField(client.page.api)),
-        this.primary(
-          standard ? `Measure in ${standard.label}` : 'Choose a standard',
-          () => begin(form.command(plan)),
-          !standard,
+        h(
+          'div.stack.next',
+          { class: standard && 'ready' },
+          this.simulatorBox(probe, plan, dip),
+          this.primary(
+            standard ? `Measure in ${standard.label}` : 'Choose a standard',
+            () => begin(form.command(plan)),
+            !standard,
+          ),
         ),
         progress
           ? this.cancelButton(probe)

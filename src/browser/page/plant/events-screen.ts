@@ -2,7 +2,7 @@ import type { EventKind, Events, LoggedEvent } from '../../../node-red/page-api/
 import type { Overview, ProbeSummary } from '../../../node-red/page-api/protocol';
 import { Action } from '../action';
 import { type Content, h } from '../dom';
-import { compareNames, counted, CSV_SEPARATOR, formatClock, formatDate, localReason } from '../format';
+import { compareNames, counted, CSV_SEPARATOR, formatClock, formatDate, localLabel, localReason } from '../format';
 import { icon, type IconName } from '../icons';
 import { asSentence } from '../messages';
 import { button, card, detail, notice, selectField, textField, type Tone } from '../parts';
@@ -59,7 +59,7 @@ function eventItem({ time, kind, name, text, state = '', operator, skipped }: Lo
       h('strong', {}, withPlace(group, name)),
       h('time.faint', { datetime: time }, formatClock(time, true)),
     ),
-    h('p', {}, kind === 'alarm' ? localReason(text) : asSentence(text)),
+    h('p', {}, kind === 'alarm' ? localReason(text) : asSentence(localLabel(text))),
     operator && h('p.faint', {}, `By ${operator}`),
     !!skipped && h('p.faint', {}, `${counted(skipped, 'similar event')} came just before, too many to record.`),
   );

@@ -1,1 +1,0 @@
-export { FLAG_MESSAGES as FLAG_WORDS } from './messages';
