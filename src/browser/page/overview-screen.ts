@@ -46,7 +46,8 @@ export class OverviewScreen implements Screen {
     // An alarm on another station's readings has no card here, but it needs attention all the same.
     const alarms =
       this.page.status.data?.alarms.filter(({ active, sensorId, isLock }) => active && !sensorId && !isLock) ?? [];
-    const count = isLive ? all.filter(({ urgency }) => urgency > 0).length + alarms.length : undefined;
+    const relays = this.page.status.data?.relayFaults.length ?? 0;
+    const count = isLive ? all.filter(({ urgency }) => urgency > 0).length + alarms.length + relays : undefined;
     // No card may move from under the finger that is answering a control's question.
     if (!this.controls.isAsking) this.urgencies = new Map(all.map(({ id, urgency }) => [id, urgency]));
     const wanted = this.search.trim().toLowerCase();

@@ -140,6 +140,7 @@ export class StationPage implements PageContext, MountedPage {
         main,
         { key: this.screenName },
         alarmsOnTop > 0 && this.statusBar.alarms(alarmsOnTop),
+        this.statusBar.relays(),
         connectionNotice(poller),
         this.statusBar.problem(),
         screen.view(),

@@ -2,6 +2,7 @@
 import type { AlarmState } from '../../plant/alarm/alarm';
 import type { AlarmSummary } from '../deployed-alarms';
 import type { ControlSummary } from '../deployed-controls';
+import type { RelayFault } from '../relay-faults';
 import type { Access } from './protocol';
 
 /** The sensor node that an alarm or a control follows, if that is in this Node-RED. */
@@ -43,6 +44,8 @@ export interface StationStatus {
   /** Only those that are active or not yet acknowledged. */
   alarms: ListedAlarm[];
   controls: ListedControl[];
+  /** The relays that fail. What a control says of its output may then be untrue. */
+  relayFaults: RelayFault[];
   /** Why readings are not being stored. */
   historyProblem?: string;
 }

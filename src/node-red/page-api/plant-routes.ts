@@ -3,6 +3,7 @@ import { Fields } from '../../common/fields';
 import { deployedAlarms } from '../deployed-alarms';
 import { deployedControls } from '../deployed-controls';
 import { historyProblem } from '../history';
+import { relayFaults } from '../relay-faults';
 import { accessOf } from './access';
 import { Refusal } from './answers';
 import type { Alarms, StationStatus } from './plant-protocol';
@@ -19,6 +20,7 @@ export function registerPlantRoutes({ get, post }: Router): void {
     time: Date.now(),
     alarms: listedAlarms().filter(({ active, acknowledged }) => active || !acknowledged),
     controls: listedControls(),
+    relayFaults: relayFaults(),
     historyProblem: historyProblem(),
   }));
 
