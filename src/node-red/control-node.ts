@@ -117,9 +117,10 @@ class ControlNode implements DeployedControl, ReadingInput {
       needsCredit: () => this.storage.saveNow(),
       ran: (duration: number) => this.history.add(duration),
       updated: () => this.updated(),
-      report: (report: ControlReport) => void (this.isAnswering || node.send({ ...report })),
+      report: (report: ControlReport) => void (this.isAnswering || this.send({ ...report })),
     };
-    const findFile = (): NodeStateFile => new NodeStateFile(RED, node, 'controls', settings.storageDir);
+    const findFile = (subfolder: string, folder = settings.storageDir): NodeStateFile =>
+      new NodeStateFile(RED, node, subfolder, folder);
     this.line = new StatusLine(node, false);
     const handover = handovers.get(node.id);
     this.control = controlFor(settings, refusal?.message, handover);
@@ -133,6 +134,9 @@ class ControlNode implements DeployedControl, ReadingInput {
     this.loggedMode = this.control.mode;
     this.cleanUps = [listControl(this), whenDeployed(RED, () => this.deployed()), () => this.lockAlarm.close()];
     if (refusal) node.error(located(refusal, placeOf(node)), {});
+    if (this.control.wasRunByHand) {
+      this.log({ text: 'Back in Auto, because of a restart or a change of its settings.', state: 'auto' });
+    }
     this.control.begin(listener);
   }
 
@@ -187,14 +191,14 @@ class ControlNode implements DeployedControl, ReadingInput {
     const { control } = this;
     const isPermit = fold(instruction.command ?? '') === 'permit';
     // Whatever is wrong with a new permit, it ends the one before it.
-    if (isPermit) control.setPermit(false);
+    if (isPermit) control.rules.setPermit(false);
     try {
       const { completed, result } = runCommand(CONTROL_COMMANDS, control, instruction);
       this.log(result);
       // A permit is repeated by a machine, and gets no answer.
       this.isAnswering = !isPermit;
       control.update();
-      if (!isPermit) this.node.send(answerWith(msg, control.report, completed));
+      if (!isPermit) this.send(answerWith(msg, control.report, completed));
       return { ...control.report, completed };
     } finally {
       this.isAnswering = false;
@@ -213,6 +217,11 @@ class ControlNode implements DeployedControl, ReadingInput {
     });
   }
 
+  /** By the id, a relay knows that it must hear from a control again after each deploy. */
+  private send(msg: Message): void {
+    this.node.send({ ...msg, controlId: this.id });
+  }
+
   private log({ text, state, operator, note }: ManualChange): void {
     this.loggedMode = this.control.mode;
     if (text === undefined) return;
@@ -228,7 +237,9 @@ class ControlNode implements DeployedControl, ReadingInput {
     this.line.show({
       fill: FILLS[state],
       shape: on ? 'dot' : 'ring',
-      text: shortStatus(`${on ? 'on' : 'off'}, ${state}: ${reason}`),
+      text:
+        shortStatus(`${on ? 'on' : 'off'}, ${state}: ${reason}`) +
+        (this.control.report.simulated ? ' (simulated)' : ''),
     });
     this.lockAlarm.follow();
     if (mode === 'auto' && this.loggedMode !== 'auto') {
@@ -239,5 +250,6 @@ class ControlNode implements DeployedControl, ReadingInput {
   private deployed(): void {
     this.sensor.forget();
     this.storage.relocate();
+    this.control.sendAgain();
   }
 }

@@ -10,6 +10,7 @@ import { runsFolderOf } from './control-runs';
 import type { NodeStateFile } from './node-state';
 import { queueWrite } from './write-queue';
 
+const [STATES, NOTES, DEFAULT_FOLDER] = ['controls', 'control-folders', 'water-quality'];
 const RETRY_AFTER = 10_000;
 /** The daily count ages only by the time that is stored, so a crash should not lose much of it. */
 const REFRESH_AFTER = 3_600_000;
@@ -25,6 +26,9 @@ export interface Handover {
 /** Keeps one control's state: in a file for a restart. */
 export class ControlStorage {
   file: NodeStateFile;
+  /** In the default folder, it names any other folder that was written to last. */
+  private readonly note: NodeStateFile;
+  private notedFolder?: string;
   /** Names one unbroken line of states. A file with another name knows something that this control does not. */
   private series: string = randomUUID();
   private isFileKnown = false;
@@ -38,12 +42,17 @@ export class ControlStorage {
   constructor(
     private readonly node: Node,
     private readonly control: Control,
-    private readonly findFile: () => NodeStateFile,
+    private readonly findFile: (subfolder: string, folder?: string) => NodeStateFile,
     handover: Pick<Handover, 'series'> | undefined,
   ) {
-    this.file = findFile();
+    this.file = findFile(STATES);
+    this.note = findFile(NOTES, DEFAULT_FOLDER);
     if (handover) this.series = handover.series;
-    this.read(handover === undefined);
+    this.notedFolder = this.readNote();
+    // The folder may have been changed while Node-RED was stopped, and that must not release a lock.
+    const former = findFile(STATES, this.notedFolder ?? DEFAULT_FOLDER);
+    if (!handover && former.path !== this.file.path) this.read(former, true);
+    this.read(this.file, !handover && former.path === this.file.path);
   }
 
   /** Writes only if more has changed than the counts of time, which spares an SD card. */
@@ -57,7 +66,7 @@ export class ControlStorage {
 
   /** After a deploy, which may have moved the buses' folder. */
   relocate(): void {
-    const file = this.findFile();
+    const file = this.findFile(STATES);
     if (file.path === this.file.path) return;
     this.file = file;
     this.isFileKnown = false;
@@ -75,18 +84,39 @@ export class ControlStorage {
   }
 
   private essentials(): string {
-    const { mode, modeEnd, limits, isDemanding, isPaused } = this.control;
-    return JSON.stringify([mode === 'off' && String(modeEnd), limits.lock, isDemanding, isPaused]);
+    const { mode, modeEnd, limits, rules } = this.control;
+    const isPaused = rules.input.kind === 'pause';
+    return JSON.stringify([mode, String(modeEnd), limits.lock, rules.regulator.isDemanding, isPaused]);
   }
 
-  /** Without `isOnlySource`, the control has its state from memory, and a file that cannot be read costs nothing. */
-  private read(isOnlySource: boolean): void {
+  private readNote(): string | undefined {
     try {
-      const stored = this.file.read(isSavedControl);
-      if (!stored && existsSync(runsFolderOf(this.file) ?? '')) {
-        throw new WqError('STORAGE', `${this.file.path} is missing, although this control has run before.`);
+      return asString(this.note.read(({ folder }) => typeof folder === 'string')?.folder);
+    } catch (error) {
+      this.node.warn(messageOf(error));
+      return undefined;
+    }
+  }
+
+  private writeNote(): void {
+    const folder = this.file.directory;
+    if (folder === (this.notedFolder ?? this.note.directory) || this.note.refusal !== undefined) return;
+    this.notedFolder = folder;
+    try {
+      this.note.write({ folder });
+    } catch (error) {
+      this.node.warn(messageOf(error));
+    }
+  }
+
+  /** Without `isOnlySource`, the control has its state from elsewhere, and a file that cannot be read costs nothing. */
+  private read(file: NodeStateFile, isOnlySource: boolean): void {
+    try {
+      const stored = file.read(isSavedControl);
+      if (!stored && (this.notedFolder !== undefined || existsSync(runsFolderOf(file) ?? ''))) {
+        throw new WqError('STORAGE', `${file.path} is missing, although this control has run before.`);
       }
-      this.isFileKnown = true;
+      this.isFileKnown = file === this.file;
       if (!stored || stored.series === this.series) return;
       this.series = asString(stored.series) ?? this.series;
       const duration = Date.now() - (asDuration(stored.savedAt) ?? Date.now());
@@ -100,13 +130,14 @@ export class ControlStorage {
 
   private write(): void {
     // A volume that was missing may be back, with the real state on it.
-    if (!this.isFileKnown) this.read(false);
+    if (!this.isFileKnown) this.read(this.file, false);
     const saved = this.control.save();
     this.written = this.essentials();
     try {
       this.file.write({ savedAt: Date.now(), series: this.series, ...saved });
       this.isFileKnown = true;
       this.problem = undefined;
+      this.writeNote();
     } catch (error) {
       if (this.problem === undefined) this.node.warn(messageOf(error));
       this.problem = detailOf(error);

@@ -25,6 +25,10 @@ export class NodeStateFile {
     this.path = this.folder.directory && join(this.folder.directory, subfolder, `${readable}-${hash}.json`);
   }
 
+  get directory(): string | undefined {
+    return this.folder.directory;
+  }
+
   /** Why nothing may be written now. */
   get refusal(): string | undefined {
     return this.folder.refusal;

@@ -107,7 +107,7 @@ export function runCommand<Context>(
 /** The message that gave a command, with the node's present output in it. */
 export function answerWith(msg: Message, report: object, completed: string): Message {
   const passed = answer(msg, {});
-  for (const name of ['value', 'unit']) Reflect.deleteProperty(passed, name);
+  for (const name of ['value', 'unit', 'simulated']) Reflect.deleteProperty(passed, name);
   return { ...passed, ...report, completed };
 }
 

@@ -54,4 +54,13 @@ describe('the examples of wq-control, on the simulated clock', () => {
     assert.deepEqual(await press('reset', 1), ['idle', false]);
     assert.deepEqual(await press('unplug', 31), ['fault', false]);
   });
+
+  it('16 pH dosing stops its pump if a full deploy takes the control away', async () => {
+    const { press } = await start('16 pH dosing', 'wq-dosing');
+    assert.deepEqual(await press('stick', 30), ['running', true]);
+    const relay = loadExample('16 pH dosing').find(({ type }) => type === 'wq-relay');
+    await rig.deploy([{ ...relay, z: 'tab', bus: 'bus', silentAfter: 0, wires: [[`${relay.id}-1`]] }]);
+    await rig.pass(6000);
+    assert.match(rig.status(relay.id).text, /^off/);
+  });
 });

@@ -26,6 +26,8 @@ describe("wq-control's state", () => {
     'its removal and return': (node) => rig.deploy([]).then(() => rig.deploy([node])),
     'a new setpoint and folder': (node) => rig.deploy([{ ...node, setpoint: 6.9, storageDir: 'elsewhere' }]),
     'a wrong setting': (node) => rig.deploy([{ ...node, band: -1 }]).then(() => rig.deploy([node])),
+    'a restart with another folder each time': (node) =>
+      rig.restart(undefined, [{ ...node, storageDir: `folder-${performance.now()}` }]),
     'a restart with a mistyped folder': (node) =>
       rig.restart(undefined, [{ ...node, storageDir: 'typo' }]).then(() => rig.deploy([node])),
   };
@@ -115,13 +117,16 @@ describe("wq-control's state", () => {
   });
 
   it('begins in a fault and in auto after a change of its settings, or a restart', async () => {
-    for (const change of [() => rig.deploy([pump({ band: 0.4 })]), () => rig.restart()]) {
+    const texts = [];
+    afterwards(onEvent(({ text }) => texts.push(text)));
+    for (const change of [() => rig.deploy([pump({ band: 0.4 })]), () => rig.restart(), () => kill()]) {
       await start(pump());
       await feed(8);
       await order('mode', { mode: 'on' });
       await change();
       assert.deepEqual([sent().at(-1), last().mode], ['fault off', 'auto']);
     }
+    assert.equal(texts.filter((text) => text.startsWith('Back in Auto, because of a restart')).length, 3);
   });
 
   it('goes on inside the band after a kill, but not with another setpoint', async () => {
@@ -180,6 +185,13 @@ describe("wq-control's state", () => {
     await keep(8, 60);
     assert.deepEqual([ran(), last().state], [60, 'locked']);
     assert.match(last().reason, /is missing, although this control has run before/);
+  });
+
+  it('opens the sample of a note, and locks because the folder that it names is gone', async () => {
+    const sample = join(__dirname, '..', 'fixtures', 'format-1-control-folders');
+    await start(pump({ maxRun: 100 }));
+    await rig.restart(() => cpSync(sample, join(rig.userDir, 'water-quality'), { recursive: true }));
+    assert.match(last().reason, /^its stored state could not be read: .mnt.data.water-quality.controls.* is missing/);
   });
 
   it('stops a control with a limit while it cannot write, and not one without', async () => {

@@ -118,6 +118,22 @@ describe('wq-control', () => {
       });
     }
 
+    it('still follows its probe after the clock was set back a little', async () => {
+      await start(pump());
+      await feed(8);
+      rig.clock.setSystemTime(Date.now() - 150_000);
+      await feed(6);
+      assert.equal(sent().at(-1), 'idle off');
+    });
+
+    it('says that readings are simulated, and speaks again after a deploy that leaves it running', async () => {
+      await start(pump());
+      await post(reading({ ph: 8 }, { sensor: { simulated: true } }));
+      await rig.deploy(undefined, 'nodes');
+      assert.deepEqual([sent().slice(1), last().simulated, last().controlId], [['running on', 'running on'], true, 'c']);
+      assert.match(rig.status('c').text, /\(simulated\)$/);
+    });
+
     it('stops at once for another unit or a second probe', async () => {
       for (const more of [{ units: { ph: 'mV' } }, { topic: 'Tank 2' }]) {
         await start(pump({ unit: 'pH' }));
@@ -242,6 +258,7 @@ describe('wq-control', () => {
       for (const args of [
         {},
         { mode: 'hand' },
+        { mode: 'on', duration: 10 },
         { mode: 'on', for: 0 },
         { mode: 'on', forSeconds: 5 },
         { mode: 'auto', for: 5 },
@@ -298,7 +315,8 @@ describe('wq-control', () => {
     for (const [node, reason, payload] of [
       [pump({ action: '' }), /action is missing/, false],
       [pump({ use: 'dosing' }), /maxRun is missing/, false],
-      [pump({ use: 'dosing', maxRun: 60, onFault: 'on' }), /onFault must be off/, false],
+      [pump({ use: 'dosing', maxRun: 60, onFault: 'on' }), /onFault must not be on/, false],
+      [pump({ use: 'dosing', maxRun: 60, onHold: 'on' }), /onHold must not be on/, false],
       [pump({ maxRun: 0 }), /maxRun must be/, false],
       [pump({ setpoint: 70 }), /ph does not reach 70/, false],
       [pump({ method: 'pulse', band: 0 }), /band must be more than 0/, false],

@@ -19,6 +19,8 @@ export interface AlarmReport {
   topic?: string;
   value?: number;
   unit?: string;
+  /** The readings come from a simulated probe. */
+  simulated?: true;
 }
 
 export interface AlarmListener {
@@ -83,6 +85,7 @@ export class Alarm {
         ...(topic !== undefined && { topic }),
         ...(value !== undefined && { value }),
         ...(value !== undefined && unit !== undefined && { unit }),
+        ...(this.monitor.isSimulated && { simulated: true }),
       }
     );
   }

@@ -6,6 +6,8 @@ import { MODES } from './types';
 
 /** Seconds. */
 const HAND_LASTS = 3600;
+/** Ignoring one of these would run a pump for an hour instead of a moment. */
+const OTHER_WORDS_FOR_TIME = ['duration', 'time', 'timeout', 'seconds', 'secs', 'minutes', 'until'];
 
 /** A change by hand, for the event log. */
 export interface ManualChange {
@@ -24,6 +26,8 @@ export const CONTROL_COMMANDS: Commands<Control> = {
       const mode = args.choice('mode', MODES) ?? args.missing('mode', 'Give auto, on or off.');
       const given = args.number('for', { ...SECONDS, min: 0.1 });
       const remarks = readRemarks(args);
+      const misnamed = OTHER_WORDS_FOR_TIME.find((word) => args.raw(word) !== undefined);
+      if (misnamed && given === undefined) args.refuse(`there is no argument ${misnamed}. Give the seconds in for.`);
       if (mode === 'auto' && given !== undefined) args.refuse('for goes only with the modes on and off.');
       if (mode === 'on' && control.badSetting) args.refuse('it cannot run by hand until its settings are corrected.');
       if (mode === 'on' && control.limits.lock) args.refuse('it is locked. Reset it before you run it by hand.');
@@ -50,7 +54,7 @@ export const CONTROL_COMMANDS: Commands<Control> = {
       if (!control.settings.interlock && !control.badSetting) {
         args.refuse('a permit has no effect, because the setting interlock is off.');
       }
-      control.setPermit(args.boolean('allowed') ?? args.missing('allowed', 'Give true or false.'));
+      control.rules.setPermit(args.boolean('allowed') ?? args.missing('allowed', 'Give true or false.'));
       return {};
     },
   },

@@ -4,7 +4,7 @@ import type { ReceivedReading } from '../incoming/received-reading';
 import { type Downtime, restoreMonitor } from '../incoming/saved-monitor';
 import { ValueMonitor } from '../incoming/value-monitor';
 import { RunLimits } from './limits';
-import { Regulator } from './regulator';
+import { ControlRules, off } from './rules';
 import type { SavedControl } from './saved-control';
 import type { ControlSettings } from './settings';
 import type { ControlMode, ControlState, Decision } from './types';
@@ -21,6 +21,8 @@ export interface ControlReport {
   topic?: string;
   value?: number;
   unit?: string;
+  /** The readings come from a simulated probe. */
+  simulated?: true;
 }
 
 export interface ControlListener {
@@ -34,35 +36,22 @@ export interface ControlListener {
   report(report: ControlReport): void;
 }
 
-/** What is known of the water. */
-type Input = { kind: 'value'; value: number } | { kind: 'fault'; why: string } | Pause;
-
-/** `keeps` is what `onHold: keep` goes on with. */
-interface Pause {
-  kind: 'pause';
-  why: string;
-  keeps: 'regulating' | 'on' | 'off';
-}
-
-/** Decides when one pump, aerator or valve runs. `decide` has the rules, in their order of precedence. */
+/** One pump, aerator or valve: applies its rules as readings come and time passes, within its limits, and reports the result. */
 export class Control {
   mode: ControlMode = 'auto';
   /** On the monotonic clock. */
   modeEnd = Infinity;
-  decision: Decision = { on: false, state: 'fault', reason: 'it has not started' };
   /** It started with a lock that it had not stored. */
   isLockNew = false;
+  /** A restart or a change of its settings has ended a run by hand. */
+  wasRunByHand = false;
   monitor: ValueMonitor;
+  readonly rules: ControlRules;
   readonly limits: RunLimits;
   private listener?: ControlListener;
-  private readonly regulator: Regulator;
-  private input: Input;
-  private permit?: { isAllowed: boolean; end: number };
   private storageProblem?: string;
   /** The output would be on, if it had the credit. */
   private wantsToRun = false;
-  /** When the output last changed. */
-  private switchedAt = -Infinity;
   private countedAt = now();
   private reported?: { key: string; at: number };
   private phase: 'new' | 'ready' | 'updating' | 'closed' = 'new';
@@ -75,14 +64,21 @@ export class Control {
   ) {
     this.monitor = new ValueMonitor(settings);
     this.limits = new RunLimits(settings);
-    this.regulator = new Regulator(settings);
-    this.input = { kind: 'fault', why: badSetting ?? `it is waiting for the first good ${settings.quantity} value` };
+    this.rules = new ControlRules(
+      settings,
+      badSetting ?? `it is waiting for the first good ${settings.quantity} value`,
+    );
+  }
+
+  get decision(): Decision {
+    return this.rules.decision;
   }
 
   get report(): ControlReport {
     const { on, state, reason } = this.decision;
     const { topic, unit } = this.monitor;
-    const value = this.input.kind === 'value' ? this.input.value : undefined;
+    const { input } = this.rules;
+    const value = input.kind === 'value' ? input.value : undefined;
     return {
       payload: on,
       state,
@@ -91,6 +87,7 @@ export class Control {
       ...(topic !== undefined && { topic }),
       ...(value !== undefined && { value }),
       ...(value !== undefined && unit !== undefined && { unit }),
+      ...(this.monitor.isSimulated && { simulated: true }),
     };
   }
 
@@ -98,14 +95,6 @@ export class Control {
   get runningTime(): number {
     this.count();
     return this.limits.daily.total;
-  }
-
-  get isDemanding(): boolean {
-    return this.regulator.isDemanding;
-  }
-
-  get isPaused(): boolean {
-    return this.input.kind === 'pause';
   }
 
   /** The stored state cannot be read. It may have contained a lock. */
@@ -117,7 +106,7 @@ export class Control {
 
   /** Adds a saved state to this one. Nothing in it can release a lock or lower a count. */
   restore(saved: SavedControl, downtime: Downtime): void {
-    const { limits, regulator } = this;
+    const { limits, rules } = this;
     // The system clock may have been changed during a restart, so that time frees nothing that a limit has counted.
     const passed = downtime.isRestart ? 0 : downtime.duration;
     limits.lock ??= saved.lock;
@@ -128,10 +117,11 @@ export class Control {
       this.setMode('off', ((saved.off.left ?? Infinity) - Math.max(downtime.duration, 0)) / 1000);
     }
     if (this.phase !== 'new') return;
-    this.switchedAt = now() - (saved.offFor ?? Infinity) - passed;
-    regulator.periodEnd = now() + Math.min(saved.periodLeft, 1000 * this.settings.period) - passed;
+    this.wasRunByHand ||= saved.isByHand === true;
+    rules.switchedAt = now() - (saved.offFor ?? Infinity) - passed;
+    rules.regulator.periodEnd = now() + Math.min(saved.periodLeft, 1000 * this.settings.period) - passed;
     const isSameTarget = saved.target === this.target;
-    regulator.isDemanding = isSameTarget && saved.isDemanding === true;
+    rules.regulator.isDemanding = isSameTarget && saved.isDemanding === true;
     const { topic, unit, pausedFor } = restoreMonitor({ ...saved }, downtime);
     this.monitor = new ValueMonitor(this.settings, { topic, pausedFor, unit: isSameTarget ? unit : undefined });
   }
@@ -139,16 +129,18 @@ export class Control {
   /** While it runs, this assumes the worst for a crash that may follow: a reserve is used up, and the output just stopped. */
   save(): SavedControl {
     this.count();
-    const { limits, regulator, mode, modeEnd, settings } = this;
+    const { limits, mode, modeEnd, settings } = this;
+    const { regulator, switchedAt } = this.rules;
     const { topic, unit, pausedFor } = this.monitor.save();
     const isClosed = this.phase === 'closed';
     const mayRunSoon = !isClosed && this.wantsToRun;
-    const offFor = this.switchedAt === -Infinity ? undefined : now() - this.switchedAt;
+    const offFor = switchedAt === -Infinity ? undefined : now() - switchedAt;
     const longestPeriod = settings.method === 'pulse' && regulator.periodEnd > -Infinity ? 1000 * settings.period : 0;
     return {
       target: this.target,
       lock: limits.lock,
       off: mode === 'off' ? { left: modeEnd === Infinity ? undefined : Math.max(modeEnd - now(), 0) } : undefined,
+      isByHand: mode === 'on',
       sinceSetpoint: Math.ceil(limits.sinceSetpoint),
       daily: limits.daily.save(),
       reserved: mayRunSoon ? limits.reserve : 0,
@@ -172,7 +164,7 @@ export class Control {
   begin(listener: ControlListener): void {
     this.listener = listener;
     this.reported = undefined;
-    this.isLockNew = false;
+    this.isLockNew = this.wasRunByHand = false;
     this.phase = 'ready';
     this.update();
   }
@@ -180,16 +172,10 @@ export class Control {
   /** Returns what the reading meant, or undefined if it has another topic. */
   receive(reading: ReceivedReading): Observation | undefined {
     const observation = this.monitor.receive(reading);
+    if (!observation) return undefined;
     this.count();
-    if (observation?.kind === 'value') {
-      this.input = observation;
-      this.regulator.receive(observation.value);
-      if (this.regulator.isAtSetpoint) this.limits.sinceSetpoint = 0;
-    } else if (observation?.kind === 'pause') {
-      this.input = { kind: 'pause', why: observation.why, keeps: this.whatToKeep() };
-    } else if (observation?.kind === 'fault') {
-      this.input = { kind: 'fault', why: observation.why };
-    }
+    this.rules.observe(observation, this.monitor.unit);
+    if (this.rules.isAtSetpoint) this.limits.sinceSetpoint = 0;
     this.update();
     return observation;
   }
@@ -202,10 +188,6 @@ export class Control {
     this.modeEnd = mode === 'auto' ? Infinity : now() + 1000 * seconds;
   }
 
-  setPermit(isAllowed: boolean): void {
-    this.permit = { isAllowed, end: now() + 1000 * this.settings.silentAfter };
-  }
-
   update(): void {
     if (this.phase !== 'ready') return;
     this.phase = 'updating';
@@ -213,8 +195,8 @@ export class Control {
     this.count();
     if (now() >= this.modeEnd) this.setMode('auto');
     const { silenceFault } = this.monitor;
-    if (silenceFault && !this.badSetting) this.input = { kind: 'fault', why: silenceFault };
-    this.switchTo(this.decideWithinLimits());
+    if (silenceFault && !this.badSetting) this.rules.observe({ kind: 'fault', why: silenceFault });
+    this.rules.switchTo(this.decideWithinLimits());
     // This may store the state, and find that it cannot.
     const { storageProblem } = this;
     this.listener?.updated();
@@ -229,6 +211,11 @@ export class Control {
     if (isDue) this.listener?.report(this.report);
   }
 
+  sendAgain(): void {
+    this.reported = undefined;
+    this.update();
+  }
+
   close(): void {
     this.count();
     this.phase = 'closed';
@@ -241,7 +228,7 @@ export class Control {
     const isFree = !limits.hasLimits && !limits.lock && !settings.interlock && this.mode !== 'off';
     const on = isFree && settings.onFault === 'on';
     if (on === decision.on) return;
-    this.switchTo({ on, state: 'fault', reason: 'the node was removed or disabled' });
+    this.rules.switchTo({ on, state: 'fault', reason: 'the node was removed or disabled' });
     this.listener?.report(this.report);
   }
 
@@ -254,32 +241,13 @@ export class Control {
     return this.reported && this.settings.repeat > 0 ? this.reported.at + 1000 * this.settings.repeat : Infinity;
   }
 
-  /** When `minOn` or `minOff` allows the output to change. */
-  private get maySwitchAt(): number {
-    return this.switchedAt + 1000 * (this.decision.on ? this.settings.minOn : this.settings.minOff);
-  }
-
   /** Brings the running time up to now. */
   count(): void {
     const ran = now() - this.countedAt;
     this.countedAt += ran;
     if (!this.decision.on || ran <= 0 || this.phase === 'closed') return;
-    const isAtSetpoint = this.input.kind === 'value' && this.regulator.isAtSetpoint;
-    this.limits.add(ran, isAtSetpoint);
+    this.limits.add(ran, this.rules.isAtSetpoint);
     this.listener?.ran(ran);
-  }
-
-  private switchTo(decision: Decision): void {
-    if (decision.on !== this.decision.on) this.switchedAt = now();
-    this.decision = decision;
-  }
-
-  private whatToKeep(): Pause['keeps'] {
-    const { input, settings, regulator, decision } = this;
-    if (input.kind === 'pause') return input.keeps;
-    if (input.kind === 'fault') return settings.onFault;
-    if (settings.method === 'pulse') return 'regulating';
-    return regulator.isDemanding && decision.state !== 'waiting' ? 'on' : 'off';
   }
 
   private decideWithinLimits(): Decision {
@@ -295,46 +263,19 @@ export class Control {
   }
 
   private decide(): Decision {
-    const { limits, settings, input, permit } = this;
-    if (limits.lock) return off('locked', `${limits.lock.reason}. Find the cause, and then reset it`);
-    if (this.mode === 'off') return off('manual', 'it was switched off by hand');
-    if (limits.hasLimits && this.storageProblem) {
-      return off('fault', `it stays off, because its limits cannot be stored: ${this.storageProblem}`);
-    }
-    if (settings.interlock) {
-      if (!permit) return off('blocked', 'the interlock has had no permit yet');
-      if (!permit.isAllowed) return off('blocked', 'the interlock does not permit it to run');
-      if (now() >= permit.end) return off('blocked', `the interlock has had no permit for ${settings.silentAfter} s`);
-    }
-    if (this.mode === 'on') return { on: true, state: 'manual', reason: 'it was switched on by hand' };
-    if (input.kind === 'fault') return { on: settings.onFault === 'on', state: 'fault', reason: input.why };
-    if (input.kind === 'value') return this.regulate();
-    const action = settings.onHold === 'keep' ? input.keeps : settings.onHold;
-    return { on: action === 'regulating' ? this.regulate().on : action === 'on', state: 'paused', reason: input.why };
-  }
-
-  private regulate(): Decision {
-    const { regulator, settings } = this;
-    const isOn = this.decision.on;
-    const maySwitch = now() >= this.maySwitchAt;
-    const reason = regulator.describe(this.monitor.unit);
-    if (regulator.wantsToRun(isOn || maySwitch)) return { on: true, state: 'running', reason };
-    if (isOn && !maySwitch) {
-      return { on: true, state: 'running', reason: `it runs for at least ${settings.minOn} s (minOn): ${reason}` };
-    }
-    if (!regulator.hasWork) return off('idle', reason);
-    return off('waiting', maySwitch ? reason : `it stays off for at least ${settings.minOff} s (minOff): ${reason}`);
+    const { limits, mode, storageProblem } = this;
+    return this.rules.decide({
+      lock: limits.lock,
+      mode,
+      storageProblem: limits.hasLimits ? storageProblem : undefined,
+    });
   }
 
   /** A time that has passed `since` the update began must not be missed. */
   private nextUpdateAt(since: number): number {
-    const { monitor, modeEnd, permit, maySwitchAt, regulator, limits } = this;
-    const times = [monitor.deadline, modeEnd, permit?.end ?? Infinity, maySwitchAt, ...regulator.changesAt];
+    const { monitor, modeEnd, rules, limits } = this;
+    const times = [monitor.deadline, modeEnd, ...rules.changesAt];
     const check = this.decision.on ? Math.min(limits.timeToCheck(), COUNT_EVERY) : Infinity;
     return Math.min(...times.filter((time) => time > since), this.countedAt + Math.max(check, 1), this.repeatAt);
   }
-}
-
-function off(state: ControlState, reason: string): Decision {
-  return { on: false, state, reason };
 }

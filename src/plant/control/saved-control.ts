@@ -10,6 +10,8 @@ export interface SavedControl {
   lock?: Lock;
   /** The mode is `off`, for ever or for the time that is left. */
   off?: { left?: number };
+  /** The mode is `on`. It is not restored, but its end is logged. */
+  isByHand?: boolean;
   sinceSetpoint: number;
   daily: SavedEntry[];
   /** Running time that is not in the counts, but may have followed. It is 0 after an orderly stop. */

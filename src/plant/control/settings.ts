@@ -11,7 +11,7 @@ export const CONTROL_SETTINGS = {
     kind: 'choice',
     label: 'Use',
     icon: 'magic',
-    hint: 'Choosing one fills in safe settings. A dosing pump must have a run limit, and must be off in a fault.',
+    hint: 'Choosing one fills in safe settings. A dosing pump must have a run limit, and must not be set to run in a fault or a hold.',
     choices: ['aerator', 'dosing', 'other'],
     names: { aerator: 'Aerator', dosing: 'Dosing pump', other: 'Something else' },
   },
@@ -142,14 +142,16 @@ export function startPoint({ action, setpoint, band }: Pick<ControlSettings, 'ac
 
 export function readControlSettings(fields: Fields): ControlSettings {
   const settings = readSettings(CONTROL_SETTINGS, fields);
-  const { use, quantity, setpoint, band, method, period, minOn, maxRun, onFault } = settings;
+  const { use, quantity, setpoint, band, method, period, minOn, maxRun } = settings;
   if (use === 'dosing' && maxRun === undefined) {
     fields.refuse(
       'maxRun is missing. A dosing pump needs a run limit, such as twice its longest normal run.',
       'maxRun',
     );
   }
-  if (use === 'dosing' && onFault === 'on') fields.refuse('onFault must be off for a dosing pump.', 'onFault');
+  for (const name of ['onFault', 'onHold'] as const) {
+    if (use === 'dosing' && settings[name] === 'on') fields.refuse(`${name} must not be on for a dosing pump.`, name);
+  }
   if (method === 'pulse' && band === 0) fields.refuse('band must be more than 0 for pulses.', 'band');
   if (method === 'pulse' && minOn >= period) {
     fields.refuse(`minOn must be shorter than the period (${period} s), not ${minOn} s.`, 'minOn');

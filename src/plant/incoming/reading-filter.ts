@@ -5,6 +5,7 @@ import { Freshness } from './freshness';
 import type { ReceivedReading } from './received-reading';
 
 const PAUSING_FLAGS = ['held', 'calibrating', 'wiping'];
+const JUST_TAKEN_WITHIN = 2000;
 
 export interface FilterSettings {
   quantity: string;
@@ -58,9 +59,7 @@ export class ReadingFilter {
     // This fault lasts: if one of two probes fell silent, the other would pass for it.
     this.mixUp ??= this.findMixUp(reading);
     if (this.mixUp) return { kind: 'fault', why: this.mixUp };
-    // A resent reading can arrive after a newer one. A longer step back is a clock that was set.
-    const stepBack = (this.newest ?? NaN) - (reading.timestamp ?? NaN);
-    if (stepBack > 0 && stepBack < 1000 * this.settings.silentAfter) {
+    if (this.isOvertaken(reading)) {
       return { kind: 'stale', why: 'the last reading was older than the one before it' };
     }
     this.newest = reading.timestamp;
@@ -71,6 +70,14 @@ export class ReadingFilter {
   forgetSource(): void {
     this.source = this.mixUp = this.newest = undefined;
     this.duplicates = new DuplicateNameDetector(this.settings.silentAfter);
+  }
+
+  /** A resent reading can arrive after a newer one. After a clock was set back, live readings look the same. */
+  private isOvertaken({ timestamp = NaN, flags }: ReceivedReading): boolean {
+    const stepBack = (this.newest ?? NaN) - timestamp;
+    const isJustTaken = Math.abs(Date.now() - timestamp) <= JUST_TAKEN_WITHIN;
+    const isPause = PAUSING_FLAGS.some((flag) => flags.includes(flag));
+    return stepBack > 0 && stepBack < 1000 * this.settings.silentAfter && !isJustTaken && !isPause;
   }
 
   private findMixUp(reading: ReceivedReading): string | undefined {

@@ -26,7 +26,14 @@ export interface ReceivedReading {
   timestamp?: number;
   isRetained: boolean;
   busId?: string;
-  sensor: { type?: string; model?: string; address?: string; serial?: string; calibrationDue: boolean };
+  sensor: {
+    type?: string;
+    model?: string;
+    address?: string;
+    serial?: string;
+    calibrationDue: boolean;
+    simulated: boolean;
+  };
 }
 
 export function receiveReading(msg: Properties): ReceivedReading {
@@ -47,7 +54,9 @@ export function receiveReading(msg: Properties): ReceivedReading {
   }
 
   const entries = Object.entries(payload);
-  const { type, model, address, serial, calibrationDue } = isRecord(body.sensor) ? body.sensor : ({} as Properties);
+  const { type, model, address, serial, calibrationDue, simulated } = isRecord(body.sensor)
+    ? body.sensor
+    : ({} as Properties);
   const topic = nameOf(msg.topic) ?? '';
   const [, station, probe = topic] = (body !== msg && STATION_TOPIC.exec(topic)) || [];
   return {
@@ -68,6 +77,7 @@ export function receiveReading(msg: Properties): ReceivedReading {
       address: nameOf(address),
       serial: nameOf(serial),
       calibrationDue: Boolean(calibrationDue),
+      simulated: simulated === true,
     },
   };
 }

@@ -11,6 +11,8 @@ import type { SavedMonitor } from './saved-monitor';
 export class ValueMonitor {
   /** The seconds between the probe's readings, if its node is known. */
   interval?: number;
+  /** The last live reading came from a simulated probe. */
+  isSimulated = false;
   private readonly filter: ReadingFilter;
   private readonly silence: SilenceTimer;
   private isConfirmed: boolean;
@@ -69,6 +71,7 @@ export class ValueMonitor {
 
     this.isConfirmed ||= observation.kind === 'value' || observation.kind === 'pause';
     if (observation.kind !== 'stale') {
+      this.isSimulated = reading.sensor.simulated;
       this.gaps = [this.gaps[1], (now() - (this.lastReadingAt ?? now())) / 1000];
       this.lastReadingAt = now();
     }
