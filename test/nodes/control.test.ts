@@ -130,7 +130,10 @@ describe('wq-control', () => {
       await start(pump());
       await post(reading({ ph: 8 }, { sensor: { simulated: true } }));
       await rig.deploy(undefined, 'nodes');
-      assert.deepEqual([sent().slice(1), last().simulated, last().controlId], [['running on', 'running on'], true, 'c']);
+      assert.deepEqual(
+        [sent().slice(1), last().simulated, last().controlId],
+        [['running on', 'running on'], true, 'c'],
+      );
       assert.match(rig.status('c').text, /\(simulated\)$/);
     });
 

@@ -3,7 +3,7 @@ import { closeForm, openForm } from '../../scripts/browser';
 import { startNodeRed } from '../../scripts/node-red-process';
 import { flowOf, onTab, TAB, useBrowser } from '../support/editor-page';
 
-const SAVED = { use: 'aerator', quantity: 'oxygen', action: 'raise', setpoint: 8, band: 0.5, onFault: 'off' };
+const SAVED = { quantity: 'oxygen', action: 'raise', setpoint: 8, band: 0.5, onFault: 'off' };
 const FLOW = [
   TAB,
   { id: 'bus', type: 'wq-bus', transport: 'simulator' },
@@ -72,7 +72,7 @@ describe("the control's form, in Chromium", () => {
     assert.equal(await isValid('pump'), true);
   });
 
-  it('changes nothing by being opened, and warns of an aerator that may stop', async () => {
+  it('changes nothing by being opened, and warns of an aerator that may stop, although no use is chosen', async () => {
     const before = await saved('saved');
     await open('saved');
     assert.match(await warnings(), /the aerator can be off/);

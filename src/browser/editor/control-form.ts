@@ -31,7 +31,11 @@ export function addControlForm(form: Form): void {
   warn(form, 'maxRun', () => (choice('use') === 'dosing' && !isGiven('maxRun') ? say('needsLimit') : ''));
   warn(form, 'use', () => {
     const mayStop = [choice('onFault'), choice('onHold')].includes('off') || isGiven('maxRun') || isGiven('maxPerDay');
-    return choice('use') === 'aerator' && mayStop ? say('aeratorMayStop') : '';
+    const raisesOxygen =
+      choice('action') === 'raise' && /^(oxygen|saturation)$/.test(asText(form.values().quantity).trim());
+    return (choice('use') === 'aerator' || (raisesOxygen && choice('use') === undefined)) && mayStop
+      ? say('aeratorMayStop')
+      : '';
   });
   void offerQuantities(form, ['setpoint', 'band']).then((unit) =>
     form.watch(

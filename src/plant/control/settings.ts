@@ -48,9 +48,10 @@ export const CONTROL_SETTINGS = {
     kind: 'choice',
     label: 'Method',
     icon: 'sliders',
-    hint: 'Pulses get shorter as the value nears the setpoint, which gives a chemical time to mix.',
+    hint: 'How the output follows the value.',
     choices: ['switch', 'pulse'],
     names: { switch: 'Switch on and off', pulse: 'Pulses' },
+    about: { pulse: 'Pulses get shorter as the value nears the setpoint, which gives a chemical time to mix.' },
     default: 'switch',
   },
   period: {
@@ -79,7 +80,7 @@ export const CONTROL_SETTINGS = {
   },
   onFault: {
     kind: 'choice',
-    label: 'In a fault',
+    label: 'If the probe fails',
     icon: 'exclamation-triangle',
     hint: 'What the output does without a good value, also from the start until the first one.',
     choices: ['off', 'on'],
@@ -88,7 +89,7 @@ export const CONTROL_SETTINGS = {
   },
   onHold: {
     kind: 'choice',
-    label: 'In a hold',
+    label: 'During a hold',
     icon: 'pause',
     hint: 'What the output does while the probe is held, calibrating or wiping.',
     choices: ['off', 'on', 'keep'],
@@ -104,7 +105,7 @@ export const CONTROL_SETTINGS = {
     label: 'Interlock',
     icon: 'link',
     check: 'Run only with a permit',
-    hint: 'For a flow switch or a level switch. The command permit must be repeated within the time of Silent after.',
+    hint: 'For a flow switch or a level switch. The command permit must be repeated within the Silent after time.',
     default: false,
   },
   minOn: {
