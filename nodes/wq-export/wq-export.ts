@@ -1,8 +1,4 @@
 import type { NodeAPI } from 'node-red';
-import { registerEventLog, registerEventRoute, registerExportNode } from '../../src/node-red';
+import { registerExportNode } from '../../src/node-red';
 
-export = (RED: NodeAPI): void => {
-  registerExportNode(RED);
-  registerEventLog(RED);
-  registerEventRoute(RED);
-};
+export = (RED: NodeAPI): void => registerExportNode(RED);
