@@ -16,6 +16,8 @@ const TESTED_ELSEWHERE = {
   '12 Home Assistant': 'home-assistant.test.ts',
   '13 Buffered station': 'many-stations.test.ts',
   '14 InfluxDB centre': 'many-stations.test.ts',
+  '15 Aeration': '../nodes/control-examples.test.ts',
+  '16 pH dosing': '../nodes/control-examples.test.ts',
   '17 Values for a PLC': 'plc.test.ts',
 };
 
@@ -69,7 +71,9 @@ describe('the examples', () => {
   });
 
   it('need no function node to act on readings or to keep them', () => {
-    for (const name of EXAMPLE_NAMES.filter((each) => /alarm|InfluxDB|Home Assistant|Buffered|PLC/.test(each))) {
+    for (const name of EXAMPLE_NAMES.filter((each) =>
+      /alarm|InfluxDB|Home Assistant|Buffered|PLC|Aeration|dosing/.test(each),
+    )) {
       assert.ok(!loadExample(name).some((node) => node.type === 'function'), name);
     }
   });
