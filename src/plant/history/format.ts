@@ -45,7 +45,7 @@ export function layoutOf(
   const name = serial ?? probeId;
   return {
     identity: [model ?? type, name ?? `${line}/${address}`].join('/'),
-    probe: name ?? `address ${address}`,
+    probe: name ?? `address ${address} on ${line}`,
     columns: Object.entries(units),
     freshFor,
   };
