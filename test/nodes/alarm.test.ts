@@ -49,6 +49,15 @@ describe('wq-alarm', () => {
       assert.deepEqual([rig.status('a').fill, rig.status('a').text], ['red', 'low: oxygen is 4.2 mg/L, below 5']);
     });
 
+    it('rounds the value in its reason, but never onto a limit', async () => {
+      await start();
+      await feed(6.99628, 4.99996);
+      assert.deepEqual(
+        rig.readings('a').map(({ reason }) => reason),
+        ['oxygen is 6.996 mg/L', 'oxygen is 4.99996 mg/L, below 5'],
+      );
+    });
+
     it('does not chatter', async () => {
       await start({ high: 12 });
       await feed(8, 5, 4.99, 5.01, 4.99, 5.99, 6, 5.5, 12, 12.01, 11.99, 12.01, 11.01, 11);

@@ -1,3 +1,4 @@
+import { describeValue } from '../incoming/describe-value';
 import { type AlarmSettings, clearingPoints } from './settings';
 
 export type Limit = 'low' | 'high';
@@ -18,7 +19,7 @@ export function levelOf(value: number, earlier: Level | 'lost' | undefined, sett
 export function describeLevel(level: Level, value: number, unit: string | undefined, settings: AlarmSettings): string {
   const { quantity, low = -Infinity, high = Infinity } = settings;
   const clears = clearingPoints(settings);
-  const stands = `${quantity} is ${value}${unit && unit !== 'pH' ? ` ${unit}` : ''}`;
+  const stands = describeValue(quantity, value, unit, [low, high, clears.low, clears.high]);
   if (level === 'low') return value < low ? `${stands}, below ${low}` : `${stands}, not yet up to ${clears.low}`;
   if (level === 'high') return value > high ? `${stands}, above ${high}` : `${stands}, not yet down to ${clears.high}`;
   return stands;

@@ -1,4 +1,5 @@
 import { now } from '../../common/time';
+import { describeValue } from '../incoming/describe-value';
 import { type ControlSettings, startPoint } from './settings';
 
 /** Says when the last good value calls for the output to run. It knows nothing of faults, limits or modes. */
@@ -53,7 +54,7 @@ export class Regulator {
 
   describe(unit: string | undefined): string {
     const { quantity, action, setpoint, method, period } = this.settings;
-    const stands = `${quantity} is ${this.value}${unit && unit !== 'pH' ? ` ${unit}` : ''}`;
+    const stands = describeValue(quantity, this.value ?? NaN, unit, [setpoint, startPoint(this.settings)]);
     if (method === 'pulse' && this.hasWork) {
       return `${stands}, so it runs for ${Math.round(100 * this.share)} % of every ${period} s`;
     }
