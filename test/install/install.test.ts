@@ -3,10 +3,12 @@ import { execFileSync } from 'node:child_process';
 import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { setTimeout as delay } from 'node:timers/promises';
 import { pathToFileURL } from 'node:url';
 import { NODE_PACKAGE, PACKAGE_ROOT } from '../../scripts/node-red-process';
 import { useCleanup } from '../support/cleanup';
-import { runFlow } from '../support/real-node-red';
+import { postTo, runFlow } from '../support/real-node-red';
+import { boardAt, relay } from '../support/relays';
 import { SerialProbes, STATION, stationNodes, stationProbes } from '../support/wired-probes';
 
 const NAME = 'node-red-contrib-water-quality';
@@ -47,6 +49,30 @@ describe('the installed package', function () {
     describe(`from ${source}`, () => {
       let userDir;
       before(() => (userDir = install(source.replace(' ', '-'), specifier())));
+
+      // How a deploy is told from a shutdown depends on Node-RED's inner workings. The system tests cover release 4.
+      if (source === 'npm pack') {
+        it('leaves a relay alone in a deploy on Node-RED 5, and switches it off at SIGTERM', async () => {
+          const board = boardAt('coil', 1);
+          const line = await new SerialProbes([board]).plugIn();
+          afterwards(() => line.close());
+          const flow = (name) => [
+            { id: 'bus', type: 'wq-bus', path: line.path },
+            relay('coil', { name, wires: [['out']] }),
+          ];
+          const red = await runFlow(flow('Pump'), { userDir, runtime: nodeRed5 });
+          afterwards(() => red.stop());
+          await postTo(red, '/to/r', { payload: true });
+          await red.waitFor('the relay', ({ energised }) => energised);
+          for (const type of ['full', 'nodes', 'flows', 'full']) {
+            await red.deploy(flow(type), type);
+            await delay(1000);
+            assert.equal(board.isOn(1), true, type);
+          }
+          await red.stop();
+          assert.equal(board.isOn(1), false);
+        });
+      }
 
       for (const major of [4, 5]) {
         it(`loads every node on Node-RED ${major}, and reads through a serial port`, async () => {
