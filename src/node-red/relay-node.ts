@@ -25,13 +25,13 @@ const WORDS = new Map<unknown, boolean>([
 ]);
 
 const WARNINGS: Record<RelayWarning, string> = {
-  silent: 'The input has stopped, so the relay lets go.',
+  silent: 'The input has stopped, so the relay is de-energised.',
   'two-controls': 'Two control nodes send different values to this relay. Wire only one of them to it.',
   'found-on': 'The relay was found energised, and is switched back. Something else may control the board.',
   'found-off':
-    'The relay had let go, and is energised again. The board may have restarted, or something else controls it.',
+    'The relay was de-energised, and is energised again. The board may have restarted, or something else controls it.',
   'timer-not-restarted':
-    'The board does not restart its timer, so the relay lets go for a moment after each lease. Use a longer lease, or another board.',
+    'The board does not restart its timer, so the relay is de-energised for a moment after each lease. Use a longer lease, or another board.',
 };
 
 export function registerRelayNode(RED: NodeAPI): void {
@@ -220,7 +220,7 @@ class RelayNode implements BusWork, BusUser, DeployedRelay {
     const remarks = [
       ...(this.settings.invert ? [state.isEnergised ? 'relay energised' : 'relay not energised'] : []),
       ...(isSilent ? ['no input'] : []),
-      ...(this.warned.has('timer-not-restarted') ? ['lets go after each lease'] : []),
+      ...(this.warned.has('timer-not-restarted') ? ['interrupted after each lease'] : []),
     ];
     const isWarning = isSilent || this.warned.has('timer-not-restarted');
     const text = [isOn ? 'on' : 'off', ...remarks].join(', ');

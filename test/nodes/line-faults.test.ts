@@ -161,7 +161,7 @@ describe('faults in an exchange', () => {
     });
     assert.equal(
       error.message,
-      `TIMEOUT: no answer from address 3 on ${rig.path} after 3 attempts. Check power, A/B wiring and the address.`,
+      `TIMEOUT: no answer from address 3 on ${rig.path} after 3 attempts. Check power, A/B wiring and the address. The bus is set to 9600 baud, no parity and 1 stop bit.`,
     );
     const [first, second] = rig.line.requests;
     near(second.at - first.at, 100 + (8 + 205) * 1.042, 4);

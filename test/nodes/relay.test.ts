@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
 import { busFor } from '../../src/node-red/bus-node';
+import { registerControlNode } from '../../src/node-red/control-node';
 import { relayFaults } from '../../src/node-red/relay-faults';
 import { registerRelayNode } from '../../src/node-red/relay-node';
 import { runRelayTest } from '../../src/node-red/relay-test';
@@ -15,7 +16,7 @@ const MODELS = [...TIMER_BOARDS, 'coil'];
 
 describe('wq-relay', () => {
   let api;
-  const rig = useRig(registerRelayNode, (RED) => (api = RED));
+  const rig = useRig(registerRelayNode, registerControlNode, (RED) => (api = RED));
   async function start(model, settings = {}, behaviour = {}, others = [], probes = []) {
     const board = boardAt(model, 1, behaviour);
     await rig.start([relay(model, settings), ...others], [board, ...probes]);
@@ -149,7 +150,7 @@ describe('wq-relay', () => {
       board.powerUp();
       await rig.pass(5200);
       assert.deepEqual([board.isOn(1), outputs().map(([isOn]) => isOn)], [true, [true, false, true, false, true]]);
-      assert.match(rig.logged('WARN').join(), /found energised.*had let go/);
+      assert.match(rig.logged('WARN').join(), /found energised.*was de-energised/);
     });
 
     it(`reports a ${model} board that confirms a command and ignores it, once, behind an adapter that echoes`, async () => {
@@ -210,6 +211,25 @@ describe('wq-relay', () => {
         await rig.pass(5500);
         assert.equal(board.isOn(1), isRepeated);
       }
+    });
+  }
+
+  for (const type of ['full', 'flows', 'nodes']) {
+    it(`keeps a control's pump running through a ${type} deploy, and stops it when the wire is removed`, async () => {
+      const acid = { id: 'c', type: 'wq-control', quantity: 'ph', action: 'lower', setpoint: 7, band: 0.2, repeat: 0 };
+      const flow = (wires, name) => [
+        sensor('ph', { address: 2, interval: 2, wires: [['c'], []] }),
+        { ...acid, wires, name },
+      ];
+      const board = await start('waveshare', {}, {}, flow([['r']], 'A'), [probeIn('ph', 2, { ph: 8 })]);
+      await rig.pass(5000);
+      const offTime = offTimeOf(board);
+      await rig.deploy([relay('waveshare'), ...flow([['r']], 'B')], type);
+      await rig.pass(20_000);
+      assert.equal(offTime(), 0);
+      await rig.deploy([relay('waveshare'), ...flow([[]], 'B')], type);
+      await rig.pass(5500);
+      assert.equal(board.isOn(1), false);
     });
   }
 

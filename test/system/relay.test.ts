@@ -56,12 +56,26 @@ describe('wq-relay on a pseudo-terminal', () => {
 
   it('warns of a plain board in its form, and tests a board before the node is deployed', async () => {
     const board = boardAt('eletechsup', 9, { repeat: 'ignored', off: 'ignored' });
-    const red = await startNodeRed({ flows: [TAB, await plugIn(board), ...onTab([relay('coil')])] });
+    const red = await startNodeRed({
+      flows: [
+        TAB,
+        await plugIn(board),
+        ...onTab([
+          relay('coil'),
+          { id: 'ph', type: 'wq-ph', name: 'Inlet', bus: 'bus', address: 5, interval: 0, wires: [[], []] },
+        ]),
+      ],
+    });
     afterwards(() => red.stop());
     const page = await openEditor(red.url);
     await openForm(page, 'r');
     assert.match(await page.innerText('[data-setting="model"] .wq-about.wq-error'), /no timer.*pump keeps running/);
     await page.selectOption('#node-input-model', 'eletechsup');
+    assert.match(await page.innerText('.wq-relay-outcome'), /switched OFF/);
+    await page.check('#node-input-invert');
+    assert.match(await page.innerText('.wq-relay-outcome'), /switched ON/);
+    await page.fill('#node-input-address', '5');
+    assert.match(await page.innerText('[data-setting="address"] .wq-warning'), /“Inlet” has this address/);
     await page.fill('#node-input-address', '9');
     await page.fill('#node-input-lease', '300');
     assert.match(await page.innerText('[data-setting="lease"] .wq-problem'), /255/);

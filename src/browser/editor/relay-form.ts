@@ -1,15 +1,20 @@
+import { ADDRESS } from '../../common/fields';
 import type { LineEvent } from '../../node-red/editor-api/protocol';
 import type { Finding } from '../../plant/relay/board-test';
 import type { Form } from './form';
+import { nodeLabel } from './labels';
+import { nodesWithAddress } from './node-assignment';
+import { warn } from './quantity-offers';
 import { stream } from './requests';
-import { chosen } from './settings';
-import { button, element, say as sayShared, sayFor } from './text';
+import { chosen, isSensor } from './settings';
+import { asText, button, element, say as sayShared, sayFor } from './text';
 import { busOf, typedNode } from './typed-node';
+import { parseBoolean, parseNumber } from './validation';
 
 const HARMLESS: readonly Finding[] = ['switchesOn', 'switchesOff', 'repeatRestarts', 'offNeedsShortTimer'];
 
-function say(key: string): string {
-  return sayFor('wq-relay', key);
+function say(key: string, values?: object): string {
+  return sayFor('wq-relay', key, values);
 }
 
 export function addRelayForm(form: Form): void {
@@ -17,7 +22,27 @@ export function addRelayForm(form: Form): void {
     () => chosen(form.type, 'model', form.values()) === 'coil',
     (hasNoTimer) => form.row('model').find('.wq-about').toggleClass('wq-error', hasNoTimer),
   );
+  warn(form, 'address', () => addressWarning(form));
+  const outcome = element('strong');
+  element('div', 'wq-hint wq-relay-outcome').append(outcome).appendTo(form.row('invert'));
+  form.watch(
+    () => afterFailure(form),
+    (text) => outcome.text(text),
+  );
   new RelayTestPanel(form);
+}
+
+function addressWarning(form: Form): string {
+  const { bus, address } = form.values();
+  const own = asText(address).trim() === '' ? ADDRESS.min : parseNumber(address, ADDRESS);
+  const probe = nodesWithAddress(asText(bus)).find((other) => other.address === own && isSensor(other.node.type));
+  return probe ? say('addressTaken', { name: nodeLabel(probe.node) }) : '';
+}
+
+function afterFailure(form: Form): string {
+  const model = chosen(form.type, 'model', form.values());
+  if (model === undefined) return '';
+  return say(`afterFailure.${model === 'coil' ? 'unchanged' : parseBoolean(form.values().invert) ? 'on' : 'off'}`);
 }
 
 /** Test: asks first, since it switches the real load, and then lists what the board did. */

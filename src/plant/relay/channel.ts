@@ -76,7 +76,7 @@ export class Channel {
       if (await this.becomes(endpoint, false)) return false;
     }
     this.hasShortenedTimer = true;
-    const cause = this.board.timer ? 'The board may not let go before its timer ends, or an input' : 'An input';
+    const cause = this.board.timer ? 'The board may not switch off before its timer ends, or an input' : 'An input';
     throw this.notFollowing(`is still energised. ${cause} of the board may control it.`);
   }
 
