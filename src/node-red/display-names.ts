@@ -11,8 +11,10 @@ export function sensorName({ name, sensor, nodeType }: Pick<DeployedSensor, 'nam
   return `${labelOf(sensor.settings.driver.headline)} probe ${sensor.settings.address}`;
 }
 
-export function busName({ settings, transport, isSimulated }: Bus): string {
-  return settings.name || (isSimulated ? 'Simulator' : `Line on ${transport.label}`);
+export function busName({ id, settings, transport, isSimulated }: Bus): string {
+  // The settings of a bus without a name have its id in that place.
+  if (settings.name && settings.name !== id) return settings.name;
+  return isSimulated ? 'Simulator' : `Line on ${transport.label}`;
 }
 
 export function alarmName(

@@ -6,7 +6,7 @@ import { adminAuth, BUS, PHONE, probe, proxyTo, Station, WALL } from '../support
 
 const MARKUP = '<img id="markup" src=x>';
 const NODES = [
-  BUS,
+  { ...BUS, name: '' },
   probe('ph', 'ph', 3, { name: '', group: 'Tank 1' }),
   probe('oxygen', 'oxygen', 2, { group: 'Tank 2', wires: [['low'], ['out']] }),
   probe('spare', 'oxygen', 4, { group: MARKUP }),
@@ -80,6 +80,7 @@ describe('alarms and events on the station page, behind a login and under a sub-
     assert.deepEqual([id, name, state, acknowledged, quantity, low], ['low', 'Low oxygen', 'low', false, 'oxygen', 5]);
     assert.ok(reason.includes('below 5') && Math.abs(Date.now() - since) < 300_000);
     assert.equal((await get('probes')).probes.find((each) => each.id === 'ph').name, 'ph/3');
+    assert.equal((await get('lines')).lines[0].name, 'Simulator');
     const post = { method: 'POST', headers: { 'content-type': 'application/json' }, body: '{"command":"acknowledge"}' };
     assert.equal((await fetch(`${red.url}/water-quality/alarms/low/command`, post)).status, 401);
   });

@@ -54,6 +54,11 @@ describe('what the page tells an operator', () => {
     assert.match(message[1], /^The probe reports that its cap is old\. \w/);
   });
 
+  it('does not call a probe overdue while it warms up after a deploy', () => {
+    const word = (age) => conditionOf(probe('', { warmup: 60_000 }, { reading: undefined, age }), 0).word;
+    assert.deepEqual([13_000, 90_000, 90_001].map(word), ['Waiting', 'Waiting', 'Overdue']);
+  });
+
   it('asks after an hour whether a hold was forgotten', () => {
     const title = (minutes) => conditionOf(probe('', held(minutes)), 0).remarks[0].message[0];
     assert.deepEqual(

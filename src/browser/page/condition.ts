@@ -78,12 +78,13 @@ const OVERDUE: Message = [
 const WARMING_UP: Message = ['No reading yet', 'A probe warms up after a deploy, which can take a minute.'];
 const ON_REQUEST: Message = ['No recent reading', 'This probe is read only on request.'];
 
-function statusOf({ code, running, age }: ProbeSummary, reading?: Reading): StatusName {
+function statusOf({ code, running }: ProbeSummary, age = 0, reading?: Reading): StatusName {
   if (code) return code === 'TIMEOUT' || code === 'OFFLINE' || code === 'BUS_DOWN' ? 'silent' : 'failed';
   if (running?.isCalibrating) return 'calibrating';
   if (running?.isHeld) return 'held';
   if (running?.isStopped) return 'stopped';
-  if (!reading) return age !== undefined && !running?.isOnRequest ? 'overdue' : 'waiting';
+  const { freshFor = 0, warmup = 0, isOnRequest } = running ?? {};
+  if (!reading) return age > freshFor + warmup && !isOnRequest ? 'overdue' : 'waiting';
   if (reading.quality === 'uncertain' && reading.flags.some((flag) => SERVICE_FLAGS.includes(flag))) return 'serviced';
   return reading.quality === 'good' && running?.due?.isDue ? 'due' : reading.quality;
 }
@@ -142,7 +143,7 @@ export function conditionOf(probe: ProbeSummary, elapsed: number | undefined): C
   const { running, alarms = [] } = probe;
   const age = probe.age === undefined ? undefined : probe.age + elapsed;
   const reading = age !== undefined && age <= (running?.freshFor ?? 0) ? probe.reading : undefined;
-  const name = statusOf(probe, reading);
+  const name = statusOf(probe, age, reading);
   const status: Status = STATUSES[name];
   const activeAlarms = alarms.filter(({ active }) => active);
   const applies = {

@@ -3,7 +3,6 @@ import type { AlarmState } from '../../plant/alarm/alarm';
 import type { AlarmSummary } from '../deployed-alarms';
 import type { ControlSummary } from '../deployed-controls';
 import type { RelayFault } from '../relay-faults';
-import type { Access } from './protocol';
 
 /** The sensor node that an alarm or a control follows, if that is in this Node-RED. */
 export interface Watched {
@@ -39,7 +38,6 @@ export interface Alarms {
 
 /** What every screen shows. */
 export interface StationStatus {
-  access: Access;
   time: number;
   /** Only those that are active or not yet acknowledged. */
   alarms: ListedAlarm[];

@@ -8,6 +8,7 @@ import { accessOf } from './access';
 import { Refusal } from './answers';
 import type { Alarms, StationStatus } from './plant-protocol';
 import { listedAlarms, listedControls } from './plant-summary';
+import type { Access } from './protocol';
 import type { Router } from './router';
 
 const KINDS = { alarm: deployedAlarms, control: deployedControls };
@@ -15,7 +16,7 @@ const KINDS = { alarm: deployedAlarms, control: deployedControls };
 export function registerPlantRoutes({ get, post }: Router): void {
   get('/alarms', (): Alarms => ({ alarms: listedAlarms() }));
   get('/controls', () => ({ controls: listedControls() }));
-  get('/status', (request): StationStatus => ({
+  get('/status', (request): StationStatus & { access: Access } => ({
     access: accessOf(request),
     time: Date.now(),
     alarms: listedAlarms().filter(({ active, acknowledged }) => active || !acknowledged),

@@ -38,6 +38,7 @@ function runningOf(sensor: Sensor, wasRead: boolean): ProbeSummary['running'] {
     measured: calibrationsOf(settings.driver).map(({ quantity }) => quantity),
     isOnRequest: settings.interval === 0,
     freshFor: freshFor(sensor),
+    warmup: wasRead ? undefined : settings.warmup,
     isHeld: hold !== undefined,
     hold: hold && { ...hold, age: Date.now() - hold.since },
     isStopped: probe.sampler.isPaused,

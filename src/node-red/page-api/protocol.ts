@@ -74,6 +74,8 @@ export interface ProbeSummary extends Partial<Failure> {
     isOnRequest: boolean;
     /** The age beyond which a reading is no longer the present value. */
     freshFor: number;
+    /** Until its first reading after a deploy: how much longer that reading may take. */
+    warmup?: number;
     isHeld: boolean;
     hold?: Hold;
     isStopped: boolean;
