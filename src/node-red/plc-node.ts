@@ -29,7 +29,12 @@ export function registerPlcNode(RED: NodeAPI): void {
 function runPlc(RED: NodeAPI, node: Node, settings: PlcSettings): void {
   const map = new RegisterMap(settings);
   const line = new StatusLine(node, false);
+  const warned = new Set<string>();
   const showStatus = (): void => {
+    for (const warning of warningsFor(map)) {
+      if (!warned.has(warning)) node.warn(warning);
+      warned.add(warning);
+    }
     line.show(statusOf(server, map));
     statusTimer.set(now() + STATUS_EVERY);
   };
@@ -58,12 +63,23 @@ function runPlc(RED: NodeAPI, node: Node, settings: PlcSettings): void {
   });
 }
 
+/** What a PLC cannot see in its registers. */
+function* warningsFor({ slots }: RegisterMap): Generator<string> {
+  if (slots.some(({ state }) => state.isSimulated))
+    yield 'Simulated values are served as good. Do not let a PLC act on them.';
+  const open = slots.find(({ settings, unit }) => settings.unit === undefined && unit !== undefined);
+  if (!open) return;
+  const { topic, quantity } = open.settings;
+  yield `${quote(quantity)} of ${quote(topic)} is served in ${quote(open.unit)}. Give each value its unit in this node, so that a change of unit is noticed.`;
+}
+
 function statusOf({ failure, clientCount }: ModbusServer, { slots }: RegisterMap): Status {
   if (failure) return troubleStatus(failure);
   const shape = clientCount > 0 ? 'dot' : 'ring';
   const clients = `${clientCount} ${clientCount === 1 ? 'client' : 'clients'}`;
+  const simulated = slots.some(({ state }) => state.isSimulated) ? ' (simulated)' : '';
   const notGood = slots.filter(({ state }) => state.value === undefined);
-  const text = `${clients}, ${slots.length - notGood.length} of ${slots.length} good`;
+  const text = `${clients}, ${slots.length - notGood.length} of ${slots.length} good${simulated}`;
   const first = notGood.at(0);
   if (!first) return { fill: 'green', shape, text };
   return { fill: 'yellow', shape, text: `${text}; ${quote(first.settings.topic)}: ${first.state.why}` };

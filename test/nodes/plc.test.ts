@@ -52,6 +52,7 @@ describe('wq-plc', () => {
       [{ quality: 'uncertain', flags: ['stuck'] }, NaN, 3],
       ...['held', 'calibrating', 'wiping'].map((flag) => [{ quality: 'uncertain', flags: [flag] }, NaN, 4]),
       [{ quality: 'bad', flags: ['probe-fault'] }, NaN, 5],
+      [{ payload: { ph: 7 }, quality: 'uncertain' }, NaN, 5],
       [{ units: { oxygen: '%' } }, NaN, 5],
       [{ units: { oxygen: '%' }, quality: 'uncertain' }, NaN, 5],
       ...[{}, { oxygen: '8' }, { oxygen: null }, { oxygen: 1e39 }].map((payload) => [{ payload }, NaN, 5]),
@@ -73,6 +74,20 @@ describe('wq-plc', () => {
     await after(reading({ oxygen: 9 }, { timestamp: Date.now() - 60_000 }));
     await rig.pass(1000);
     assert.deepEqual(await client.slot(0), [-9999, 5, 30]);
+  });
+
+  it('says once that a value is simulated, or has no unit to check', async () => {
+    await start();
+    await after(reading({ oxygen: 8 }));
+    await rig.pass(2000);
+    assert.deepEqual(rig.logged('WARN'), []);
+    await after(reading({ oxygen: 8 }, { topic: 'Tank 2', sensor: { simulated: true } }));
+    await rig.pass(5000);
+    assert.equal(rig.status('p').text, '1 client, 2 of 2 good (simulated)');
+    assert.match(
+      rig.logged('WARN').join('|'),
+      /^Simulated values [^|]*\|"oxygen" of "Tank 2" is served in "mg\/L"[^|]*$/,
+    );
   });
 
   it('takes readings through MQTT, and fails a slot that two stations feed until a deploy', async () => {

@@ -44,6 +44,7 @@ export function addPlcForm(form: Form): void {
   // A variable or broken JSON is left as text, so that it is not lost.
   if (!saved) return void form.input('slots').attr('type', 'text').val(asText(form.values().slots));
   const rows = structuredClone(saved);
+  form.input('slots').parent().css('flexWrap', 'wrap');
   const list = element('div', 'wq-slots').css('width', '100%').insertAfter(form.input('slots'));
   const store = (): void => form.set({ slots: JSON.stringify(rows) });
   const change = (edit: () => unknown): void => {
@@ -77,7 +78,12 @@ export function addPlcForm(form: Form): void {
 
   function draw(): void {
     const addBlank = button('red-ui-button-small', say('add'), () => add({ topic: '', quantity: '', unit: '' }));
-    list.empty().append(...rows.map(drawRow), addBlank);
+    const heading = element(
+      'div',
+      rows.length > 0 ? 'wq-hint' : 'wq-hint wq-error',
+      say(rows.length > 0 ? 'columns' : 'empty'),
+    );
+    list.empty().append(heading, ...rows.map(drawRow), addBlank);
   }
 
   draw();
@@ -96,7 +102,8 @@ function offerValues(form: Form, rows: readonly Row[], add: (row: Row) => void):
   RED.nodes.eachNode((node) => void (isSensor(node.type) && sensors.push(node)));
   const wired = sensorsWiredTo(form.node);
   const offers = element('div', 'wq-hint wq-offers', say(sensors.length > 0 ? 'offers' : 'noSensors'));
-  form.row('slots').append(offers.css({ maxHeight: '14em', overflowY: 'auto' }));
+  // Above the list, so that the buttons stay in place while it grows.
+  offers.css({ width: '100%', maxHeight: '14em', overflowY: 'auto' }).insertAfter(form.input('slots'));
 
   const topics = sensors.map(topicOf);
   warn(form, () => {

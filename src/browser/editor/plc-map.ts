@@ -29,6 +29,7 @@ export function registerMap(slots: readonly SlotSettings[], facts: Record<string
     content,
   ];
   const rows = slots.flatMap(({ topic, quantity, unit }, index) => {
+    if (!topic.trim() || !quantity.trim()) return [];
     const [{ value, status, age }, name] = [registersOf(index), `${topic}: ${quantity}`];
     return [
       line(value, 'float32', unit ? `${name} (${unit})` : name),

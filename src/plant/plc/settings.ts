@@ -3,6 +3,7 @@ import { Fields, isRecord } from '../../common/fields';
 import { readSettings } from '../../common/settings/read';
 import { NAME, SECONDS, type Settings, type ValuesOf } from '../../common/settings/setting';
 import { BYTE_ORDERS } from '../../probes/devices/custom/profile';
+import { registersOf } from './layout';
 
 export const MOST_SLOTS = 256;
 const SLOT_KEYS = ['topic', 'quantity', 'unit'];
@@ -31,7 +32,7 @@ export const PLC_SETTINGS = {
     kind: 'table',
     label: 'Values',
     icon: 'list-ol',
-    hint: `The values to serve, up to ${MOST_SLOTS}. Each has a topic, a quantity and optionally a unit, and takes four registers.`,
+    hint: `The values to serve, up to ${MOST_SLOTS}. Each has a topic, a quantity and optionally a unit, and takes four registers. The topic is that of the sensor node, which is its name by default.`,
     isRequired: true,
     whenMissing: 'Open the node, and add the values that the PLC should read.',
   },
@@ -93,7 +94,8 @@ function readSlots(given: unknown, fields: Fields): SlotSettings[] {
     fields.refuse(`slots must have 1 to ${MOST_SLOTS} values, not ${list.length}.`, 'slots');
   }
   return list.map((slot: unknown, index) => {
-    const refuse = (why: string): never => fields.refuse(`slots: slot ${index} ${why}.`, 'slots');
+    const refuse = (why: string): never =>
+      fields.refuse(`in slots, the value at register ${registersOf(index).value} ${why}.`, 'slots');
     if (!isRecord(slot)) return refuse(`must have a topic and a quantity, but is ${quote(slot)}`);
     for (const [key, value] of Object.entries(slot)) {
       // A misspelt unit would switch off the check of the unit.

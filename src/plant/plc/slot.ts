@@ -9,6 +9,7 @@ import type { SlotSettings } from './settings';
 export interface SlotState {
   status: number;
   value?: number;
+  isSimulated?: boolean;
   why?: string;
 }
 
@@ -26,6 +27,11 @@ export class Slot {
     private readonly silentAfter: number,
   ) {
     this.filter = new ReadingFilter({ ...settings, silentAfter }, {});
+  }
+
+  /** The unit that its values must have. Unless it is set, that of the first good value. */
+  get unit(): string | undefined {
+    return this.filter.unit;
   }
 
   /** Seconds since its last live reading. */
@@ -58,14 +64,19 @@ export class Slot {
     this.filter.forgetSource();
   }
 
-  private hasUncertainValue({ quality, units }: ReceivedReading): boolean {
+  private hasUncertainValue({ quality, values, units }: ReceivedReading): boolean {
+    if (quality !== 'uncertain' || !values.has(this.settings.quantity)) return false;
     const [unit, expected] = [units.get(this.settings.quantity), this.filter.unit];
-    return quality === 'uncertain' && (!unit || !expected || canonical(unit) === canonical(expected));
+    return !unit || !expected || canonical(unit) === canonical(expected);
   }
 }
 
 function goodState(value: number, { sensor }: ReceivedReading): SlotState {
   if (!Number.isFinite(Math.fround(value)))
     return { status: SLOT_STATUS.failed, why: `${value} is too large for a float` };
-  return { status: sensor.calibrationDue ? SLOT_STATUS.calibrationDue : SLOT_STATUS.good, value };
+  return {
+    status: sensor.calibrationDue ? SLOT_STATUS.calibrationDue : SLOT_STATUS.good,
+    value,
+    isSimulated: sensor.simulated,
+  };
 }
