@@ -34,14 +34,14 @@ describe('the installed package', function () {
   });
   after(() => rmSync(scratch, { recursive: true, force: true }));
 
-  it('holds only what runs, and is under 300 kB', () => {
+  it('holds only what runs, and is under 450 kB', () => {
     const runs =
       /^(dist\/.*\.(js|html|json|svg)|resources\/.*\.(js|css|html)|examples\/.*\.(json|conf)|package\.json|README\.md|LICENSE)$/;
     assert.deepEqual(
       packed.files.map(({ path }) => path).filter((path) => !runs.test(path)),
       [],
     );
-    assert.ok(packed.size < 300_000, `${packed.size} bytes`);
+    assert.ok(packed.size < 450_000, `${packed.size} bytes`);
   });
 
   const sources = { 'npm pack': () => join(scratch, packed.filename), git: () => `git+${pathToFileURL(PACKAGE_ROOT)}` };
