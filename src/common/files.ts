@@ -1,8 +1,9 @@
 import * as fs from 'node:fs';
 import { dirname } from 'node:path';
-import { messageOf, quote, systemCodeOf, WqError } from './errors';
+import { hasCode, messageOf, quote, systemCodeOf, WqError } from './errors';
 import { isRecord } from './fields';
 import { decodeText } from './text';
+import { now } from './time';
 
 // These files are small and seldom written. Synchronous calls keep a change in one piece: nothing can come between.
 
@@ -15,7 +16,8 @@ const ABSENT = ['ENOENT', 'ENOTDIR'];
 /** As when a virus scanner or a backup program has the file open. */
 const LOCKED = ['EPERM', 'EBUSY', 'EACCES'];
 /** Node-RED does nothing else meanwhile, so these milliseconds are few. */
-const PAUSES_WHILE_LOCKED = [2, 4, 8, 16];
+const PAUSES_WHILE_LOCKED = [2, 4, 8];
+const [RETRY_FOR, RETRY_EVERY] = [1000, 100];
 /** Network and FUSE file systems may have no way to flush. */
 const CANNOT_FLUSH = ['EINVAL', 'ENOTSUP', 'EOPNOTSUPP', 'ENOSYS'];
 const CANNOT_FLUSH_A_DIRECTORY = [...CANNOT_FLUSH, 'EISDIR', 'EBADF', 'EPERM', 'EACCES'];
@@ -24,12 +26,32 @@ function isOneOf(codes: readonly string[], error: unknown): boolean {
   return codes.includes(systemCodeOf(error) ?? '');
 }
 
+function causeOf(error: unknown): { reason?: string } {
+  return isOneOf(LOCKED, error) ? { reason: 'locked' } : {};
+}
+
+/** Repeats an action for a second while a file is locked, and lets Node-RED work meanwhile. */
+export async function untilUnlocked<T>(action: () => T): Promise<T> {
+  for (const end = now() + RETRY_FOR; ;) {
+    try {
+      return action();
+    } catch (error) {
+      if (!hasCode(error, 'STORAGE') || error.data.reason !== 'locked' || now() >= end) throw error;
+    }
+    await new Promise((resolve) => setTimeout(resolve, RETRY_EVERY));
+  }
+}
+
 function reading<T>(path: string, read: () => T): T | undefined {
   try {
     return whileLocked(['EBUSY'], read);
   } catch (error) {
     if (isOneOf(ABSENT, error)) return undefined;
-    throw new WqError('STORAGE', `cannot read ${path} (${messageOf(error)}). Check its permissions and the disk.`);
+    throw new WqError(
+      'STORAGE',
+      `cannot read ${path} (${messageOf(error)}). Check its permissions and the disk.`,
+      causeOf(error),
+    );
   }
 }
 
@@ -115,6 +137,7 @@ function writing(path: string, write: () => void): void {
     throw new WqError(
       'STORAGE',
       `cannot write ${path} (${messageOf(error)}). Check for a full or read-only disk, or set the bus's storageDir.`,
+      causeOf(error),
     );
   }
 }

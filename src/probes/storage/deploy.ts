@@ -1,16 +1,31 @@
 import type { RosterEntry } from './formats';
-import { holdSources, inheritHold } from './holds';
+import { holdIn, holdSources, inheritHold } from './holds';
 import { describeProbe, type Identity, marksKeyFor, sameKey, samePlace, sameType } from './keys';
 import { type ConfiguredProbe, hasNameOf, type Match, matchProbes } from './matching';
 import type { ProbeInUse, ProbesInUse } from './probes-in-use';
+import { indexRelated } from './related';
 import type { Roster } from './roster';
 import { followSerial } from './serial-numbers';
 
 // Writes into the roster what the rule says of a deploy.
 
+/** A probe that has the settings and the nodes of an entry goes on as if it had never stopped. Most do. */
+function resumeUnchanged(probes: ProbesInUse, roster: Roster): void {
+  const describe = ({ device, simulated, bus, line, address, label }: Identity, nodes: string[]): string =>
+    JSON.stringify([device, simulated, bus, line, address, label, nodes.toSorted()]);
+  const entries = new Map(roster.entries.map((entry) => [describe(entry, entry.nodes), entry]));
+  for (const probe of probes.deployed.filter(({ entry }) => !entry)) {
+    const { identity, nodes } = probe;
+    const entry = entries.get(describe(identity, [...nodes.keys()]));
+    // A hold may have to be assumed, and a serial number that it has told may contradict the entry.
+    if (entry && !probe.told && !holdIn(identity, roster.store)) probe.entry = entry;
+  }
+}
+
 /** Matches all that wait for it together, since one edit may have moved several. */
 export function matchWaiting(probes: ProbesInUse, roster: Roster): void {
   const { store } = roster;
+  resumeUnchanged(probes, roster);
   const waiting = new Set(probes.deployed.filter(({ entry }) => !entry));
   const groups: ProbeInUse[][] = [];
   for (const { identity } of waiting) {
@@ -25,8 +40,10 @@ export function matchWaiting(probes: ProbesInUse, roster: Roster): void {
   const matches = matchProbes(configured, running, roster);
   const inUse = new Set([...running, ...matches.map(({ own }) => own)]);
   // Every hold is looked up before any entry is moved.
-  const holds = configured.map(({ identity }, index) => {
-    const sources = holdSources(configured[index], matches[index], inUse, roster);
+  const entriesNear = indexRelated(roster.entries, (entry) => entry);
+  const holds = configured.map(({ identity, nodes }, index) => {
+    const entries = entriesNear({ ...identity, nodes });
+    const sources = holdSources(configured[index], matches[index], inUse, { store, entries });
     const elsewhere = sources.map(marksKeyFor).filter((key) => !sameKey(key, marksKeyFor(identity)));
     if (elsewhere.some((key) => key && store.attempt(() => store.read('marks', key))?.calibrating)) {
       for (const { flags } of groups[index]) flags.continueCalibrating();
@@ -67,8 +84,10 @@ function applyMatch(
       `The correction of ${describeProbe(own)} applies to ${describeProbe(identity)} now. Send resetCalibration if that is another probe.`,
     );
   }
-  const otherDevices = roster.entries.filter((e) => e.line && samePlace(e, identity) && !sameType(e, identity));
-  for (const other of own ? [] : corrected(otherDevices)) {
+  const otherDevices = (own ? [] : roster.entries).filter(
+    (e) => e.line && samePlace(e, identity) && !sameType(e, identity),
+  );
+  for (const other of corrected(otherDevices)) {
     store.warn(
       `The correction of ${describeProbe(other)} was made for ${other.device.at(-1)}, and is not applied to ${identity.device.at(-1)}. Calibrate it again.`,
     );

@@ -1,15 +1,18 @@
-import { existsSync } from 'node:fs';
+import { existsSync, mkdirSync } from 'node:fs';
 import { join, resolve, sep } from 'node:path';
 import { isRecord } from '../../common/fields';
 import { type Document, readDocument, setAside, writeDocument } from '../../common/files';
+import { FolderLock, LOCK_FILE } from './folder-lock';
 import { EXTENSIONS, IS_WHOLE, type RosterEntry } from './formats';
 
 const FILE = 'water-quality-folders.json';
+const PROBES_FOLDERS = Object.keys(EXTENSIONS);
+const OTHER_FOLDERS = ['alarms', 'controls', 'events', 'history'];
 
 interface IndexFile {
   /** By the id of each bus, the folder that it used last. */
   buses: Record<string, string>;
-  /** By the path of each folder, a copy of its roster. */
+  /** By the path of each folder that has been used, a copy of its roster, which may be empty. */
   rosters: Record<string, RosterEntry[]>;
 }
 
@@ -72,20 +75,35 @@ export class FolderIndex {
     const { rosters } = this.load().content;
     const isNeeded = folder !== this.defaultFolder || entries.some((entry) => entry.corrections ?? hasDoubt(entry));
     const name = this.nameOf(folder);
-    if (isNeeded || name in rosters) rosters[name] = structuredClone(entries);
+    if (isNeeded || name in rosters) rosters[name] = JSON.parse(JSON.stringify(entries)) as RosterEntry[];
     this.save();
   }
 
+  /** Makes a storageDir, with its lock as a sign that it is there, and remembers it whatever it will contain. */
+  noteUse(folder: string): void {
+    if (!this.isWritable || folder === this.defaultFolder || this.knows(folder)) return;
+    try {
+      mkdirSync(folder, { recursive: true });
+    } catch {
+      // Whatever wants to write there will say so.
+      return;
+    }
+    if (FolderLock.on(folder).refusal === undefined && existsSync(join(folder, LOCK_FILE))) this.remember(folder, []);
+  }
+
   isMissing(folder: string): boolean {
-    if (folder === this.defaultFolder || this.rosterOf(folder).length === 0) return this.isUnknown(folder);
-    return !Object.keys(EXTENSIONS).some((kind) => existsSync(join(folder, kind)));
+    if (folder === this.defaultFolder || !this.knows(folder)) return this.isUnknown(folder);
+    const signs = this.rosterOf(folder).length > 0 ? PROBES_FOLDERS : [LOCK_FILE, ...OTHER_FOLDERS, ...PROBES_FOLDERS];
+    return !signs.some((name) => existsSync(join(folder, name)));
   }
 
   /** Where no index can be kept, a folder that does not exist cannot be told from one that is missing. */
   isUnknown(folder: string): boolean {
-    return (
-      !this.isWritable && folder !== this.defaultFolder && this.rosterOf(folder).length === 0 && !existsSync(folder)
-    );
+    return !this.isWritable && folder !== this.defaultFolder && !this.knows(folder) && !existsSync(folder);
+  }
+
+  private knows(folder: string): boolean {
+    return this.nameOf(folder) in this.load().content.rosters;
   }
 
   /** A user directory may be moved or copied, and the folders in it go along. */

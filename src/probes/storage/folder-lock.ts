@@ -10,6 +10,8 @@ import { now } from '../../common/time';
 // table tells. Between containers or machines it does not: the later process takes the lock, and the earlier one, if it
 // still runs, takes it back and from then on renews it. docs/internals/file-formats.md has the details.
 
+export const LOCK_FILE = 'lock.json';
+
 const CHECK_EVERY = 1000;
 const EXPIRES_AFTER = 30_000;
 
@@ -52,7 +54,7 @@ export class FolderLock {
   private isRenewed = false;
 
   private constructor(private readonly directory: string) {
-    this.path = join(directory, 'lock.json');
+    this.path = join(directory, LOCK_FILE);
   }
 
   static on(directory: string): FolderLock {

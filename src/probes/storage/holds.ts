@@ -31,9 +31,8 @@ export function holdSources(
   { identity, nodes }: ConfiguredProbe,
   { own, possible }: Match,
   inUse: ReadonlySet<unknown>,
-  roster: Roster,
+  { store, entries }: Pick<Roster, 'store' | 'entries'>,
 ): RosterEntry[] {
-  const { store, entries } = roster;
   const marksHere = marksKeyFor(identity);
   if (!marksHere) return [];
   // Release 1.0 forgot a hold at a new import. Marks that it stored since then have the last word.

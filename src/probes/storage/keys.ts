@@ -30,7 +30,10 @@ export function identityIn(key: Key): Identity | undefined {
 }
 
 export function sameKey(a: Key | undefined, b: Key | undefined): boolean {
-  return a !== undefined && a.length === b?.length && a.every((part, index) => part === b[index]);
+  if (a === undefined || a.length !== b?.length) return false;
+  // Keys mostly differ at their end.
+  for (let index = a.length - 1; index >= 0; index--) if (a[index] !== b[index]) return false;
+  return true;
 }
 
 export function sameDevice(a: Identity, b: Identity): boolean {

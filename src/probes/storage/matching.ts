@@ -1,5 +1,6 @@
 import type { RosterEntry } from './formats';
 import { type Identity, sameDevice, sameLine, samePlace, sameType } from './keys';
+import { indexRelated } from './related';
 import type { Roster } from './roster';
 
 // The rule that docs/storage.md states, for the settings of a probe. A serial number has the last word later.
@@ -38,7 +39,8 @@ export function hasNameOf(entry: RosterEntry, name: Identity): boolean {
 
 /** `running` are the entries of the probes that the deploy left alone. */
 export function matchProbes(probes: readonly ConfiguredProbe[], running: RosterEntry[], roster: Roster): Match[] {
-  const entries = roster.entries.filter((entry) => !running.includes(entry));
+  const busy = new Set(running);
+  const entries = roster.entries.filter((entry) => !busy.has(entry));
   const owned = pairByName(probes, entries, roster);
   const taken = new Set(owned.values());
   const free = entries.filter((entry) => !taken.has(entry));
@@ -64,18 +66,28 @@ function pairByName(
     ];
     return signs.reduce((sum, sign) => 2 * sum + Number(sign), 0);
   };
+  const probesNear = indexRelated(probes, ({ identity, nodes }) => ({ ...identity, nodes }));
+  const entriesNear = indexRelated(entries, (entry) => entry);
+  const doubting = roster.entries.filter(({ unclaimed }) => unclaimed.length > 0);
   const pairs = entries
     .toReversed()
-    .flatMap((entry) => probes.filter(({ identity }) => hasNameOf(entry, identity)).map((probe) => ({ entry, probe })))
+    .flatMap((entry) =>
+      probesNear(entry)
+        .filter(({ identity }) => hasNameOf(entry, identity))
+        .map((probe) => ({ entry, probe })),
+    )
     .sort((a, b) => closeness(b) - closeness(a));
   const owned = new Map<ConfiguredProbe, RosterEntry | undefined>();
   const taken = new Set<RosterEntry>();
   for (const { entry, probe } of pairs) {
     if (owned.has(probe) || taken.has(entry)) continue;
-    const others = entries.filter((each) => each !== entry && sameDevice(each, entry));
+    const others = entriesNear({ ...probe.identity, nodes: probe.nodes }).filter(
+      (each) => each !== entry && sameDevice(each, entry),
+    );
     const isOnlyAnAddress = probe.identity.label === undefined;
     const isInDoubt =
-      isGuess(entry, others, roster) || (isOnlyAnAddress && haveChangedPlaces(entry, probe, others, probes, roster));
+      isGuess(entry, others, roster) ||
+      (isOnlyAnAddress && haveChangedPlaces(entry, probe, { others, doubting, probes: probesNear(entry) }, roster));
     owned.set(probe, isInDoubt ? undefined : entry);
     if (!isInDoubt) taken.add(entry);
   }
@@ -93,8 +105,7 @@ function isGuess(own: RosterEntry, others: RosterEntry[], roster: Roster): boole
 function haveChangedPlaces(
   own: RosterEntry,
   probe: ConfiguredProbe,
-  others: RosterEntry[],
-  probes: readonly ConfiguredProbe[],
+  { others, doubting, probes }: { others: RosterEntry[]; doubting: RosterEntry[]; probes: ConfiguredProbe[] },
   roster: Roster,
 ): boolean {
   const { identity } = probe;
@@ -108,7 +119,7 @@ function haveChangedPlaces(
   if (former.some(({ unclaimed, cameFrom }) => unclaimed.length > 0 && cameFrom !== own.id)) return true;
   const isWantedElsewhere =
     probes.some((other) => wasReadBy(own, other) && !hasNameOf(own, other.identity)) ||
-    roster.entries.some((entry) => entry.unclaimed.includes(own.id) && !former.includes(entry));
+    doubting.some((entry) => entry.unclaimed.includes(own.id) && !former.includes(entry));
   return isWantedElsewhere && !own.declined && roster.hasCorrection(own);
 }
 

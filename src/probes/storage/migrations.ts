@@ -17,7 +17,10 @@ interface EntryList {
  */
 export function listUnknownFiles(roster: EntryList): Key[] {
   const { store } = roster;
-  for (const { probe: key } of store.readAll('corrections')) {
+  for (const { probe: key } of store.readAll(
+    'corrections',
+    roster.entries.flatMap(({ keys }) => keys),
+  )) {
     const identity = identityIn(key);
     if (identity && !roster.withKey(key)) {
       roster.entries.unshift(roster.draft({ address: lastAddress(store, key), ...identity }, key));

@@ -49,7 +49,10 @@ export class Roster {
     this.wasLost = this.onDisk === undefined && store.hasFolder('roster');
     // What a second Node-RED has only in memory must not hide what the first one stores.
     const unsaved = [...(store.readUnsaved('roster', [])?.probes ?? []), ...copies];
-    for (const copy of [...remembered, ...unsaved.filter(({ hold }) => hold ?? !store.isLocked)]) this.merge(copy);
+    const onDisk = new Set(this.entries.map(({ id, changed }) => `${id} ${changed}`));
+    for (const copy of [...remembered, ...unsaved.filter(({ hold }) => hold ?? !store.isLocked)]) {
+      if (!onDisk.has(`${copy.id} ${copy.changed}`)) this.merge(copy);
+    }
     for (const entry of this.entries) this.numbered.set(entry, JSON.stringify(entry));
     this.heldMarks = store.attempt(() => listUnknownFiles(this)) ?? [];
     this.isKept = this.entries.length > 0;

@@ -45,10 +45,14 @@ export class Store {
   /** Why nothing is written there now. */
   get refusal(): string | undefined {
     if (this.options.refusal !== undefined || this.directory === undefined) return this.options.refusal;
-    if (!this.isMissing) return FolderLock.on(this.directory).refusal;
+    if (!this.isMissing) {
+      // Everything asks this before it writes.
+      this.options.index?.noteUse(this.directory);
+      return FolderLock.on(this.directory).refusal;
+    }
     const otherwise = this.isUnknown
       ? 'If the folder is new, create it.'
-      : 'If its files are lost for good, send adoptCalibration or calibrate again.';
+      : 'If its files are lost for good, create an empty subfolder named records in it.';
     return `the storageDir ${this.directory} is missing or empty. Check that its volume is mounted. ${otherwise}`;
   }
 
@@ -110,11 +114,12 @@ export class Store {
   }
 
   /** All whole files of a kind. A damaged one is reported when its own probe needs it. */
-  readAll<K extends keyof Contents>(kind: K): (Contents[K] & { probe: Key })[] {
+  readAll<K extends keyof Contents>(kind: K, except: readonly Key[] = []): (Contents[K] & { probe: Key })[] {
     if (this.directory === undefined) return [];
     const folder = join(this.directory, kind);
     const onDisk = listFiles(folder).map((name) => join(folder, name));
     const paths = new Set([...onDisk, ...[...unsaved.keys()].filter((path) => path.startsWith(join(folder, '/')))]);
+    for (const key of except) paths.delete(this.path(kind, key));
     return [...paths].flatMap((path) => {
       try {
         const document =
@@ -139,8 +144,13 @@ export class Store {
   keep<K extends keyof Contents>(kind: K, key: Key, content: Contents[K]): boolean {
     if (this.directory === undefined) return false;
     const path = this.path(kind, key);
+    const hasFailed = unsaved.has(path);
     unsaved.set(path, { kind, document: structuredClone(named(key, content)) });
-    if (this.refusal === undefined) this.attempt(() => this.write(kind, key, content));
+    try {
+      if (this.refusal === undefined) this.write(kind, key, content);
+    } catch (error) {
+      if (!hasFailed) this.warn(error);
+    }
     return !unsaved.has(path);
   }
 
