@@ -18,6 +18,8 @@ import { WallScreen } from './wall-screen';
 const TICK = 1000;
 /** A tab in the background asks only for the alarms, to show them in its title. */
 const BACKGROUND_TICK = 10_000;
+/** Drawing hundreds of cards is the page's main cost, so answers that come this close together share one drawing. */
+const DRAW_WITHIN = 150;
 const ALARMS_ON_TOP = 2;
 
 /** By their place. Any other place is a probe's screen or the overview. */
@@ -50,6 +52,7 @@ export class StationPage implements PageContext, MountedPage {
   private wantsLogin = false;
   private isShown = false;
   private timer?: number;
+  private drawTimer?: number;
 
   constructor(
     private readonly root: HTMLElement,
@@ -69,7 +72,7 @@ export class StationPage implements PageContext, MountedPage {
     this.isShown = isShown;
     window.clearInterval(this.timer);
     if (this.isInSight) {
-      this.timer = window.setInterval(() => this.update(), TICK);
+      this.timer = window.setInterval(() => this.tick(), TICK);
     } else {
       for (const poller of this.pollers()) poller.interrupt();
       const askForAlarms = (): void => void this.status.refresh().then(() => this.update());
@@ -95,9 +98,7 @@ export class StationPage implements PageContext, MountedPage {
 
   update(): void {
     const screen = this.screenForPlace();
-    if (this.isInSight) {
-      for (const poller of this.pollers()) if (poller.isDue) void poller.refresh().then(() => this.update());
-    }
+    if (this.isInSight) this.refreshDue();
     const scope = this.root.getRootNode() as Document | ShadowRoot;
     const focused = scope.activeElement;
     this.root.classList.toggle('dark', this.host.isDark());
@@ -109,6 +110,22 @@ export class StationPage implements PageContext, MountedPage {
     if (focused?.isConnected === false) {
       [...this.root.querySelectorAll<HTMLElement>('[tabindex="-1"]')].at(-1)?.focus({ preventScroll: true });
     }
+  }
+
+  private tick(): void {
+    this.refreshDue();
+    this.updateSoon();
+  }
+
+  private refreshDue(): void {
+    for (const poller of this.pollers()) if (poller.isDue) void poller.refresh().then(() => this.updateSoon());
+  }
+
+  private updateSoon(): void {
+    this.drawTimer ??= window.setTimeout(() => {
+      this.drawTimer = undefined;
+      this.update();
+    }, DRAW_WITHIN);
   }
 
   private get isInSight(): boolean {
