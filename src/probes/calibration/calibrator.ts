@@ -1,3 +1,4 @@
+import { untilUnlocked } from '../../common/files';
 import type { CalibrationSpec, Coefficients, GainAndOffset } from '../devices/device';
 import type { FlashLedger } from '../storage/flash-ledger';
 import { Lock } from '../../common/lock';
@@ -82,5 +83,5 @@ async function putBack(transaction: Transaction, calibration: CalibrationSpec, s
     transaction.ledger.requireRoom(1);
     await transaction.log.change({ command: 'rollback' }, details, () => transaction.write(adjustment));
   }
-  transaction.ledger.setUnfinished(undefined);
+  await untilUnlocked(() => transaction.ledger.setUnfinished(undefined));
 }
