@@ -5,7 +5,7 @@ import type { OpenRecord } from './calibration-log';
 import { type Point, pointFrom, requirePlausiblePoint } from './fit';
 import { readBack, writeOnce } from './flash-writes';
 import { type Method, type Proposal, showPoints, type Step } from './method';
-import type { Document } from '../../common/files';
+import { type Document, untilUnlocked } from '../../common/files';
 import type { CalibrationRequest } from './request';
 import { effectOfPoints } from './tank';
 import type { Transaction } from './transaction';
@@ -75,7 +75,7 @@ export class BufferMethod implements Method {
     const { endpoint, ledger } = transaction;
     const [buffer, isLast] = [this.nextBuffer, this.isAtLastBuffer];
     const earlierStatus = await this.procedure.readStatus(endpoint);
-    const { record } = (this.begun ??= this.begin(transaction, request, before));
+    const { record } = (this.begun ??= await untilUnlocked(() => this.begin(transaction, request, before)));
 
     this.isSpoilt = true;
     this.points.push(point);
@@ -108,7 +108,7 @@ export class BufferMethod implements Method {
     // The old K and B made up for the old coefficients, and would now spoil the new ones.
     const after = { ...fitted, k: 1, b: 0 };
     await transaction.write({ calibration, before: fitted, after });
-    ledger.setUnfinished(undefined);
+    await untilUnlocked(() => ledger.setUnfinished(undefined));
     this.calibrator.isMidSequence = false;
     const result = { points: showPoints(this.points, calibration), before: { ...before }, after, status: status.text };
     record.close('done', { ...result, ...details, operator: request.operator, note: request.note });

@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { hasCode, messageOf } from '../../common/errors';
-import type { Document } from '../../common/files';
+import { type Document, untilUnlocked } from '../../common/files';
 import type { Records } from '../storage/records';
 import { announce } from './announcements';
 import { lastCalibration } from './due';
@@ -25,6 +25,7 @@ export function outcomeOf(error: unknown): string {
 /** Writes one probe's records, and looks things up in them. */
 export class CalibrationLog {
   readonly latestChange: RecordQuery<LatestChange>;
+  private closing?: Promise<void>;
   private readonly calibrationTimes = new Map<string, RecordQuery<number>>();
 
   constructor(
@@ -65,7 +66,7 @@ export class CalibrationLog {
       this.records.runningId = undefined;
       const record = { ...heading, outcome, ...details, ...more };
       // The change has happened by now, and its first line is on disk: a warning serves better than an error.
-      this.probe.store.attempt(() => this.records.append(record));
+      this.closing = untilUnlocked(() => this.records.append(record)).catch(this.probe.store.warn);
       announce(this.probe, record);
     };
     return { close, fail: (error, more) => close(outcomeOf(error), { error: messageOf(error), ...more }) };
@@ -73,7 +74,7 @@ export class CalibrationLog {
 
   /** Records a change around the work of making it. */
   async change(author: Author, details: Document, make: () => Promise<void>): Promise<void> {
-    const entry = this.open(author, details);
+    const entry = await untilUnlocked(() => this.open(author, details));
     try {
       await make();
     } catch (error) {
@@ -82,6 +83,7 @@ export class CalibrationLog {
       throw error;
     }
     entry.close('done');
+    await this.closing;
   }
 
   private heading({ command, nodeName, operator, note, force }: Author): Document & { id: string } {

@@ -1,3 +1,4 @@
+import { untilUnlocked } from '../../common/files';
 import type { FlashBlock } from '../devices/device';
 import type { Endpoint } from '../../line/master/endpoint';
 import { isStillWorking } from '../../line/modbus/exceptions';
@@ -18,7 +19,7 @@ const PAUSES_BEFORE_READING_AGAIN = [1000, 3000];
 
 /** Counts a write and sends it once. Resolves with whether the probe confirmed it; if not, it may still have happened. */
 export async function writeOnce({ endpoint, ledger }: Flash, write: () => Promise<void>): Promise<boolean> {
-  ledger.countWrite();
+  await untilUnlocked(() => ledger.countWrite());
   try {
     await write();
     return true;

@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { type ErrorData, hasCode, messageOf, WqError } from '../../common/errors';
-import type { Document } from '../../common/files';
+import { type Document, untilUnlocked } from '../../common/files';
 import { significant } from '../../common/numbers';
 import { Timer, Lifetime, now } from '../../common/time';
 import { BufferMethod } from './buffer-method';
@@ -116,7 +116,7 @@ export class GuidedCalibration {
       // A check changes nothing, so its result is worth having where no record can be kept.
       if (this.calibrator.probe.store.refusal !== undefined) return { ...result, stored: false };
       const details = { quantity: calibration.quantity, points, ...result };
-      this.calibrator.log.record(request, result.passed ? 'passed' : 'failed', details);
+      await untilUnlocked(() => this.calibrator.log.record(request, result.passed ? 'passed' : 'failed', details));
       return result;
     });
   }

@@ -6,7 +6,7 @@ import type { CalibrationLog } from './calibration-log';
 import type { FlashLedger } from '../storage/flash-ledger';
 import type { StoredProbe } from '../storage/stored-probe';
 import { writeVerified } from './flash-writes';
-import type { Document } from '../../common/files';
+import { type Document, untilUnlocked } from '../../common/files';
 import type { CalibrationRequest } from './request';
 
 export interface Adjustment {
@@ -70,7 +70,7 @@ export class Transaction {
       });
     } else if ('points' in details || 'undoes' in details) {
       // These move the due date, so they need a record even if nothing had to change.
-      this.log.record(request, 'done', record);
+      await untilUnlocked(() => this.log.record(request, 'done', record));
     }
     return result;
   }
@@ -78,7 +78,7 @@ export class Transaction {
   /** Writes only what differs. */
   async write(adjustment: Adjustment): Promise<void> {
     const { calibration, after } = adjustment;
-    if (!calibration.flash) return this.stored.saveCorrection(calibration, after);
+    if (!calibration.flash) return untilUnlocked(() => this.stored.saveCorrection(calibration, after));
     for (const [block, values] of flashWrites(adjustment)) await writeVerified(this, block, values);
   }
 }
