@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { createUserDir } from '../../scripts/node-red-process';
 import { layoutOf } from '../../src/plant/history/format';
 import { History } from '../../src/plant/history/history';
+import { Simulator } from '../../src/probes/simulator/simulator';
 import { useChromium } from '../support/browser-page';
 import { useCleanup } from '../support/cleanup';
 import { eventually, runFlow } from '../support/real-node-red';
@@ -36,8 +37,8 @@ const NODES = [
 /** Ten days at 10 to 14 NTU. Hours ago: one reading of 0.5 at 100, silence from 14 to 12, held at 8, stuck at 4. */
 async function writePast(userDir, id, address, end) {
   const node = new History(join(userDir, 'water-quality')).of(id, true, { days: 400, refusal() {}, warn: assert.fail });
-  const source = { sensor: { type: 'jumo-turbidity', address }, busId: 'bus' };
-  const layout = layoutOf(source, { units: { turbidity: 'NTU' }, freshFor: 5 * MINUTE });
+  const source = { type: 'jumo-turbidity', address };
+  const layout = layoutOf(source, { line: new Simulator(0).label, units: { turbidity: 'NTU' }, freshFor: 5 * MINUTE });
   for (let age = 10 * DAY; age > 0; age -= 2 * MINUTE) {
     const hours = id === 'one' ? age / HOUR : NaN;
     if (hours > 12 && hours < 14) continue;
@@ -89,8 +90,6 @@ describe('the charts, in Chromium', () => {
     await canvas.scrollIntoViewIfNeeded();
     return canvas.boundingBox();
   };
-  const picture = ({ page }, name) =>
-    process.env.WQ_PICTURES && page.screenshot({ path: join(process.env.WQ_PICTURES, `${name}.png`), fullPage: true });
 
   it('show a day on a phone with its limit and marks, a tapped value, and a dip of one reading in a year', async () => {
     const station = await open('probe/one');
@@ -110,7 +109,6 @@ describe('the charts, in Chromium', () => {
     const tap = (hoursAgo) => station.page.touchscreen.tap(box.x + box.width * (1 - hoursAgo / 24), box.y + 50);
     await tap(8.5);
     await station.see('800.0 NTU (on hold or calibrating)');
-    await picture(station, 'phone');
     await tap(13);
     await station.see(/^no readings$/);
     await station.root.getByText('Alarms and calibrations in this time: 2').click();
@@ -119,7 +117,6 @@ describe('the charts, in Chromium', () => {
     await chartOf(station, /^Turbidity over the last 1 year: 0\.50 to 14\.\d+ NTU/);
     await station.root.getByText('Choose dates, or download').click();
     await station.assertUsable();
-    await picture(station, 'phone-year');
   });
 
   it('zoom by mouse, keyboard and two fingers', async () => {
@@ -144,7 +141,6 @@ describe('the charts, in Chromium', () => {
       await mouse.up();
     };
     assert.deepEqual(await asksFor(drag), [16, 4]);
-    await picture(station, 'wall-probe');
     await mouse.move(0, 0);
     await station.root.locator('.plots').focus();
     assert.deepEqual(await asksFor(() => keyboard.press('+')), [8, 8]);
@@ -194,7 +190,6 @@ describe('the charts, in Chromium', () => {
     const names = () => station.root.locator('.series span').allInnerTexts();
     assert.deepEqual(await names(), ['Tank 1: Turbidity', 'Tank 2: Turbidity']);
     await station.assertUsable();
-    await picture(station, 'wall');
     await station.root.getByRole('checkbox', { name: /Tank 1/ }).uncheck();
     await station.root.locator('.series-0').waitFor({ state: 'detached' });
     await station.root.locator('.series-1').getByText('Tank 2').waitFor();
@@ -208,7 +203,6 @@ describe('the charts, in Chromium', () => {
     await station.page.emulateMedia({ colorScheme: 'dark' });
     await station.page.locator('.wq.dark').waitFor();
     await station.assertUsable();
-    await picture(station, 'phone-compare');
   });
 
   it('fill a sparkline with the hour before Node-RED started', async () => {
