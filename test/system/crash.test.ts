@@ -3,7 +3,7 @@ import { rmSync } from 'node:fs';
 import { setTimeout as delay } from 'node:timers/promises';
 import { createUserDir } from '../../scripts/node-red-process';
 import { useCleanup } from '../support/cleanup';
-import { runFlow } from '../support/real-node-red';
+import { eventually, runFlow } from '../support/real-node-red';
 
 describe('kill -9', () => {
   const afterwards = useCleanup();
@@ -34,6 +34,8 @@ describe('kill -9', () => {
       assert.ok(round === 0 || records.some(({ after }) => after.k === k));
 
       await red.send('n', { command: 'setCalibration', payload: { k: k + 1e-5 } });
+      const isWriting = () => red.heard.filter(({ completed }) => completed === 'setCalibration').length > 3;
+      await eventually('further corrections', isWriting);
       await delay(20 + 7 * round);
       await red.stop('SIGKILL');
       assert.deepEqual(
