@@ -36,9 +36,15 @@ describe("access to the editor's routes", () => {
   async function ask(user, route, body?, headers = {}) {
     const response = await fetch(`${red.url}/water-quality/${route}`, {
       method: body ? 'POST' : 'GET',
-      headers: { 'content-type': 'application/json', authorization: `Bearer ${tokens[user]}`, ...headers },
+      // Making a large body can take so long that the server closes an idle connection meanwhile.
+      headers: {
+        connection: 'close',
+        'content-type': 'application/json',
+        authorization: `Bearer ${tokens[user]}`,
+        ...headers,
+      },
       body: body && (Buffer.isBuffer(body) ? body : JSON.stringify(body)),
-    });
+    }).catch(({ cause }) => assert.fail(`${route}: ${cause}\n${red.output()}`));
     const isShared = response.headers.has('access-control-allow-origin');
     return { status: response.status, text: await response.text(), isShared };
   }
@@ -86,6 +92,7 @@ describe("access to the editor's routes", () => {
     for (const more of [manyKeys, { list: Array(1_500_000).fill({}) }, { note: 'x'.repeat(6_000_000) }]) {
       await check('technician', 'probes/ph/command', { ...command, ...more });
     }
+    assert.deepEqual([red.child.exitCode, red.child.signalCode], [null, null], red.output());
     assert.equal((await ask('technician', 'probes/ph/command', { command: 'info' })).status, 200);
   });
 });
