@@ -1,8 +1,8 @@
 // What people see for a node that has no name. Topics and exported names do not use these.
 import { labelOf } from '../common/quantities';
 import type { Bus } from '../probes/sensors/bus';
-import type { AlarmSummary } from './deployed-alarms';
-import type { DeployedSensor } from './deployed-sensors';
+import type { AlarmSummary } from './alarm/deployed-alarms';
+import type { DeployedSensor } from './sensor/deployed-sensors';
 
 /** Such as `pH probe 3`, by its main value and its address. */
 export function sensorName({ name, sensor, nodeType }: Pick<DeployedSensor, 'name' | 'sensor' | 'nodeType'>): string {

@@ -10,7 +10,7 @@ import type { Part } from '../plant/history/query';
 import type { Bus } from '../probes/sensors/bus';
 import type { Reading } from '../probes/sensors/reading';
 import type { Sensor } from '../probes/sensors/sensor';
-import { type DeployedSensor, deployedSensors, onReading } from './deployed-sensors';
+import { type DeployedSensor, deployedSensors, onReading } from './sensor/deployed-sensors';
 import { whenDeployed } from './deploys';
 import { formerFolders } from './store-location';
 import { freshFor } from './page-api/trends';

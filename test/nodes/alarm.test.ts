@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { registerAlarmNode } from '../../src/node-red/alarm-node';
+import { registerAlarmNode } from '../../src/node-red/alarm/alarm-node';
 import { NO_READINGS, reading, throughMqtt } from '../support/readings';
 import { sensor, tool, useRig } from '../support/rig';
 

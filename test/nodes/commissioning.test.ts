@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { registerRelayNode } from '../../src/node-red/relay-node';
+import { registerRelayNode } from '../../src/node-red/relay/relay-node';
 import { DEVICES } from '../../src/probes/devices/catalogue';
 import { withCrc } from '../support/bytes';
 import { onRequest, probeIn } from '../support/fake-line';

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
-import { registerControlNode } from '../../src/node-red/control-node';
-import { deployedControls } from '../../src/node-red/deployed-controls';
-import { registerRelayNode } from '../../src/node-red/relay-node';
+import { registerControlNode } from '../../src/node-red/control/control-node';
+import { deployedControls } from '../../src/node-red/control/deployed-controls';
+import { registerRelayNode } from '../../src/node-red/relay/relay-node';
 import { loadExample } from '../support/example-flows';
 import { useRig } from '../support/rig';
 

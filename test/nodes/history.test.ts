@@ -12,7 +12,7 @@ import {
 import fs from 'node:fs/promises';
 import { join } from 'node:path';
 import sinon from 'sinon';
-import { deployedSensors } from '../../src/node-red/deployed-sensors';
+import { deployedSensors } from '../../src/node-red/sensor/deployed-sensors';
 import { historyProblem, storedParts, writeHistory } from '../../src/node-red/history';
 import { chartHistory, registerHistory } from '../../src/node-red/page-api/history-routes';
 import { Fields } from '../../src/common/fields';

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { phOfBuffer } from '../../src/probes/calibration/ph-buffers';
 import { describeCapabilities } from '../../src/probes/commands/describe-capabilities';
-import { deployedSensors } from '../../src/node-red/deployed-sensors';
+import { deployedSensors } from '../../src/node-red/sensor/deployed-sensors';
 import { respond } from '../../src/probes/simulator/simulator';
 import { floats, readReply, withCrc } from '../support/bytes';
 import { onRequest, probeIn } from '../support/fake-line';

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import sinon from 'sinon';
-import { registerControlNode } from '../../src/node-red/control-node';
-import { registerRelayNode } from '../../src/node-red/relay-node';
+import { registerControlNode } from '../../src/node-red/control/control-node';
+import { registerRelayNode } from '../../src/node-red/relay/relay-node';
 import { Control } from '../../src/plant/control/control';
 import { DailyRunningTime } from '../../src/plant/control/running-time';
 import { Channel } from '../../src/plant/relay/channel';

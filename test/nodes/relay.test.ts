@@ -1,9 +1,9 @@
 import assert from 'node:assert/strict';
 import { busFor } from '../../src/node-red/bus-node';
-import { registerControlNode } from '../../src/node-red/control-node';
-import { relayFaults } from '../../src/node-red/relay-faults';
-import { registerRelayNode } from '../../src/node-red/relay-node';
-import { runRelayTest } from '../../src/node-red/relay-test';
+import { registerControlNode } from '../../src/node-red/control/control-node';
+import { relayFaults } from '../../src/node-red/relay/relay-faults';
+import { registerRelayNode } from '../../src/node-red/relay/relay-node';
+import { runRelayTest } from '../../src/node-red/relay/relay-test';
 import { Fields } from '../../src/common/fields';
 import { readRelaySettings } from '../../src/plant/relay/settings';
 import { bytes } from '../support/bytes';

@@ -4,7 +4,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import sinon from 'sinon';
 import { TcpTransport } from '../../src/line/transports/tcp';
-import { deployedSensors } from '../../src/node-red/deployed-sensors';
+import { deployedSensors } from '../../src/node-red/sensor/deployed-sensors';
 import { asModbusTcpGateway } from '../support/fake-gateway';
 import { FakeLine, probeIn } from '../support/fake-line';
 import { sensor, useRig } from '../support/rig';

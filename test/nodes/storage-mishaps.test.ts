@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { join } from 'node:path';
-import { registerAlarmNode } from '../../src/node-red/alarm-node';
+import { registerAlarmNode } from '../../src/node-red/alarm/alarm-node';
 import { useRig } from '../support/rig';
 import { seeded, StationModel } from '../support/station-model';
 

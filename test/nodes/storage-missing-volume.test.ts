@@ -1,9 +1,9 @@
 import assert from 'node:assert/strict';
 import { mkdirSync, readdirSync, renameSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { registerAlarmNode } from '../../src/node-red/alarm-node';
-import { registerControlNode } from '../../src/node-red/control-node';
-import { deployedControls } from '../../src/node-red/deployed-controls';
+import { registerAlarmNode } from '../../src/node-red/alarm/alarm-node';
+import { registerControlNode } from '../../src/node-red/control/control-node';
+import { deployedControls } from '../../src/node-red/control/deployed-controls';
 import { historyProblem, writeHistory } from '../../src/node-red/history';
 import { registerHistory } from '../../src/node-red/page-api/history-routes';
 import { pump } from '../support/control';

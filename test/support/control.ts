@@ -1,6 +1,6 @@
 import { readFileSync, writeFileSync } from 'node:fs';
-import { registerControlNode } from '../../src/node-red/control-node';
-import { deployedControls } from '../../src/node-red/deployed-controls';
+import { registerControlNode } from '../../src/node-red/control/control-node';
+import { deployedControls } from '../../src/node-red/control/deployed-controls';
 import { reading } from './readings';
 import { useRig } from './rig';
 

@@ -8,7 +8,7 @@ import helper from 'node-red-node-test-helper';
 import sinon from 'sinon';
 import { DEVICES } from '../../src/probes/devices/catalogue';
 import { registerBusNode } from '../../src/node-red/bus-node';
-import { registerSensorNode } from '../../src/node-red/sensor-node';
+import { registerSensorNode } from '../../src/node-red/sensor/sensor-node';
 import { registerToolNode } from '../../src/node-red/tool-node';
 import { SerialTransport } from '../../src/line/transports/serial';
 import { TcpTransport } from '../../src/line/transports/tcp';

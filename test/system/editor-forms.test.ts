@@ -4,7 +4,7 @@ import { readBusSettings } from '../../src/line/master/settings';
 import { deviceFor, DEVICES } from '../../src/probes/devices/catalogue';
 import { NODE_DECLARATIONS } from '../../scripts/node-declarations';
 import { listOf } from '../../src/browser/editor/declaration';
-import { CompensationInputs } from '../../src/node-red/compensation-inputs';
+import { CompensationInputs } from '../../src/node-red/sensor/compensation-inputs';
 import { readSensorSettings } from '../../src/probes/sensors/settings';
 import { Fields } from '../../src/common/fields';
 import { helpOf } from '../../scripts/build-help';

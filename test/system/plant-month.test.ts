@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
-import { registerControlNode } from '../../src/node-red/control-node';
-import { registerRelayNode } from '../../src/node-red/relay-node';
+import { registerControlNode } from '../../src/node-red/control/control-node';
+import { registerRelayNode } from '../../src/node-red/relay/relay-node';
 import { BOARD_KINDS, MISHAPS, Plant, thinOutRelayChecks } from '../support/plant-simulation';
 import { useRig } from '../support/rig';
 

@@ -9,7 +9,7 @@ import { sameId } from '../../probes/sensors/probe';
 import { hasCode, quote, WqError } from '../../common/errors';
 import { ADDRESS, type Fields } from '../../common/fields';
 import { now, sleepUntil } from '../../common/time';
-import { deployedSensors } from '../deployed-sensors';
+import { deployedSensors } from '../sensor/deployed-sensors';
 import type { FormSettings } from './form-settings';
 import type { SendEvent } from './protocol';
 

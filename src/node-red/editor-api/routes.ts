@@ -7,7 +7,7 @@ import { hasCode, WqError } from '../../common/errors';
 import type { Fields } from '../../common/fields';
 import { located } from '../inputs';
 import { PAGE_KEY } from '../page-api/own-site';
-import { runRelayTest } from '../relay-test';
+import { runRelayTest } from '../relay/relay-test';
 import { addGetRoute, addPostRoute, EDIT_FLOWS } from './access';
 import { ChangeAddress } from './change-address';
 import { ProbeSearch } from './find-probes';

@@ -11,7 +11,7 @@ import type { Bus } from '../../probes/sensors/bus';
 import { quote, WqError } from '../../common/errors';
 import { type Fields, isBlank } from '../../common/fields';
 import { now } from '../../common/time';
-import { CompensationInputs } from '../compensation-inputs';
+import { CompensationInputs } from '../sensor/compensation-inputs';
 import type { SendEvent } from './protocol';
 import type { FormSettings } from './form-settings';
 

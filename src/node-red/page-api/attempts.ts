@@ -4,7 +4,7 @@ import { undoableChange } from '../../probes/commands/undo';
 import type { Sensor } from '../../probes/sensors/sensor';
 import { hasCode, WqError } from '../../common/errors';
 import { now } from '../../common/time';
-import type { DeployedSensor } from '../deployed-sensors';
+import type { DeployedSensor } from '../sensor/deployed-sensors';
 import { failureOf } from './answers';
 import { identityOf } from './identity';
 import type { Attempt, GuidedArguments } from './protocol';

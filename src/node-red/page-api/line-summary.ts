@@ -1,5 +1,5 @@
 import { deployedBuses } from '../bus-node';
-import { deployedSensors } from '../deployed-sensors';
+import { deployedSensors } from '../sensor/deployed-sensors';
 import { busName, sensorName } from '../display-names';
 import type { LineSummary } from './protocol';
 

@@ -1,8 +1,8 @@
 // What the routes for alarms and controls answer. Times are milliseconds since 1970, by Node-RED's clock.
 import type { AlarmState } from '../../plant/alarm/alarm';
-import type { AlarmSummary } from '../deployed-alarms';
-import type { ControlSummary } from '../deployed-controls';
-import type { RelayFault } from '../relay-faults';
+import type { AlarmSummary } from '../alarm/deployed-alarms';
+import type { ControlSummary } from '../control/deployed-controls';
+import type { RelayFault } from '../relay/relay-faults';
 
 /** The sensor node that an alarm or a control follows, if that is in this Node-RED. */
 export interface Watched {

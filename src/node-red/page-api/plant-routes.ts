@@ -1,9 +1,9 @@
 import { quote } from '../../common/errors';
 import { Fields } from '../../common/fields';
-import { deployedAlarms } from '../deployed-alarms';
-import { deployedControls } from '../deployed-controls';
+import { deployedAlarms } from '../alarm/deployed-alarms';
+import { deployedControls } from '../control/deployed-controls';
 import { historyProblem } from '../history';
-import { relayFaults } from '../relay-faults';
+import { relayFaults } from '../relay/relay-faults';
 import { accessOf } from './access';
 import { Refusal } from './answers';
 import type { Alarms, StationStatus } from './plant-protocol';

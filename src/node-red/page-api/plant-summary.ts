@@ -1,7 +1,7 @@
 import { labelOf } from '../../common/quantities';
-import { type DeployedAlarm, deployedAlarms } from '../deployed-alarms';
-import { deployedControls } from '../deployed-controls';
-import { type DeployedSensor, deployedSensors } from '../deployed-sensors';
+import { type DeployedAlarm, deployedAlarms } from '../alarm/deployed-alarms';
+import { deployedControls } from '../control/deployed-controls';
+import { type DeployedSensor, deployedSensors } from '../sensor/deployed-sensors';
 import { alarmName, sensorName } from '../display-names';
 import type { ListedAlarm, ListedControl, ProbeAlarm, Watched } from './plant-protocol';
 

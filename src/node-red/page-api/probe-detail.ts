@@ -2,7 +2,7 @@ import { calibrationsOf } from '../../probes/calibration/request';
 import { describeCapabilities } from '../../probes/commands/describe-capabilities';
 import { undoableChange } from '../../probes/commands/undo';
 import type { Sensor } from '../../probes/sensors/sensor';
-import type { DeployedSensor } from '../deployed-sensors';
+import type { DeployedSensor } from '../sensor/deployed-sensors';
 import { lastCalibrationsOf } from './last-calibration';
 import { alarmsByProbe } from './plant-summary';
 import { isIdentified, summaryOf } from './probe-summary';

@@ -1,7 +1,7 @@
 import { calibrationsOf } from '../../probes/calibration/request';
 import type { Sensor } from '../../probes/sensors/sensor';
 import { now } from '../../common/time';
-import type { DeployedSensor } from '../deployed-sensors';
+import type { DeployedSensor } from '../sensor/deployed-sensors';
 import { busName, sensorName } from '../display-names';
 import { failureOf } from './answers';
 import type { ProbeAlarm } from './plant-protocol';

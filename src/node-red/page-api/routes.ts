@@ -5,7 +5,7 @@ import type { Sensor } from '../../probes/sensors/sensor';
 import { quote, WqError } from '../../common/errors';
 import { Fields } from '../../common/fields';
 import { now } from '../../common/time';
-import { type DeployedSensor, deployedSensors, onReading } from '../deployed-sensors';
+import { type DeployedSensor, deployedSensors, onReading } from '../sensor/deployed-sensors';
 import { accessOf } from './access';
 import { forOwnSite, Refusal } from './answers';
 import { Attempts } from './attempts';

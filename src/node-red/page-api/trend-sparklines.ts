@@ -2,7 +2,7 @@ import { setTimeout as delay } from 'node:timers/promises';
 import { Fields } from '../../common/fields';
 import { now } from '../../common/time';
 import type { Sensor } from '../../probes/sensors/sensor';
-import { type DeployedSensor, deployedSensors } from '../deployed-sensors';
+import { type DeployedSensor, deployedSensors } from '../sensor/deployed-sensors';
 import { chartHistory } from './history-routes';
 import type { Sparklines as Answer, TrendPoint } from './protocol';
 import { SPARKLINE_SPAN, sparklineOf } from './sparkline';

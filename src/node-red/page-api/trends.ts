@@ -1,7 +1,7 @@
 import type { Reading } from '../../probes/sensors/reading';
 import type { Sensor } from '../../probes/sensors/sensor';
 import { now } from '../../common/time';
-import type { DeployedSensor } from '../deployed-sensors';
+import type { DeployedSensor } from '../sensor/deployed-sensors';
 import { identityOf } from './identity';
 import { Trend } from './trend';
 

@@ -1,14 +1,14 @@
 import { randomUUID } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import type { Node } from 'node-red';
-import { messageOf, WqError } from '../common/errors';
-import { now, Timer } from '../common/time';
-import type { Control } from '../plant/control/control';
-import { isSavedControl, type SavedControl } from '../plant/control/saved-control';
-import { asDuration, asString } from '../plant/incoming/saved-monitor';
+import { messageOf, WqError } from '../../common/errors';
+import { now, Timer } from '../../common/time';
+import type { Control } from '../../plant/control/control';
+import { isSavedControl, type SavedControl } from '../../plant/control/saved-control';
+import { asDuration, asString } from '../../plant/incoming/saved-monitor';
 import { runsFolderOf } from './control-runs';
-import type { NodeStateFile } from './node-state';
-import { queueWrite } from './write-queue';
+import type { NodeStateFile } from '../node-state';
+import { queueWrite } from '../write-queue';
 
 const [STATES, NOTES, DEFAULT_FOLDER] = ['controls', 'control-folders', 'water-quality'];
 const RETRY_AFTER = 10_000;

@@ -1,8 +1,8 @@
 import type { Node } from 'node-red';
-import type { Alarm } from '../plant/alarm/alarm';
-import { ALARM_COMMANDS } from '../plant/alarm/commands';
-import type { Instruction, Message } from './messages';
-import { answerWith, runCommand } from './reading-input';
+import type { Alarm } from '../../plant/alarm/alarm';
+import { ALARM_COMMANDS } from '../../plant/alarm/commands';
+import type { Instruction, Message } from '../messages';
+import { answerWith, runCommand } from '../reading-input';
 
 /** Runs the command, and sends the alarm's state as its answer. */
 export function obeyAsAlarm(

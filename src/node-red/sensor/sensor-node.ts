@@ -1,25 +1,25 @@
 import type { Node, NodeAPI, NodeDef } from 'node-red';
-import { calibrationsOf } from '../probes/calibration/request';
-import { deviceFor } from '../probes/devices/catalogue';
-import type { Device } from '../probes/devices/device';
-import type { Bus } from '../probes/sensors/bus';
-import { copyOf, type Reading } from '../probes/sensors/reading';
-import { Sensor, type SensorListener } from '../probes/sensors/sensor';
-import { readSensorSettings } from '../probes/sensors/settings';
-import { asError, hasCode, WqError } from '../common/errors';
-import type { Fields } from '../common/fields';
-import { settingsOf } from './bus-node';
+import { calibrationsOf } from '../../probes/calibration/request';
+import { deviceFor } from '../../probes/devices/catalogue';
+import type { Device } from '../../probes/devices/device';
+import type { Bus } from '../../probes/sensors/bus';
+import { copyOf, type Reading } from '../../probes/sensors/reading';
+import { Sensor, type SensorListener } from '../../probes/sensors/sensor';
+import { readSensorSettings } from '../../probes/sensors/settings';
+import { asError, hasCode, WqError } from '../../common/errors';
+import type { Fields } from '../../common/fields';
+import { settingsOf } from '../bus-node';
 import { CompensationInputs } from './compensation-inputs';
 import { announceReading, type DeployedSensor, listSensor } from './deployed-sensors';
-import { sensorName } from './display-names';
-import { forgetFaultsAtShutdown, hasFailed, recordFault, recordLineFault } from './fault-events';
-import { admit, located, type Outputs } from './inputs';
-import type { Message } from './messages';
-import { type BusWork, runOnBus } from './on-bus';
+import { sensorName } from '../display-names';
+import { forgetFaultsAtShutdown, hasFailed, recordFault, recordLineFault } from '../fault-events';
+import { admit, located, type Outputs } from '../inputs';
+import type { Message } from '../messages';
+import { type BusWork, runOnBus } from '../on-bus';
 import { SensorInput } from './sensor-input';
 import { SensorStatus } from './sensor-status';
-import { watchShutdown } from './shutdown';
-import { StatusLine, troubleStatus } from './status';
+import { watchShutdown } from '../shutdown';
+import { StatusLine, troubleStatus } from '../status';
 
 /** `type` is the node type without `wq-`. */
 export function registerSensorNode(RED: NodeAPI, type: string): void {

@@ -1,13 +1,13 @@
 import type { Node } from 'node-red';
-import { ALARM_COMMANDS } from '../plant/alarm/commands';
-import type { Acknowledgement, Occurrence } from '../plant/alarm/saved-alarm';
-import type { Control } from '../plant/control/control';
-import type { Lock } from '../plant/control/limits';
-import { recordAlarmChange } from './alarm-events';
-import { type AlarmSummary, type DeployedAlarm, listAlarm } from './deployed-alarms';
+import { ALARM_COMMANDS } from '../../plant/alarm/commands';
+import type { Acknowledgement, Occurrence } from '../../plant/alarm/saved-alarm';
+import type { Control } from '../../plant/control/control';
+import type { Lock } from '../../plant/control/limits';
+import { recordAlarmChange } from '../alarm/alarm-events';
+import { type AlarmSummary, type DeployedAlarm, listAlarm } from '../alarm/deployed-alarms';
 import type { DeployedControl } from './deployed-controls';
-import type { Instruction, Message } from './messages';
-import { obeyPayload, runCommand } from './reading-input';
+import type { Instruction, Message } from '../messages';
+import { obeyPayload, runCommand } from '../reading-input';
 
 /** Lists a control among the alarms for as long as it is locked. */
 export class LockAlarm implements DeployedAlarm {

@@ -1,5 +1,5 @@
-import type { ControlMode, ControlState, Run } from '../plant/control/types';
-import type { Message } from './messages';
+import type { ControlMode, ControlState, Run } from '../../plant/control/types';
+import type { Message } from '../messages';
 
 /** What a control says at one moment. It is plain data. */
 export interface ControlSummary {

@@ -1,11 +1,11 @@
 import { readdir, readFile, rm } from 'node:fs/promises';
 import { join } from 'node:path';
-import { messageOf, systemCodeOf } from '../common/errors';
-import { appendLine, FORMAT } from '../common/files';
-import { now, Timer } from '../common/time';
-import type { Run } from '../plant/control/types';
-import type { NodeStateFile } from './node-state';
-import { queueWrite } from './write-queue';
+import { messageOf, systemCodeOf } from '../../common/errors';
+import { appendLine, FORMAT } from '../../common/files';
+import { now, Timer } from '../../common/time';
+import type { Run } from '../../plant/control/types';
+import type { NodeStateFile } from '../node-state';
+import { queueWrite } from '../write-queue';
 
 const DAY = 86_400_000;
 const WRITE_AFTER = 600_000;

@@ -1,11 +1,11 @@
-import type { Document } from '../common/files';
-import { recordEvent } from '../plant/events/record-event';
-import { onAnnouncement } from '../probes/calibration/announcements';
-import { partOf, pointsOf, textOf } from '../probes/calibration/report/rows';
-import { errorOf, titleOf, warningsOf } from '../probes/calibration/report/words';
-import type { CalibratedProbe } from '../probes/calibration/request';
+import type { Document } from '../../common/files';
+import { recordEvent } from '../../plant/events/record-event';
+import { onAnnouncement } from '../../probes/calibration/announcements';
+import { partOf, pointsOf, textOf } from '../../probes/calibration/report/rows';
+import { errorOf, titleOf, warningsOf } from '../../probes/calibration/report/words';
+import type { CalibratedProbe } from '../../probes/calibration/request';
 import { deployedSensors } from './deployed-sensors';
-import { sensorName } from './display-names';
+import { sensorName } from '../display-names';
 
 const HOLDS = new Map([
   ['held', 'The probe was put on hold.'],

@@ -1,12 +1,12 @@
 import type { Node, NodeAPI } from 'node-red';
-import { COMPENSATION_MAX_AGE } from '../probes/devices/common-settings';
-import type { CompensationName, Device } from '../probes/devices/device';
-import { Compensator, readCompensationValue, type Source } from '../probes/sensors/compensation';
-import { readSettings } from '../common/settings/read';
-import { sourceTypesOf } from '../common/source-types';
-import { messageOf, quote } from '../common/errors';
-import { canonical, Fields, isBlank, isRecord } from '../common/fields';
-import type { Instruction, Message } from './messages';
+import { COMPENSATION_MAX_AGE } from '../../probes/devices/common-settings';
+import type { CompensationName, Device } from '../../probes/devices/device';
+import { Compensator, readCompensationValue, type Source } from '../../probes/sensors/compensation';
+import { readSettings } from '../../common/settings/read';
+import { sourceTypesOf } from '../../common/source-types';
+import { messageOf, quote } from '../../common/errors';
+import { canonical, Fields, isBlank, isRecord } from '../../common/fields';
+import type { Instruction, Message } from '../messages';
 import { salinityFromProbe } from './probe-salinity';
 
 const INPUT = new Fields({}, 'BAD_INPUT');

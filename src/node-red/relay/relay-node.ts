@@ -1,22 +1,22 @@
 import type { Node, NodeAPI, NodeDef } from 'node-red';
-import { hasCode, quote, WqError } from '../common/errors';
-import { decodeText, isText } from '../common/text';
-import { Lifetime } from '../common/time';
-import { recordEvent } from '../plant/events/record-event';
-import { Relay, type RelayListener, type RelayWarning } from '../plant/relay/relay';
-import { readRelaySettings, type RelaySettings } from '../plant/relay/settings';
-import { simulateRelay } from '../plant/relay/simulation';
-import type { Bus, BusUser } from '../probes/sensors/bus';
-import { settingsOf } from './bus-node';
-import { whenDeployed } from './deploys';
-import { forgetFaultsAtShutdown, recordFault, recordLineFault } from './fault-events';
-import { located } from './inputs';
-import type { Message } from './messages';
-import { type BusWork, runOnBus } from './on-bus';
+import { hasCode, quote, WqError } from '../../common/errors';
+import { decodeText, isText } from '../../common/text';
+import { Lifetime } from '../../common/time';
+import { recordEvent } from '../../plant/events/record-event';
+import { Relay, type RelayListener, type RelayWarning } from '../../plant/relay/relay';
+import { readRelaySettings, type RelaySettings } from '../../plant/relay/settings';
+import { simulateRelay } from '../../plant/relay/simulation';
+import type { Bus, BusUser } from '../../probes/sensors/bus';
+import { settingsOf } from '../bus-node';
+import { whenDeployed } from '../deploys';
+import { forgetFaultsAtShutdown, recordFault, recordLineFault } from '../fault-events';
+import { located } from '../inputs';
+import type { Message } from '../messages';
+import { type BusWork, runOnBus } from '../on-bus';
 import { conflictOf, type DeployedRelay, deployedRelays, leaveBehind, switchOff, takeOver } from './relay-channels';
 import { listRelayFault, type RelayFault } from './relay-faults';
-import { isShuttingDown, watchShutdown } from './shutdown';
-import { type Status, StatusLine, troubleStatus } from './status';
+import { isShuttingDown, watchShutdown } from '../shutdown';
+import { type Status, StatusLine, troubleStatus } from '../status';
 
 const LONGEST_WORD = 20;
 const WORDS = new Map<unknown, boolean>([

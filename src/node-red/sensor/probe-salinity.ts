@@ -1,9 +1,9 @@
-import { COMPENSATIONS } from '../probes/devices/common-settings';
-import type { Source } from '../probes/sensors/compensation';
-import type { Reading } from '../probes/sensors/reading';
-import { factorTo, QUANTITIES } from '../common/quantities';
-import { significant } from '../common/numbers';
-import { practicalSalinity } from '../common/water/conductivity';
+import { COMPENSATIONS } from '../../probes/devices/common-settings';
+import type { Source } from '../../probes/sensors/compensation';
+import type { Reading } from '../../probes/sensors/reading';
+import { factorTo, QUANTITIES } from '../../common/quantities';
+import { significant } from '../../common/numbers';
+import { practicalSalinity } from '../../common/water/conductivity';
 import { deployedSensors } from './deployed-sensors';
 
 function valueIn({ payload, units }: Reading, name: 'salinity' | 'conductivity', unit: string): number {

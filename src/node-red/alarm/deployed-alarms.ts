@@ -1,6 +1,6 @@
-import type { AlarmState } from '../plant/alarm/alarm';
-import type { Occurrence } from '../plant/alarm/saved-alarm';
-import type { Message } from './messages';
+import type { AlarmState } from '../../plant/alarm/alarm';
+import type { Occurrence } from '../../plant/alarm/saved-alarm';
+import type { Message } from '../messages';
 
 /** What an alarm says at one moment. It is plain data. */
 export interface AlarmSummary {

@@ -1,13 +1,13 @@
 import type { Node, NodeAPI } from 'node-red';
-import { messageOf } from '../common/errors';
-import { isRecord } from '../common/fields';
-import { type Document, FORMAT } from '../common/files';
-import { now, Timer } from '../common/time';
-import { isSavedAlarm, LOST, packAlarm, restoreAlarm, type SavedAlarm } from '../plant/alarm/saved-alarm';
-import type { AlarmSettings } from '../plant/alarm/settings';
-import { asDuration } from '../plant/incoming/saved-monitor';
-import { NodeStateFile } from './node-state';
-import { queueWrite } from './write-queue';
+import { messageOf } from '../../common/errors';
+import { isRecord } from '../../common/fields';
+import { type Document, FORMAT } from '../../common/files';
+import { now, Timer } from '../../common/time';
+import { isSavedAlarm, LOST, packAlarm, restoreAlarm, type SavedAlarm } from '../../plant/alarm/saved-alarm';
+import type { AlarmSettings } from '../../plant/alarm/settings';
+import { asDuration } from '../../plant/incoming/saved-monitor';
+import { NodeStateFile } from '../node-state';
+import { queueWrite } from '../write-queue';
 
 const RETRY_AFTER = 10_000;
 

@@ -1,19 +1,19 @@
 import type { Node } from 'node-red';
-import type { Fields } from '../common/fields';
-import { readSettings } from '../common/settings/read';
-import { now, Timer } from '../common/time';
-import type { AlarmReport } from '../plant/alarm/alarm';
-import { ALARM_COMMANDS } from '../plant/alarm/commands';
-import type { Acknowledgement, Occurrence } from '../plant/alarm/saved-alarm';
-import { ALARM_SETTINGS } from '../plant/alarm/settings';
+import type { Fields } from '../../common/fields';
+import { readSettings } from '../../common/settings/read';
+import { now, Timer } from '../../common/time';
+import type { AlarmReport } from '../../plant/alarm/alarm';
+import { ALARM_COMMANDS } from '../../plant/alarm/commands';
+import type { Acknowledgement, Occurrence } from '../../plant/alarm/saved-alarm';
+import { ALARM_SETTINGS } from '../../plant/alarm/settings';
 import { obeyAsAlarm } from './alarm-commands';
 import { recordAlarmChange } from './alarm-events';
 import { type AlarmSummary, type DeployedAlarm, listAlarm } from './deployed-alarms';
-import { located } from './inputs';
-import type { Instruction, Message } from './messages';
-import { instructionIn, obeyPayload, placeOf } from './reading-input';
-import { whenFlowIsUp } from './startup';
-import { troubleStatus } from './status';
+import { located } from '../inputs';
+import type { Instruction, Message } from '../messages';
+import { instructionIn, obeyPayload, placeOf } from '../reading-input';
+import { whenFlowIsUp } from '../startup';
+import { troubleStatus } from '../status';
 
 /** An alarm that cannot watch must not look like one that has nothing to report, so it is a fault until it is corrected. */
 export class MisconfiguredAlarm implements DeployedAlarm {

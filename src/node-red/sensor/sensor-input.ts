@@ -1,12 +1,12 @@
-import type { Result } from '../probes/commands/command';
-import { CommandQueue, SENSOR_COMMANDS } from '../probes/commands/command-queue';
-import type { Reading } from '../probes/sensors/reading';
-import type { Sensor } from '../probes/sensors/sensor';
-import type { Fields } from '../common/fields';
+import type { Result } from '../../probes/commands/command';
+import { CommandQueue, SENSOR_COMMANDS } from '../../probes/commands/command-queue';
+import type { Reading } from '../../probes/sensors/reading';
+import type { Sensor } from '../../probes/sensors/sensor';
+import type { Fields } from '../../common/fields';
 import type { CompensationInputs } from './compensation-inputs';
-import type { Outputs } from './inputs';
-import { commandNamed } from './malformed-commands';
-import { answer, type Instruction, type Message, readInstruction } from './messages';
+import type { Outputs } from '../inputs';
+import { commandNamed } from '../malformed-commands';
+import { answer, type Instruction, type Message, readInstruction } from '../messages';
 
 /** Does what a message to a sensor node asks for. */
 export class SensorInput {

@@ -1,8 +1,8 @@
 import type { Node, NodeAPI } from 'node-red';
-import type { Observation } from '../plant/incoming/reading-filter';
-import type { ReceivedReading } from '../plant/incoming/received-reading';
-import type { ValueMonitor } from '../plant/incoming/value-monitor';
-import { type DeployedSensor, deployedSensors } from './deployed-sensors';
+import type { Observation } from '../../plant/incoming/reading-filter';
+import type { ReceivedReading } from '../../plant/incoming/received-reading';
+import type { ValueMonitor } from '../../plant/incoming/value-monitor';
+import { type DeployedSensor, deployedSensors } from '../sensor/deployed-sensors';
 
 /** Finds the sensor node whose readings a node acts on, and warns once if they come too seldom. */
 export class WatchedSensor {

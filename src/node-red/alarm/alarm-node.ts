@@ -1,21 +1,21 @@
 import type { Node, NodeAPI, NodeDef } from 'node-red';
-import { asError } from '../common/errors';
-import { Alarm, type AlarmState } from '../plant/alarm/alarm';
-import { ALARM_COMMANDS } from '../plant/alarm/commands';
-import type { Occurrence } from '../plant/alarm/saved-alarm';
-import { type AlarmSettings, readAlarmSettings } from '../plant/alarm/settings';
-import type { ReceivedReading } from '../plant/incoming/received-reading';
+import { asError } from '../../common/errors';
+import { Alarm, type AlarmState } from '../../plant/alarm/alarm';
+import { ALARM_COMMANDS } from '../../plant/alarm/commands';
+import type { Occurrence } from '../../plant/alarm/saved-alarm';
+import { type AlarmSettings, readAlarmSettings } from '../../plant/alarm/settings';
+import type { ReceivedReading } from '../../plant/incoming/received-reading';
 import { MisconfiguredAlarm } from './alarm-bad-setting';
 import { obeyAsAlarm } from './alarm-commands';
 import { recordAlarmChange } from './alarm-events';
 import { AlarmStorage, type Handovers } from './alarm-storage';
-import { settingsOf } from './bus-node';
+import { settingsOf } from '../bus-node';
 import { type AlarmSummary, type DeployedAlarm, listAlarm } from './deployed-alarms';
-import { whenDeployed } from './deploys';
-import type { Instruction, Message } from './messages';
-import { requireValidFolder } from './node-state';
-import { obeyPayload, type ReadingInput, runReadingInput, shortStatus } from './reading-input';
-import { type Status, StatusLine } from './status';
+import { whenDeployed } from '../deploys';
+import type { Instruction, Message } from '../messages';
+import { requireValidFolder } from '../node-state';
+import { obeyPayload, type ReadingInput, runReadingInput, shortStatus } from '../reading-input';
+import { type Status, StatusLine } from '../status';
 import { WatchedSensor } from './watched-sensor';
 
 const LOOKS: Record<AlarmState | 'waiting', Omit<Status, 'text'>> = {

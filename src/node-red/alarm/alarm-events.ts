@@ -1,7 +1,7 @@
-import type { Occurrence } from '../plant/alarm/saved-alarm';
-import { recordEvent } from '../plant/events/record-event';
+import type { Occurrence } from '../../plant/alarm/saved-alarm';
+import { recordEvent } from '../../plant/events/record-event';
 import type { DeployedAlarm } from './deployed-alarms';
-import { alarmName } from './display-names';
+import { alarmName } from '../display-names';
 
 /** Logs how an alarm's `lastOccurrence` differs from the one `before`. A control's lock is logged with the state `locked`. */
 export function recordAlarmChange(alarm: DeployedAlarm, before: Occurrence | undefined, isLock = false): void {

@@ -1,26 +1,26 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Node, NodeAPI, NodeDef } from 'node-red';
-import { asError } from '../common/errors';
-import type { Fields } from '../common/fields';
-import { labelOf } from '../common/quantities';
-import { fold } from '../common/spelling';
-import { now } from '../common/time';
-import { CONTROL_COMMANDS, type ManualChange } from '../plant/control/commands';
-import { Control, type ControlReport } from '../plant/control/control';
-import { type ControlSettings, fallbackSettings, readControlSettings } from '../plant/control/settings';
-import type { ControlMode, ControlState, Run } from '../plant/control/types';
-import { recordEvent } from '../plant/events/record-event';
-import type { ReceivedReading } from '../plant/incoming/received-reading';
-import { withNote } from './alarm-events';
-import { settingsOf } from './bus-node';
+import { asError } from '../../common/errors';
+import type { Fields } from '../../common/fields';
+import { labelOf } from '../../common/quantities';
+import { fold } from '../../common/spelling';
+import { now } from '../../common/time';
+import { CONTROL_COMMANDS, type ManualChange } from '../../plant/control/commands';
+import { Control, type ControlReport } from '../../plant/control/control';
+import { type ControlSettings, fallbackSettings, readControlSettings } from '../../plant/control/settings';
+import type { ControlMode, ControlState, Run } from '../../plant/control/types';
+import { recordEvent } from '../../plant/events/record-event';
+import type { ReceivedReading } from '../../plant/incoming/received-reading';
+import { withNote } from '../alarm/alarm-events';
+import { settingsOf } from '../bus-node';
 import { LockAlarm } from './control-lock-alarm';
 import { RunHistory } from './control-runs';
 import { ControlStorage, type Handover } from './control-storage';
 import { type ControlSummary, type DeployedControl, listControl } from './deployed-controls';
-import { whenDeployed } from './deploys';
-import { located } from './inputs';
-import type { Instruction, Message } from './messages';
-import { NodeStateFile, requireValidFolder } from './node-state';
+import { whenDeployed } from '../deploys';
+import { located } from '../inputs';
+import type { Instruction, Message } from '../messages';
+import { NodeStateFile, requireValidFolder } from '../node-state';
 import {
   answerWith,
   obeyPayload,
@@ -29,9 +29,9 @@ import {
   runCommand,
   runReadingInput,
   shortStatus,
-} from './reading-input';
-import { type Status, StatusLine } from './status';
-import { WatchedSensor } from './watched-sensor';
+} from '../reading-input';
+import { type Status, StatusLine } from '../status';
+import { WatchedSensor } from '../alarm/watched-sensor';
 
 /** After a longer stop, the relay has let go. */
 const LONGEST_DEPLOY = 30_000;

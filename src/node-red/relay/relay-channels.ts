@@ -1,14 +1,14 @@
 // Who switches which channel: the deployed relay nodes, and the channels that wait for a node during a deploy.
 import type { NodeAPI } from 'node-red';
-import { messageOf, WqError } from '../common/errors';
-import { Lifetime, now, Timer } from '../common/time';
-import { type ChannelSettings, letGo } from '../plant/relay/channel';
-import type { Relay, RelayState } from '../plant/relay/relay';
-import type { RelaySettings } from '../plant/relay/settings';
-import type { Bus } from '../probes/sensors/bus';
-import { deployedBuses } from './bus-node';
-import { deployedSensors } from './deployed-sensors';
-import { whenDeployed } from './deploys';
+import { messageOf, WqError } from '../../common/errors';
+import { Lifetime, now, Timer } from '../../common/time';
+import { type ChannelSettings, letGo } from '../../plant/relay/channel';
+import type { Relay, RelayState } from '../../plant/relay/relay';
+import type { RelaySettings } from '../../plant/relay/settings';
+import type { Bus } from '../../probes/sensors/bus';
+import { deployedBuses } from '../bus-node';
+import { deployedSensors } from '../sensor/deployed-sensors';
+import { whenDeployed } from '../deploys';
 
 export interface DeployedRelay {
   readonly id: string;

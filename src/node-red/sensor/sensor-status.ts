@@ -1,8 +1,8 @@
-import type { Reading } from '../probes/sensors/reading';
-import type { Sensor } from '../probes/sensors/sensor';
-import { type ErrorCode, WqError } from '../common/errors';
-import { Timer, now } from '../common/time';
-import { readingStatus, type Status, type StatusLine, troubleStatus } from './status';
+import type { Reading } from '../../probes/sensors/reading';
+import type { Sensor } from '../../probes/sensors/sensor';
+import { type ErrorCode, WqError } from '../../common/errors';
+import { Timer, now } from '../../common/time';
+import { readingStatus, type Status, type StatusLine, troubleStatus } from '../status';
 
 const READY: Status = { fill: 'grey', shape: 'dot', text: 'ready' };
 

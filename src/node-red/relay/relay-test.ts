@@ -1,10 +1,10 @@
-import { WqError } from '../common/errors';
-import { Lifetime } from '../common/time';
-import { type Finding, testBoard } from '../plant/relay/board-test';
-import { Channel } from '../plant/relay/channel';
-import type { RelaySettings } from '../plant/relay/settings';
-import { simulateRelay } from '../plant/relay/simulation';
-import type { Bus } from '../probes/sensors/bus';
+import { WqError } from '../../common/errors';
+import { Lifetime } from '../../common/time';
+import { type Finding, testBoard } from '../../plant/relay/board-test';
+import { Channel } from '../../plant/relay/channel';
+import type { RelaySettings } from '../../plant/relay/settings';
+import { simulateRelay } from '../../plant/relay/simulation';
+import type { Bus } from '../../probes/sensors/bus';
 import { probeConflict, relaysAt, switchOff } from './relay-channels';
 
 const underTest = new Set<string>();

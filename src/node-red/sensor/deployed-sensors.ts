@@ -1,6 +1,6 @@
-import type { Reading } from '../probes/sensors/reading';
-import type { Sensor } from '../probes/sensors/sensor';
-import type { Message } from './messages';
+import type { Reading } from '../../probes/sensors/reading';
+import type { Sensor } from '../../probes/sensors/sensor';
+import type { Message } from '../messages';
 
 /** A sensor node, as the station page sees it. */
 export interface DeployedSensor {
