@@ -58,8 +58,11 @@ export async function soak(
   };
   // The first readings compile the code, which is no growth.
   const heapBefore = await runUntil(20_000);
-  const heapAfter = await runUntil(20_000 + count);
-  return { ...tally, growth: heapAfter - heapBefore };
+  const heapsAfter = [await runUntil(20_000 + count)];
+  const counts = { ...tally };
+  // The history takes a few MB while it writes or compresses a file. A leak would raise the lowest value too.
+  for (let more = 1; more <= 8; more++) heapsAfter.push(await runUntil(20_000 + count + 10_000 * more));
+  return { ...counts, wrong: tally.wrong, growth: Math.min(...heapsAfter) - heapBefore };
 }
 
 /** Ten minutes of a line of conductivity probes: the readings that were missed or wrong, and the share of the line taken. */

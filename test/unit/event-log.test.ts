@@ -187,7 +187,7 @@ describe('the event log', () => {
   });
 
   it('opens the sample of format 1', async () => {
-    cpSync(join(__dirname, '../fixtures/events-1'), path(), { recursive: true });
+    cpSync(join(__dirname, '../fixtures/format-1-events'), path(), { recursive: true });
     const { events } = await find();
     assert.deepEqual(
       events.map(({ time, kind, state, operator, skipped }) => [time.slice(11, 16), kind, state, operator, skipped]),
