@@ -75,9 +75,14 @@ describe('mishaps in a real Node-RED', () => {
     const station = new StationModel(seeded(1), { ...gateway.bus, storageDir }, storageDir, false);
     probes.push(...station.probes);
     const flow = wired(station.flow().filter(({ type }) => type !== 'wq-alarm'));
-    const [first, second] = await Promise.all([runFlow(flow), runFlow(flow)]);
-    afterwards(() => Promise.all([first.stop(), second.stop()]));
     const setGain = (red, k) => red.send('n0', { payload: { command: 'setCalibration', k } });
+    const first = await runFlow(flow);
+    afterwards(() => first.stop());
+    // Of two that start together, either may get the lock.
+    assert.equal((await setGain(first, 1.1)).payload.after.k, 1.1);
+    const second = await runFlow(flow);
+    afterwards(() => second.stop());
+    assert.equal((await second.send('n0', {})).payload.turbidity, 44);
 
     await setGain(first, 1.25);
     await first.send('n0', { payload: 'hold' });
