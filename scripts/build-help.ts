@@ -2,11 +2,11 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { listOf, type NamedSetting, type NodeDeclaration } from '../src/browser/editor/declaration';
 import { FLAG_MESSAGES } from '../src/browser/page/messages';
-import { SECONDS } from '../src/common/settings/setting';
 import { MODEL } from '../src/probes/devices/catalogue';
 import { PROFILE_MODELS } from '../src/probes/devices/models';
 import { describeEvidence } from '../src/probes/devices/origin';
 import { NODE_DECLARATIONS } from './node-declarations';
+import { rangeText } from './setting-range';
 
 type Attributes = Partial<Record<string, string>>;
 
@@ -16,10 +16,7 @@ const code = (value: string | number | boolean): string => `<code>${escaped(Stri
 function allowed(setting: NamedSetting): string | undefined {
   if ('choices' in setting) return setting.name === 'model' ? undefined : setting.choices.map(code).join(', ');
   if (setting.kind !== 'number' && setting.kind !== 'source') return undefined;
-  const { min, max, unit } = setting;
-  if (min === undefined) return unit;
-  const isOpen = max === undefined || max === SECONDS.max;
-  return (isOpen ? [`${min}`, unit, 'or more'] : [`${min} to ${max}`, unit]).filter(Boolean).join(' ');
+  return rangeText(setting) ?? setting.unit;
 }
 
 function settingsList(settings: NamedSetting[], differsByModel: (name: string) => boolean = () => false): string {

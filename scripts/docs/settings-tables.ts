@@ -1,8 +1,9 @@
-import { SECONDS, type Setting, type Settings } from '../../src/common/settings/setting';
+import type { Setting, Settings } from '../../src/common/settings/setting';
 import { DEVICES } from '../../src/probes/devices/catalogue';
 import type { Device } from '../../src/probes/devices/device';
 import { sensorSettingsOf } from '../../src/probes/sensors/settings';
 import { NODE_DECLARATIONS } from '../node-declarations';
+import { rangeText } from '../setting-range';
 import { code, type Generators, table } from './markdown';
 
 const HEADINGS = ['Setting', 'In the form', 'Default', 'Range', 'Meaning'];
@@ -18,10 +19,7 @@ function defaultOf(setting: Setting): string {
 
 function rangeOf(setting: Setting): string {
   if ('choices' in setting) return setting.choices.map(code).join(', ');
-  if ((setting.kind !== 'number' && setting.kind !== 'source') || setting.min === undefined) return '';
-  const { min, max, unit } = setting;
-  const isOpen = max === undefined || max === SECONDS.max;
-  return (isOpen ? [min, unit, 'or more'] : [min, 'to', max, unit]).filter((word) => word !== undefined).join(' ');
+  return setting.kind === 'number' || setting.kind === 'source' ? (rangeText(setting) ?? '') : '';
 }
 
 function meaningOf(setting: Setting): string {

@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import * as fs from 'node:fs';
 import { dirname } from 'node:path';
 import { hasCode, messageOf, quote, systemCodeOf, WqError } from './errors';
@@ -53,6 +54,12 @@ function reading<T>(path: string, read: () => T): T | undefined {
       causeOf(error),
     );
   }
+}
+
+/** A name may be any text from a user or a probe. The readable part is made safe, and the hash keeps names apart. */
+export function safeFileName(readable: string, identity: string = readable): string {
+  const hash = createHash('sha256').update(identity).digest('hex').slice(0, 12);
+  return `${readable.replace(/[^A-Za-z0-9-]+/g, '_').slice(0, 80)}-${hash}`;
 }
 
 export function readBytes(path: string): Buffer | undefined {

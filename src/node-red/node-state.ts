@@ -1,9 +1,8 @@
-import { createHash } from 'node:crypto';
 import { copyFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Node, NodeAPI } from 'node-red';
 import { messageOf, WqError } from '../common/errors';
-import { type Document, readDocument, writeDocument } from '../common/files';
+import { type Document, readDocument, writeDocument, safeFileName } from '../common/files';
 import { folderForNode, type NodeFolder } from './store-location';
 
 /** Throws `BAD_CONFIG` if the setting cannot name a folder. */
@@ -19,10 +18,7 @@ export class NodeStateFile {
 
   constructor(RED: NodeAPI, node: Node, subfolder: string, storageDir: string | undefined) {
     this.folder = folderForNode(RED, storageDir, (text) => node.warn(text));
-    // An id can be any text. The readable part is made safe, and the hash keeps ids apart.
-    const readable = node.id.replace(/[^A-Za-z0-9-]+/g, '_').slice(0, 80);
-    const hash = createHash('sha256').update(node.id).digest('hex').slice(0, 12);
-    this.path = this.folder.directory && join(this.folder.directory, subfolder, `${readable}-${hash}.json`);
+    this.path = this.folder.directory && join(this.folder.directory, subfolder, `${safeFileName(node.id)}.json`);
   }
 
   get directory(): string | undefined {

@@ -1,3 +1,4 @@
+import { median } from '../../common/numbers';
 import { factorTo, type Margin, quantityNamed, widthAt } from '../../common/quantities';
 
 // The numbers were chosen on a year of labelled river data: see docs/spikes.md.
@@ -11,11 +12,6 @@ const SMALLEST_SHARE_OF_JUMP = 0.3;
 const JUMPS_THAT_ARE_NEVER_NOISE = 2;
 const MOST_FLAGGED_IN_A_ROW = 2;
 const JUMP_OF_OTHER_QUANTITIES: Margin = { absolute: 0, relative: 0.1 };
-
-function median(values: number[]): number {
-  const sorted = values.toSorted((a, b) => a - b);
-  return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
-}
 
 function jumpOf(name: string, unit: string): Margin {
   const quantity = quantityNamed(name);

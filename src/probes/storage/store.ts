@@ -1,8 +1,15 @@
-import { createHash } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { WqError } from '../../common/errors';
-import { appendLine, changedAt, listFiles, readDocument, setAside, writeDocument } from '../../common/files';
+import {
+  appendLine,
+  changedAt,
+  listFiles,
+  readDocument,
+  setAside,
+  writeDocument,
+  safeFileName,
+} from '../../common/files';
 import type { Document } from '../../common/files';
 import type { FolderIndex } from './folder-index';
 import { FolderLock } from './folder-lock';
@@ -68,13 +75,7 @@ export class Store {
       throw new WqError('STORAGE', this.options.refusal ?? 'there is no folder to store in.');
     const folder = join(this.directory, kind);
     if (kind === 'roster') return join(folder, `probes.${EXTENSIONS[kind]}`);
-    // Keys hold text from users and probes. The readable part is made safe, and the hash keeps keys apart.
-    const readable = key
-      .join('-')
-      .replace(/[^A-Za-z0-9-]+/g, '_')
-      .slice(0, 80);
-    const hash = createHash('sha256').update(JSON.stringify(key)).digest('hex').slice(0, 12);
-    return join(folder, `${readable}-${hash}.${EXTENSIONS[kind]}`);
+    return join(folder, `${safeFileName(key.join('-'), JSON.stringify(key))}.${EXTENSIONS[kind]}`);
   }
 
   has(kind: Kind, key: Key): boolean {
